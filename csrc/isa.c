@@ -1,0 +1,23 @@
+#include "isa.h"
+
+#if defined(EASR_AVX2)
+#include <cpuid.h>
+
+bool easr_has_simd(void) {
+    unsigned a, b, c, d;
+    if (!__get_cpuid(1, &a, &b, &c, &d) || !(c & bit_OSXSAVE)) {
+        return false;
+    }
+    /* The operating system must save the wide registers too. */
+    __asm__("xgetbv" : "=a"(a), "=d"(d) : "c"(0));
+    return (a & 6) == 6 && __get_cpuid_count(7, 0, &a, &b, &c, &d) && (b & bit_AVX2);
+}
+#elif defined(EASR_NEON) || defined(EASR_DSP)
+bool easr_has_simd(void) {
+    return true;
+}
+#else
+bool easr_has_simd(void) {
+    return false;
+}
+#endif

@@ -1,0 +1,21 @@
+/* Which vector instructions the kernels may use. Every choice gives the same bits. */
+#ifndef EASR_ISA_H
+#define EASR_ISA_H
+
+#include <stdbool.h>
+
+#if defined(EASR_SCALAR_ONLY)
+#elif defined(__x86_64__) && defined(__GNUC__)
+#define EASR_AVX2 1
+#define EASR_TARGET_AVX2 __attribute__((target("avx2")))
+#elif defined(__ARM_NEON)
+#define EASR_NEON 1
+#elif defined(__ARM_FEATURE_DSP) && defined(__ARM_FEATURE_SIMD32)
+#define EASR_DSP 1
+#endif
+
+/* Whether this CPU runs the vector kernels of this build. Slow: ask once, and pass the answer to
+ * the kernels as `simd`. */
+bool easr_has_simd(void);
+
+#endif

@@ -1,0 +1,37 @@
+/* Mel frames to codes, by either kind of quantizer. */
+#ifndef EASR_QUANTIZER_H
+#define EASR_QUANTIZER_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#define EASR_MAX_STREAMS 16
+
+/* A checked view of a blob's quantizer section. */
+typedef struct {
+    const uint8_t *section;
+    uint32_t state_bytes; /* a multiple of 4 */
+    uint16_t codes;       /* per stream: 2 to 256 */
+    uint8_t streams;      /* 1 to EASR_MAX_STREAMS */
+    uint8_t stride;       /* mel frames to a frame of codes */
+    uint8_t delay;        /* frames of codes that it looks ahead */
+} easr_quantizer;
+
+/* `section` is aligned to 4 bytes. False if it is malformed. */
+bool easr_quantizer_open(easr_quantizer *quantizer, const uint8_t *section, size_t bytes);
+
+/* Forgets everything. `state` holds `state_bytes`, aligned to 4. */
+void easr_quantizer_reset(const easr_quantizer *quantizer, void *state);
+
+/* Forgets the speaker and level but keeps the frames in flight: call it between utterances. */
+void easr_quantizer_new_utterance(const easr_quantizer *quantizer, void *state);
+
+/* Takes a mel frame; returns true when it wrote `streams` codes. The n-th frame of codes describes
+ * the `stride` mel frames from n * stride, and comes `delay` frames of codes late: to drain at the
+ * end of the input, push the last mel frame `delay * stride` times more. `scratch` is the filter
+ * bank's. */
+bool easr_quantizer_push(const easr_quantizer *quantizer, void *state, bool simd, int32_t *scratch,
+                         const int16_t *mel_q8, uint8_t *codes);
+
+#endif

@@ -1,0 +1,1 @@
+"""Offline speech-command recognition in bounded memory."""

@@ -1,0 +1,1 @@
+"""Grammars and language models, read into word graphs."""

@@ -1,0 +1,38 @@
+"""The acoustic model as the host holds it."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from edge_asr._model.quantizer import Quantizer
+from edge_asr._model.settings import Settings
+from edge_asr._model.tying import Tying
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    """A frame's score in a state is the sum over streams of `scores[state, stream, code]`.
+
+    The first `silence_states` states are kinds of non-speech. Graphs name only state 0, which
+    scores as the best of them.
+    """
+
+    quantizer: Quantizer
+    tying: Tying
+    scores: NDArray[np.float32]  # nats, higher is better; log probabilities with k-means codes
+    stay: NDArray[np.float32]  # each state's self-loop probability
+    occupancy: NDArray[np.float32]  # each state's frames in training
+    background: NDArray[np.int32]  # states that together stand for any speech, most useful first
+    silence_states: int = 1
+    settings: Settings = field(default_factory=Settings)
+    pronunciations: dict[str, list[list[str]]] = field(default_factory=dict)  # from its own --dict
+    about: dict[str, Any] = field(default_factory=dict)  # how it was trained, for `inspect`
+
+    def frame_scores(self, codes: NDArray[np.uint8]) -> NDArray[np.float32]:
+        """Score every state on every frame: (frames, states)."""
+        by_stream = (self.scores[:, k, codes[:, k]] for k in range(codes.shape[1]))
+        scores = np.ascontiguousarray(np.transpose(sum(by_stream)))
+        scores[:, 0] = scores[:, : self.silence_states].max(axis=1)
+        return scores

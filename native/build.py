@@ -1,0 +1,39 @@
+"""The cffi builders of the extension modules."""
+
+import re
+from pathlib import Path
+
+from cffi import FFI
+
+_FLAGS = ["-std=c99", "-O3", "-g0"]
+
+
+def _declarations(header: Path) -> str:
+    """Keep what cffi can parse: no preprocessor lines but integer constants."""
+    text = re.sub(r"#ifdef __cplusplus.*?#endif", "", header.read_text(), flags=re.DOTALL)
+    text = re.sub(r"^(#define \w+) +\S.*$", r"\1 ...", text, flags=re.MULTILINE)
+    return re.sub(r"^#(?!define \w+ \.\.\.).*$", "", text, flags=re.MULTILINE)
+
+
+def _files(*patterns: str) -> list[Path]:
+    return [path for pattern in patterns for path in sorted(Path().glob(pattern))]
+
+
+def _builder(module: str, headers: list[Path], sources: list[Path]) -> FFI:
+    builder = FFI()
+    for header in headers:
+        builder.cdef(_declarations(header))
+    builder.set_source(
+        module,
+        "".join(f'#include "{header.as_posix()}"\n' for header in headers),
+        sources=[str(source) for source in sources],
+        depends=[str(header) for header in headers + _files("csrc/*.h")],
+        include_dirs=[".", "csrc"],
+        extra_compile_args=_FLAGS,
+    )
+    return builder
+
+
+runtime = _builder(
+    "edge_asr._native", _files("csrc/edge_asr.h", "native/*.h"), _files("csrc/*.c", "native/*.c")
+)
