@@ -1,0 +1,1 @@
+"""The blob: everything that the C runtime needs to recognize one grammar."""
