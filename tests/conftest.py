@@ -1,0 +1,15 @@
+import os
+from pathlib import Path
+
+import pytest
+
+
+@pytest.fixture(scope="session")
+def data():
+    """The folder of recorded speech, which the repository does not hold."""
+    folder = os.environ.get("EDGE_ASR_DATA")
+    if not folder:
+        pytest.skip("needs recorded speech: set EDGE_ASR_DATA to its folder")
+    if not Path(folder).is_dir():
+        pytest.fail(f"EDGE_ASR_DATA names {folder}, which is no folder")
+    return Path(folder).resolve()
