@@ -1,3 +1,15 @@
-from setuptools import setup
+from pathlib import Path
 
-setup(cffi_modules=["native/build.py:runtime"])
+from setuptools import setup
+from setuptools.command.build_py import build_py
+
+
+class BuildWithRuntimeSources(build_py):
+    """Put csrc/ inside the package, where `edge-asr export` finds it once installed."""
+
+    def run(self) -> None:
+        super().run()
+        self.copy_tree("csrc", str(Path(self.build_lib, "edge_asr", "_csrc")))
+
+
+setup(cmdclass={"build_py": BuildWithRuntimeSources}, cffi_modules=["native/build.py:runtime"])

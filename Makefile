@@ -1,0 +1,45 @@
+PYTHON ?= python3
+VENV ?= .venv
+
+BIN := $(VENV)/bin
+C_SOURCES := $(wildcard csrc/* native/*.[ch] native/*.py)
+# `make test TORCH=` leaves out PyTorch, and with it the tests of training the learned quantizer.
+TORCH ?= torch==2.13.0
+
+.PHONY: demo test lint check-packaging clean
+
+demo: $(VENV)/built
+	@mkdir -p build
+	$(BIN)/edge-asr compile examples/lights.jsgf -o build/lights.easr
+	@echo "The clip is synthetic speech:"
+	$(BIN)/edge-asr recognize build/lights.easr examples/lights-synthetic.flac
+
+test: $(VENV)/built $(VENV)/tools
+	$(BIN)/python -m pytest $(PYTEST_FLAGS)
+
+lint: $(VENV)/built $(VENV)/tools
+	$(BIN)/ruff format --check .
+	$(BIN)/ruff check .
+	$(BIN)/mypy
+	clang-format --dry-run --Werror $$(git ls-files '*.c' '*.h')
+	for compiler in gcc clang; do for source in csrc/*.c native/*.c; do \
+	    $$compiler -std=c99 -O2 -Wall -Wextra -Wconversion -Werror -Icsrc -I. \
+	        -c $$source -o /dev/null || exit 1; \
+	done; done
+
+check-packaging: $(VENV)/tools
+	$(BIN)/python tools/check_packaging.py
+
+clean:
+	rm -rf $(VENV) build dist *.egg-info edge_asr/*.so
+
+$(BIN)/python:
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/built: pyproject.toml setup.py $(C_SOURCES) | $(BIN)/python
+	$(BIN)/python -m pip install -q -e .
+	touch $@
+
+$(VENV)/tools: pyproject.toml | $(VENV)/built
+	$(BIN)/python -m pip install -q $(TORCH) -e '.[cluster,serve,hass,dev]'
+	touch $@
