@@ -1,0 +1,105 @@
+"""Uncompressed WAV, read here because libsndfile cannot follow a pipe or an unfinished header."""
+
+import io
+import re
+import struct
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+import soundfile
+
+from edge_asr._audio.stream import Stream
+from edge_asr._errors import AudioError, warn
+
+_MAX_HEADER_BYTES = 1 << 26
+_EXTENSIBLE = 0xFFFE
+_PLACEHOLDER_SIZE = 0x7FFF0000  # Programs that write to a pipe declare this or more, or zero.
+_SUBTYPES = {  # by format tag and bytes in a sample
+    (1, 1): "PCM_U8",
+    (1, 2): "PCM_16",
+    (1, 3): "PCM_24",
+    (1, 4): "PCM_32",
+    (3, 4): "FLOAT",
+    (3, 8): "DOUBLE",
+    (6, 1): "ALAW",
+    (7, 1): "ULAW",
+}
+
+
+class Header(NamedTuple):
+    rate: int
+    channels: int
+    frame_bytes: int
+    subtype: str
+    data_offset: int
+    data_bytes: int | None
+
+
+def read_header(stream: Stream) -> Header | None:
+    """The layout of the samples, or None if they are compressed."""
+    offset, fields = 12, b""
+    while True:
+        chunk = stream.peek(offset, 8)
+        if len(chunk) < 8:
+            raise AudioError("the WAV header is cut short")
+        tag, size = struct.unpack("<4sI", chunk)
+        offset += 8
+        if tag == b"data":
+            break
+        if offset + size > _MAX_HEADER_BYTES or not _is_tag(tag):
+            raise AudioError(f"the WAV header is damaged at byte {offset - 8}")
+        if tag == b"fmt ":
+            fields = stream.peek(offset, min(size, 26))
+        offset += size
+        if size % 2 and stream.peek(offset, 1) == b"\0":  # Some writers leave out the padding.
+            offset += 1
+    if len(fields) < 16:
+        raise AudioError("the WAV header does not describe its samples")
+    encoding, channels, rate, _, frame_bytes, bits = struct.unpack_from("<HHIIHH", fields)
+    if encoding == _EXTENSIBLE:
+        encoding = int.from_bytes(fields[24:26], "little")
+    width = (bits + 7) // 8
+    subtype = _SUBTYPES.get((encoding, width))
+    if subtype is None:
+        return None
+    if frame_bytes != channels * width:
+        raise AudioError(
+            f"the WAV header contradicts itself: {channels} channels of {bits} bits "
+            f"in {frame_bytes} bytes"
+        )
+    riff_end = 8 + int.from_bytes(stream.peek(4, 4), "little")
+    is_empty = (
+        size == 0 and offset < riff_end < _PLACEHOLDER_SIZE and _is_tag(stream.peek(offset, 4))
+    )
+    is_known = is_empty or 0 < size < _PLACEHOLDER_SIZE
+    return Header(rate, channels, frame_bytes, subtype, offset, size if is_known else None)
+
+
+def read_frames(stream: Stream, header: Header) -> Iterator[np.ndarray]:
+    missing, pending = header.data_bytes, b""
+    for piece in stream.pieces(header.data_offset):
+        if missing is not None:
+            piece = piece[:missing]
+            missing -= len(piece)
+        pending += piece
+        if whole := len(pending) - len(pending) % header.frame_bytes:
+            yield _decode(pending[:whole], header)
+            pending = pending[whole:]
+        if missing == 0:
+            return
+    if missing and not stream.is_pipe:
+        seconds = missing / header.frame_bytes / header.rate
+        warn(f"{stream.name}: the file ends {seconds:.2f} s sooner than its header says")
+
+
+def _is_tag(tag: bytes) -> bool:
+    return re.fullmatch(rb"[ -~]{4}", tag) is not None
+
+
+def _decode(data: bytes, header: Header) -> np.ndarray:
+    if header.subtype == "PCM_16":
+        return np.frombuffer(data, "<i2").reshape(-1, header.channels)
+    layout = (header.rate, header.channels, header.subtype, "LITTLE", "RAW")
+    with soundfile.SoundFile(io.BytesIO(data), "r", *layout) as file:
+        return file.read(dtype="float32", always_2d=True)

@@ -1,0 +1,23 @@
+"""Reading collections of recordings: manifests and the common folder layouts."""
+
+import os
+from pathlib import Path
+
+from edge_asr._corpus.folders import read_folder
+from edge_asr._corpus.manifest import read_manifest
+from edge_asr._corpus.utterance import Utterance, split_words
+from edge_asr._errors import CorpusError
+from edge_asr._files import StrPath
+
+__all__ = ["Utterance", "read_corpus", "split_words"]
+
+
+def read_corpus(path: StrPath) -> list[Utterance]:
+    """The utterances in a fixed order. No audio is opened until `Utterance.load`."""
+    try:
+        utterances = read_folder(Path(path)) if os.path.isdir(path) else read_manifest(Path(path))
+    except OSError as error:
+        raise CorpusError(f"{error.filename}: cannot read: {error.strerror}") from error
+    if not utterances:
+        raise CorpusError(f"{os.fspath(path)}: no recordings found")
+    return utterances

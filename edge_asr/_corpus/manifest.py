@@ -1,0 +1,137 @@
+"""Manifests: TSV, CSV and JSON Lines, with Common Voice's column names among those known."""
+
+import csv
+import io
+import json
+import re
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from edge_asr._corpus.paths import locate
+from edge_asr._corpus.utterance import Utterance
+from edge_asr._errors import CorpusError
+from edge_asr._text import read_text
+
+_COLUMN_NAMES = {  # in order of preference
+    "path": ("path", "audio_filepath", "wav_filename", "file_name", "filename", "file", "audio"),
+    "text": ("text", "sentence", "transcript", "transcription"),
+    "speaker": ("speaker", "speaker_id", "client_id"),
+    "intent": ("intent",),
+    "slots": ("slots",),
+}
+_MAX_TITLE_LINES = 20
+
+_Rows = Iterator[tuple[int, dict[str, Any]]]
+
+
+def read_manifest(path: Path) -> list[Utterance]:
+    text = read_text(path, CorpusError)
+    if not text.strip():
+        return []
+    is_json = text.lstrip().startswith("{")
+    rows = _json_rows(path, text) if is_json else _table_rows(path, text)
+    folders = [path.parent, path.parent / "clips"]
+    return [_utterance(row, f"{path}:{line}", folders) for line, row in rows]
+
+
+def _find_columns(names: list[str], place: str) -> dict[str, int]:
+    keys = [re.sub(r"[\s-]+", "_", name.strip().casefold()) for name in names]
+    columns = {}
+    for column, spellings in _COLUMN_NAMES.items():
+        if key := next((spelling for spelling in spellings if spelling in keys), None):
+            if keys.count(key) > 1:
+                raise CorpusError(f"{place}: two columns are named '{key}'")
+            columns[column] = keys.index(key)
+    return columns
+
+
+def _json_rows(path: Path, text: str) -> _Rows:
+    for number, line in enumerate(text.split("\n"), 1):
+        if line.strip():
+            place = f"{path}:{number}"
+            row = _json_object(line, place, "the line")
+            values = list(row.values())
+            yield number, {key: values[i] for key, i in _find_columns(list(row), place).items()}
+
+
+def _json_object(text: str, place: str, what: str) -> dict[str, Any]:
+    try:
+        value = json.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise CorpusError(f"{place}: {what} must be a JSON object: {error}") from error
+    if not isinstance(value, dict):
+        raise CorpusError(f"{place}: {what} must be a JSON object")
+    return value
+
+
+def _table_rows(path: Path, text: str) -> _Rows:
+    lines = text.split("\n")
+    start, delimiter, names = _find_header(path, lines)
+    columns = _find_columns(names, f"{path}:{start}")
+    body = lines[start:]
+    rows = _tab_rows(body) if delimiter == "\t" else _csv_rows(path, body, start, delimiter)
+    for offset, cells in rows:
+        if cells == names or not "".join(cells).strip():
+            continue
+        if "".join(cells[len(names) :]).strip():
+            raise CorpusError(
+                f"{path}:{start + offset}: {len(cells)} fields under a header of {len(names)}; "
+                f"put quotes around text that holds {delimiter!r}"
+            )
+        yield start + offset, {key: cells[i] for key, i in columns.items() if i < len(cells)}
+
+
+def _find_header(path: Path, lines: list[str]) -> tuple[int, str, list[str]]:
+    """The header's line number, its delimiter and its names."""
+    for number, line in enumerate(lines[:_MAX_TITLE_LINES], 1):
+        for delimiter in ",\t;|":
+            names = next(csv.reader([line[:10_000]], delimiter=delimiter, skipinitialspace=True))
+            if "path" in _find_columns(names, f"{path}:{number}"):
+                return number, delimiter, names
+    raise CorpusError(f"{path}:1: no header with a 'path' column; begin with a line like path,text")
+
+
+def _tab_rows(lines: list[str]) -> Iterator[tuple[int, list[str]]]:
+    # Spreadsheets quote whole cells. In other TSV a quotation mark is text and may be unpaired.
+    for number, line in enumerate(lines, 1):
+        cells = line.split("\t")
+        for index, cell in enumerate(cells):
+            if cell.startswith('"') and re.fullmatch(r'"(?:[^"]|"")*"', cell):
+                cells[index] = cell[1:-1].replace('""', '"')
+        yield number, cells
+
+
+def _csv_rows(
+    path: Path, lines: list[str], start: int, delimiter: str
+) -> Iterator[tuple[int, list[str]]]:
+    file = io.StringIO("\n".join(line.rstrip(" ") for line in lines))
+    reader = csv.reader(file, delimiter=delimiter, skipinitialspace=True, strict=True)
+    number = 1
+    try:
+        for cells in reader:
+            yield number, cells
+            number = reader.line_num + 1
+    except csv.Error as error:
+        raise CorpusError(f"{path}:{start + number}: bad quoting: {error}") from error
+
+
+def _utterance(row: dict[str, Any], place: str, folders: list[Path]) -> Utterance:
+    def cell(column: str) -> str | None:
+        value = row.get(column)
+        if isinstance(value, dict | list | bool):
+            raise CorpusError(f"{place}: '{column}' must be text")
+        return None if value is None else str(value).strip()
+
+    name, text, slots = cell("path"), cell("text"), row.get("slots")
+    if not name or "\0" in name:
+        raise CorpusError(f"{place}: no path to a recording")
+    if slots is not None and not isinstance(slots, dict):
+        slots = _json_object(str(slots), place, "'slots'") if str(slots).strip() else None
+    return Utterance(
+        path=locate(name, folders),
+        text=text and " ".join(text.split()),
+        speaker=cell("speaker") or None,
+        intent=cell("intent") or None,
+        slots=slots,
+    )

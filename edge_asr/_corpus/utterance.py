@@ -1,0 +1,47 @@
+"""One recording and what is known about it."""
+
+import re
+import unicodedata
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from edge_asr import _audio
+from edge_asr._text import fold
+
+_SEPARATORS = re.compile(r"[\s\u2013\u2014\u2026]+|(?<!\d)[,;]|[,;](?!\d)")
+
+
+@dataclass(frozen=True)
+class Utterance:
+    path: Path
+    text: str | None = None
+    speaker: str | None = None
+    intent: str | None = None
+    slots: dict[str, Any] | None = field(default=None, hash=False)
+    span: tuple[float, float] | None = None  # seconds, when it is a part of the recording
+
+    def load(self) -> _audio.Samples:
+        if self.span is None:
+            return _audio.load(self.path)
+        return _audio.load_span(self.path, *self.span)
+
+    @property
+    def words(self) -> tuple[str, ...]:
+        return split_words(self.text or "")
+
+
+def split_words(text: str) -> tuple[str, ...]:
+    """The folded words of a transcript, without the punctuation around them."""
+    return tuple(filter(None, map(_trim, _SEPARATORS.split(fold(text)))))
+
+
+def _trim(token: str) -> str:
+    if token.isalnum():
+        return token
+    # Signs that are spoken stay, and so does the apostrophe of "'em" or "dogs'".
+    marks = "".join(c for c in token if unicodedata.category(c)[0] == "P" and c not in "'%&#@")
+    word = token.strip(marks)
+    if word.startswith("'") and word.endswith("'"):
+        word = word.strip(marks + "'")
+    return "-" + word if re.match(r"-\d", token) else word
