@@ -1,0 +1,62 @@
+"""How many words a graph leaves to choose from, on average, along given sentences."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from functools import cache
+
+from edge_asr._grammar.graph import WordGraph
+from edge_asr._text import fold
+
+_END = ""
+
+
+def perplexity(graph: WordGraph, sentences: Iterable[Sequence[str]]) -> float | None:
+    """Per word and sentence end, over the sentences that the graph allows; None without any."""
+    score = _GrammarScorer(graph)
+    total, count = 0.0, 0
+    for sentence in sentences:
+        cost = score.cost([fold(word) for word in sentence])
+        if cost < math.inf:
+            total += cost
+            count += len(sentence) + 1
+    return math.exp(total / count) if count else None
+
+
+class _GrammarScorer:
+    """A grammar's costs are not probabilities, so each step is normalised over the next words."""
+
+    def __init__(self, graph: WordGraph) -> None:
+        self._graph = graph
+        self._moves = cache(self._find_moves)
+
+    def cost(self, words: list[str]) -> float:
+        total = 0.0
+        states = frozenset({(0, 0.0)})
+        for word in [*words, _END]:
+            moves, scale = self._moves(states)
+            if word not in moves:
+                return math.inf
+            least = min(moves[word].values())
+            total += least + scale
+            states = frozenset((state, cost - least) for state, cost in moves[word].items())
+        return total
+
+    def _find_moves(
+        self, states: frozenset[tuple[int, float]]
+    ) -> tuple[dict[str, dict[int, float]], float]:
+        moves: defaultdict[str, dict[int, float]] = defaultdict(dict)
+        closure = dict(states)
+        waiting = list(closure)
+        for state in waiting:
+            if state in self._graph.finals:
+                moves[_END][state] = closure[state] + self._graph.finals[state]
+            for target, label, cost in self._graph.arcs[state]:
+                costs = moves[fold(label)] if isinstance(label, str) else closure
+                if closure[state] + cost < costs.get(target, math.inf):
+                    costs[target] = closure[state] + cost
+                    if costs is closure:
+                        waiting.append(target)
+        best = [min(costs.values()) for costs in moves.values()]
+        least = min(best)
+        return moves, math.log(sum(math.exp(least - cost) for cost in best)) - least
