@@ -8,9 +8,9 @@
 #elif defined(__x86_64__) && defined(__GNUC__)
 #define EASR_AVX2 1
 #define EASR_TARGET_AVX2 __attribute__((target("avx2")))
-#elif defined(__ARM_NEON)
+#elif defined(__ARM_NEON) && defined(__GNUC__)
 #define EASR_NEON 1
-#elif defined(__ARM_FEATURE_DSP) && defined(__ARM_FEATURE_SIMD32)
+#elif defined(__ARM_FEATURE_DSP) && defined(__thumb2__) && defined(__GNUC__)
 #define EASR_DSP 1
 #endif
 

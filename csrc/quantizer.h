@@ -7,12 +7,13 @@
 #include <stdint.h>
 
 #define EASR_MAX_STREAMS 16
+#define EASR_MAX_DIMENSIONS 64
 
 /* A checked view of a blob's quantizer section. */
 typedef struct {
     const uint8_t *section;
     uint32_t state_bytes; /* a multiple of 4 */
-    uint16_t codes;       /* per stream: 2 to 256 */
+    uint16_t codes;       /* per stream: a multiple of 8, up to 256 */
     uint8_t streams;      /* 1 to EASR_MAX_STREAMS */
     uint8_t stride;       /* mel frames to a frame of codes */
     uint8_t delay;        /* frames of codes that it looks ahead */
@@ -33,5 +34,8 @@ void easr_quantizer_new_utterance(const easr_quantizer *quantizer, void *state);
  * bank's. */
 bool easr_quantizer_push(const easr_quantizer *quantizer, void *state, bool simd, int32_t *scratch,
                          const int16_t *mel_q8, uint8_t *codes);
+
+/* The features that the last codes were chosen for. */
+const int8_t *easr_quantizer_vector(const void *state);
 
 #endif

@@ -1,0 +1,39 @@
+/* Kernels for the quantizers: int8 layers, and the nearest code word. */
+#ifndef EASR_LAYERS_H
+#define EASR_LAYERS_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+#include "isa.h"
+
+#define EASR_TAPS 5
+/* Dense weights are stored plus this, as 0 to 127, so that two products always fit 16 bits. */
+#define EASR_WEIGHT_ZERO 64
+
+/* Inputs come in multiples of 16, outputs of 8, and all arrays are aligned to 4. */
+typedef struct {
+    /* sums[o] = start + the dot product of the input and output o's stored weights. They are laid
+     * out [outputs / 8][inputs / 4][8][4]. It may use inputs / 2 words after the sums. */
+    void (*dense)(const uint8_t *weights, const int8_t *input, size_t inputs, size_t outputs,
+                  int32_t start, int32_t *sums);
+    /* sums[c] = the sum over taps t of weights[t][c] * taps[t][c]. */
+    void (*depthwise)(const int8_t *weights, const int8_t *const *taps, size_t channels,
+                      int32_t *sums);
+    /* out[c] = saturate((sums[c] * gain_q16[c] + bias_q2[c] * 2^14 + skip[c] * skip_q12 * 2^4)
+     * >> 16), wrapping at 32 bits. `scaling` holds the int16 gains, then the biases. */
+    void (*rescale)(const int32_t *sums, const uint8_t *scaling, const int8_t *skip,
+                    int16_t skip_q12, size_t channels, int8_t *out);
+    /* The first of the closest code words, laid out [dimensions][codes]; at most 64 dimensions. */
+    uint8_t (*nearest)(const int8_t *codebook, const int8_t *vector, size_t dimensions,
+                       size_t codes);
+} easr_layers;
+
+const easr_layers *easr_choose_layers(bool simd);
+
+/* Those of layers_vector.c or layers_dsp.c. */
+void easr_dense_simd(const uint8_t *weights, const int8_t *input, size_t inputs, size_t outputs,
+                     int32_t start, int32_t *sums);
+extern const easr_layers easr_vector_layers;
+
+#endif

@@ -1,0 +1,67 @@
+#include "fixed.h"
+#include "layers.h"
+
+static void dense(const uint8_t *weights, const int8_t *input, size_t inputs, size_t outputs,
+                  int32_t start, int32_t *sums) {
+    for (size_t output = 0; output < outputs; output++) {
+        const uint8_t *four = weights + (output & ~(size_t)7) * inputs + (output & 7) * 4;
+        int32_t sum = start;
+        for (size_t i = 0; i < inputs; i += 4) {
+            const uint8_t *w = four + 8 * i;
+            sum +=
+                w[0] * input[i] + w[1] * input[i + 1] + w[2] * input[i + 2] + w[3] * input[i + 3];
+        }
+        sums[output] = sum;
+    }
+}
+
+static void depthwise(const int8_t *weights, const int8_t *const *taps, size_t channels,
+                      int32_t *sums) {
+    const int8_t *a = taps[0], *b = taps[1], *c = taps[2], *d = taps[3], *e = taps[4];
+    for (size_t i = 0; i < channels; i++) {
+        const int8_t *w = weights + i;
+        sums[i] = w[0] * a[i] + w[channels] * b[i] + w[2 * channels] * c[i] +
+                  w[3 * channels] * d[i] + w[4 * channels] * e[i];
+    }
+}
+
+static void rescale(const int32_t *sums, const uint8_t *scaling, const int8_t *skip,
+                    int16_t skip_q12, size_t channels, int8_t *out) {
+    const uint8_t *biases_q2 = scaling + 2 * channels;
+    for (size_t i = 0; i < channels; i++) {
+        int32_t added_q16 = easr_int16_at(biases_q2, i) * 16384 + skip[i] * (skip_q12 * 16);
+        uint32_t scaled_q16 = (uint32_t)sums[i] * (uint32_t)easr_int16_at(scaling, i);
+        out[i] = easr_saturate8((int32_t)(scaled_q16 + (uint32_t)added_q16) >> 16);
+    }
+}
+
+static uint8_t nearest(const int8_t *codebook, const int8_t *vector, size_t dimensions,
+                       size_t codes) {
+    int32_t least = INT32_MAX;
+    size_t best = 0;
+    for (size_t code = 0; code < codes; code++) {
+        int32_t distance = 0;
+        for (size_t i = 0; i < dimensions && distance < least; i++) {
+            int32_t difference = codebook[i * codes + code] - vector[i];
+            distance += difference * difference;
+        }
+        if (distance < least) {
+            least = distance;
+            best = code;
+        }
+    }
+    return (uint8_t)best;
+}
+
+const easr_layers *easr_choose_layers(bool simd) {
+    static const easr_layers scalar = {dense, depthwise, rescale, nearest};
+#if defined(EASR_AVX2) || defined(EASR_NEON)
+    return simd ? &easr_vector_layers : &scalar;
+#elif defined(EASR_DSP)
+    static const easr_layers dsp = {easr_dense_simd, depthwise, rescale, nearest};
+    return simd ? &dsp : &scalar;
+#else
+    (void)simd;
+    return &scalar;
+#endif
+}

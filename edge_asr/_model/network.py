@@ -1,0 +1,63 @@
+"""The parameters of csrc/network.c, and their packing."""
+
+import struct
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from edge_asr._model.quantizer import BANDS, Quantizer
+
+STRIDE, STACKED, TAPS = 2, 4 * BANDS, 5
+WEIGHT_ZERO = 64
+
+
+class Layer(NamedTuple):
+    weights: NDArray[np.int8]  # (outputs, inputs), from -64 to 63; or (channels, taps), any
+    gains_q16: NDArray[np.int16]
+    biases_q2: NDArray[np.int16]
+
+
+class Block(NamedTuple):
+    dilation: int
+    ahead_taps: int  # taps newer than the frame described
+    skip_q12: int
+    depthwise: Layer
+    pointwise: Layer
+
+
+class Network(NamedTuple):
+    first: Layer
+    blocks: list[Block]
+    last: Layer
+
+
+def network_input(mel: NDArray[np.int16]) -> NDArray[np.int8]:
+    return (np.minimum((mel.astype(np.int32) * 7) >> 8, 255) - 128).astype(np.int8)
+
+
+def _scaling(layer: Layer) -> bytes:
+    return np.concatenate([layer.gains_q16, layer.biases_q2]).astype("<i2").tobytes()
+
+
+def _dense(layer: Layer) -> bytes:
+    outputs, inputs = layer.weights.shape
+    tiles = (layer.weights + WEIGHT_ZERO).reshape(outputs // 8, 8, inputs // 4, 4).swapaxes(1, 2)
+    return tiles.astype(np.uint8).tobytes() + _scaling(layer)
+
+
+def learned_quantizer(network: Network, codebooks: NDArray[np.int8], streams: int) -> Quantizer:
+    parts = [struct.pack("<2h", len(network.first.weights), len(network.blocks))]
+    parts.append(_dense(network.first))
+    for block in network.blocks:
+        parts.append(struct.pack("<2Bh", block.dilation, block.ahead_taps, block.skip_q12))
+        parts.append(block.depthwise.weights.T.astype(np.int8).tobytes())
+        parts += [_scaling(block.depthwise), _dense(block.pointwise)]
+    return Quantizer(
+        kind="learned",
+        stride=STRIDE,
+        delay=sum(block.dilation * block.ahead_taps for block in network.blocks),
+        widths=(len(codebooks) // streams,) * streams,
+        codebooks=codebooks,
+        parameters=b"".join([*parts, _dense(network.last)]),
+    )

@@ -1,0 +1,46 @@
+#include "front_end.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "filterbank.h"
+#include "isa.h"
+#include "quantizer.h"
+
+void host_mel_frames(const int16_t *samples, size_t count, bool simd, int16_t *mel_q8) {
+    easr_filterbank bank = {0};
+    int32_t scratch[EASR_FILTERBANK_SCRATCH_WORDS];
+    simd = simd && easr_has_simd();
+    for (size_t done = 0; done < count;) {
+        done += easr_filterbank_fill(&bank, samples + done, count - done);
+        if (easr_filterbank_frame(&bank, simd, scratch, mel_q8)) {
+            mel_q8 += EASR_BANDS;
+        }
+    }
+}
+
+bool host_quantize(const uint8_t *section, size_t bytes, const int16_t *mel_q8, size_t frames,
+                   bool simd, size_t dimensions, int8_t *vectors, uint8_t *codes) {
+    easr_quantizer quantizer;
+    int32_t scratch[EASR_FILTERBANK_SCRATCH_WORDS];
+    if (!easr_quantizer_open(&quantizer, section, bytes)) {
+        return false;
+    }
+    void *state = malloc(quantizer.state_bytes);
+    if (!state) {
+        return false;
+    }
+    easr_quantizer_reset(&quantizer, state);
+    simd = simd && easr_has_simd();
+    size_t drained = frames ? frames + (size_t)quantizer.delay * quantizer.stride : 0;
+    for (size_t frame = 0; frame < drained; frame++) {
+        const int16_t *row = mel_q8 + (frame < frames ? frame : frames - 1) * EASR_BANDS;
+        if (easr_quantizer_push(&quantizer, state, simd, scratch, row, codes)) {
+            memcpy(vectors, easr_quantizer_vector(state), dimensions);
+            vectors += dimensions;
+            codes += quantizer.streams;
+        }
+    }
+    free(state);
+    return true;
+}
