@@ -22,7 +22,7 @@ size_t easr_filterbank_fill(easr_filterbank *bank, const int16_t *samples, size_
 
 /* When a frame is whole, writes it and returns true. Frame n covers EASR_WINDOW samples from
  * n * EASR_HOP. `mel_q8` is log2 of power: 256 is 3.01 dB, digital silence is 0, and full scale
- * stays under 40 * 256. `scratch` keeps nothing between calls. */
+ * stays under 42 * 256. `scratch` keeps nothing between calls. */
 bool easr_filterbank_frame(easr_filterbank *bank, bool simd, int32_t *scratch, int16_t *mel_q8);
 
 #endif

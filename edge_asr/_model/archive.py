@@ -59,7 +59,9 @@ def pack_model(model: Model) -> bytes:
         for name, array in arrays.items():
             member = io.BytesIO()
             np.save(member, array)
-            archive.writestr(zipfile.ZipInfo(f"{name}.npy"), member.getvalue(), zipfile.ZIP_DEFLATED)
+            archive.writestr(
+                zipfile.ZipInfo(f"{name}.npy"), member.getvalue(), zipfile.ZIP_DEFLATED
+            )
         archive.comment = bytes(_CHECKSUM_DIGITS)
     data = packed.getvalue()
     return data[:-_CHECKSUM_DIGITS] + _checksum(data)

@@ -17,12 +17,12 @@ Tree = Any
 
 def backoffs(context: Context, position: int, length: int) -> Iterator[Context]:
     """Ever vaguer forms of a context. A state prefers the neighbour that it is nearer to."""
-    left, unit, right, _ = context
-    yield context
-    yield left, unit, right, ANY
-    sides = [(left, unit, ANY, ANY), (ANY, unit, right, ANY)]
-    yield from sides if 2 * position < length else reversed(sides)
-    yield ANY, unit, ANY, ANY
+    left, unit, right, word = context
+    for in_word in (word, ANY):
+        yield left, unit, right, in_word
+        sides = [(left, unit, ANY, in_word), (ANY, unit, right, in_word)]
+        yield from sides if 2 * position < length else reversed(sides)
+        yield ANY, unit, ANY, in_word
 
 
 def _walk(tree: Tree, context: Context) -> Iterator[int]:

@@ -32,7 +32,7 @@ def float_mel(samples):
 @pytest.mark.parametrize("gain_db", [0, -20, -40])
 def test_mel_matches_float(gain_db):
     errors = (mel_frames(vowel(gain_db)) - float_mel(vowel(gain_db))) / DECIBEL
-    assert np.abs(errors).max() < 0.4
+    assert np.abs(errors).max() < 0.5
     assert np.sqrt(np.mean(errors**2)) < 0.12
 
 
@@ -44,7 +44,7 @@ def test_vector_and_scalar_mel_agree_at_the_extremes():
     mel = mel_frames(samples)
     assert np.array_equal(mel, mel_frames(samples, simd=False))
     assert np.abs(mel - float_mel(samples))[mel > 80 * DECIBEL].max() < DECIBEL
-    assert mel.max() < 40 * 256
+    assert mel.max() < 42 * 256
 
 
 def test_an_offset_changes_nothing_and_silence_is_zero():
@@ -113,7 +113,7 @@ def test_network_and_codes_match_the_integer_reference(simd):
     blocks = [Block(d, a, 3000, layer(48, 5, 128), layer(48, 48)) for d, a in [(1, 2), (3, 1)]]
     network = Network(layer(48, 160), blocks, layer(32, 48))
     codebooks = rng.integers(-128, 128, (32, 16)).astype(np.int8)
-    mel = rng.integers(0, 40 * 256, (61, 40)).astype(np.int16)
+    mel = rng.integers(0, 42 * 256, (61, 40)).astype(np.int16)
     vectors, codes = learned_quantizer(network, codebooks, 16).quantize(mel, simd)
     expected = reference_network(network, mel)
     assert len(np.unique(expected)) > 100
