@@ -8,6 +8,7 @@ from edge_asr._errors import AudioError
 _STEP_SECONDS = 0.02
 _MEMORY = 0.96  # of energy from step to step: about half a second
 _SWITCH_RATIO = 1.4
+_SUDDEN_RATIO = 30  # Sound that starts on another channel is followed at once.
 # The mean has half the energy of two unrelated channels, where it should win, and a quarter of
 # the live one's when the other is dead, where it should lose.
 _MEAN_BONUS = 2.5
@@ -42,7 +43,8 @@ class Mixer:
         energies[0] *= _MEAN_BONUS
         choices = []
         for energy in energies.T:
-            self._energies = self._energies * _MEMORY + energy
+            is_elsewhere = energy.max() > _SUDDEN_RATIO * energy[self._choice]
+            self._energies = energy if is_elsewhere else self._energies * _MEMORY + energy
             best = int(self._energies.argmax())
             if self._energies[best] > _SWITCH_RATIO * self._energies[self._choice]:
                 self._choice = best

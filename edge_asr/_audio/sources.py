@@ -2,16 +2,14 @@
 
 import io
 import os
-import shlex
 import sys
 from collections.abc import Iterable, Iterator
-from contextlib import ExitStack
+from contextlib import contextmanager
 from typing import IO, Any
 
 import numpy as np
-import soundfile
 
-from edge_asr._audio import formats, wav
+from edge_asr._audio import formats, sndfile, wav
 from edge_asr._audio.convert import SAMPLE_RATE, Chunk, Converter, Samples, as_array, is_bytes
 from edge_asr._audio.stream import Stream
 from edge_asr._errors import AudioError
@@ -25,28 +23,21 @@ Source = StrPath | IO[bytes] | Chunk
 
 def load(source: Source, rate: int | None = None) -> Samples:
     """All of the audio at once. See `blocks`."""
-    parts, count = [np.empty(0, np.int16)], 0
-    for block in blocks(source, rate):
-        parts.append(block)
-        count += len(block)
-        if count > MAX_LOAD_SECONDS * SAMPLE_RATE:
-            raise AudioError(f"{_name(source)}: longer than the limit of {MAX_LOAD_SECONDS} s")
-    return np.concatenate(parts)
+    with _naming_errors(source):
+        return _join(_read(source, rate))
 
 
 def load_span(path: StrPath, start: float, end: float) -> Samples:
     """The part of a recording between two times in seconds; `end` may be infinite."""
-    first, position, parts = round(start * SAMPLE_RATE), 0, []
-    last = round(min(end, start + MAX_LOAD_SECONDS) * SAMPLE_RATE)
-    for block in blocks(path):
-        if position + len(block) > first:
-            parts.append(block[max(first - position, 0) : last - position])
-        position += len(block)
-        if position >= last:
-            break
-    if not parts:
-        raise AudioError(f"{_name(path)}: the recording ends before {start} s")
-    return np.concatenate(parts)
+    with _naming_errors(path), open(path, "rb") as file:
+        stream = Stream(file, _name(path))
+        with sndfile.open_sound(stream, formats.identify(stream) or "unknown") as sound:
+            rate = sound.samplerate
+            if start * rate >= sound.frames:
+                raise AudioError(f"the recording ends before {start} s")
+            first = sound.seek(round(start * rate))
+            frames = sndfile.read_frames(sound, round(min(end * rate, sound.frames)) - first)
+            return _join(_convert(frames, Converter(rate, sound.channels)))
 
 
 def blocks(source: Source, rate: int | None = None) -> Iterator[Samples]:
@@ -55,8 +46,14 @@ def blocks(source: Source, rate: int | None = None) -> Iterator[Samples]:
     `rate` is that of samples without a header. Arrays and bytes default to 16 kHz; a file
     without a header is refused unless it is given.
     """
+    with _naming_errors(source):
+        yield from filter(len, _read(source, rate))
+
+
+@contextmanager
+def _naming_errors(source: Source) -> Iterator[None]:
     try:
-        yield from (block for block in _read(source, rate) if len(block))
+        yield
     except OSError as error:
         raise AudioError(f"{_name(source)}: cannot read: {error.strerror or error}") from error
     except AudioError as error:
@@ -91,34 +88,22 @@ def _read(source: Any, rate: int | None) -> Iterator[Samples]:
 
 def _read_stream(stream: Stream, raw_rate: int | None) -> Iterator[Samples]:
     kind = formats.identify(stream)
-    if kind is None and raw_rate is not None:
-        return _convert(stream.pieces(), Converter(raw_rate))
-    if not stream.peek(0, 1):
-        raise AudioError("the file is empty")
     if kind == "WAV" and (header := wav.read_header(stream)):
-        return _convert(wav.read_frames(stream, header), Converter(header.rate, header.channels))
-    if kind is None and stream.is_pipe:  # It may never end, so it cannot go to libsndfile.
-        raise _unreadable(stream, kind)
-    return _read_with_libsndfile(stream, kind)
-
-
-def _read_with_libsndfile(stream: Stream, kind: str | None) -> Iterator[Samples]:
-    with ExitStack() as stack:
-        try:
-            file = stack.enter_context(stream.as_seekable())
-            sound = stack.enter_context(soundfile.SoundFile(file, "r"))
-        except soundfile.SoundFileError as error:
-            raise _unreadable(stream, kind) from error
-        yield from _convert(_decode(sound), Converter(sound.samplerate, sound.channels))
-
-
-def _decode(sound: soundfile.SoundFile) -> Iterator[np.ndarray]:
-    dtype = "int16" if sound.subtype == "PCM_16" else "float32"
-    try:
-        while len(frames := sound.read(_BLOCK_FRAMES, dtype=dtype, always_2d=True)):
-            yield frames
-    except soundfile.SoundFileError as error:
-        raise AudioError(f"the {sound.format} data is damaged or cut short") from error
+        converter = Converter(header.rate, header.channels)
+        yield from _convert(wav.read_frames(stream, header), converter)
+    elif kind:
+        with sndfile.open_sound(stream, kind) as sound:
+            converter = Converter(sound.samplerate, sound.channels)
+            yield from _convert(sndfile.read_frames(sound), converter)
+    elif raw_rate is not None:
+        yield from _convert(stream.pieces(), Converter(raw_rate))
+    elif not stream.peek(0, 1):
+        raise AudioError("the file is empty")
+    else:
+        raise AudioError(
+            "not a known audio format; for raw 16-bit mono PCM give its --rate, "
+            f"or else {sndfile.conversion_hint(stream)}"
+        )
 
 
 def _convert(chunks: Iterable[Chunk], converter: Converter) -> Iterator[Samples]:
@@ -126,8 +111,11 @@ def _convert(chunks: Iterable[Chunk], converter: Converter) -> Iterator[Samples]
     yield converter.flush()
 
 
-def _unreadable(stream: Stream, kind: str | None) -> AudioError:
-    if kind is None:
-        return AudioError("not a known audio format; for raw 16-bit mono PCM, give its --rate")
-    name = shlex.quote(stream.name) if os.path.isfile(stream.name) else "INPUT"
-    return AudioError(f"cannot read this {kind} file; convert it with: ffmpeg -i {name} out.wav")
+def _join(pieces: Iterable[Samples]) -> Samples:
+    parts, count = [], 0
+    for piece in pieces:
+        parts.append(piece)
+        count += len(piece)
+        if count > MAX_LOAD_SECONDS * SAMPLE_RATE:
+            raise AudioError(f"longer than the limit of {MAX_LOAD_SECONDS} s")
+    return np.concatenate(parts)

@@ -1,13 +1,17 @@
 """Reading a binary file or a live pipe from front to back."""
 
 import io
-import shutil
+import os
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import IO
 
-BLOCK_BYTES = 1 << 18
+from edge_asr._errors import AudioError
+
+_BLOCK_BYTES = 1 << 18
+_MAX_MEMORY_BYTES = 1 << 24
+_MAX_COPY_BYTES = 1 << 30
 
 
 class Stream:
@@ -21,7 +25,7 @@ class Stream:
 
     def peek(self, offset: int, size: int) -> bytes:
         """Bytes near the start, fewer only at the end of the input. They can be read again."""
-        while len(self._head) < offset + size and (data := self._read_available(BLOCK_BYTES)):
+        while len(self._head) < offset + size and (data := self._read_available(_BLOCK_BYTES)):
             self._head += data
         return bytes(self._head[offset : offset + size])
 
@@ -29,18 +33,22 @@ class Stream:
         """Everything from `offset` on, each piece as soon as it has arrived."""
         self.peek(offset, 0)
         yield bytes(self._head[offset:])
-        while data := self._read_available(BLOCK_BYTES):
+        while data := self._read_available(_BLOCK_BYTES):
             yield data
 
     @contextmanager
-    def as_seekable(self) -> Iterator[IO[bytes]]:
-        """The whole input as a seekable file; a pipe is first read to its end."""
-        if not self.is_pipe and self._start == 0 and isinstance(self._file, io.IOBase):
-            self._file.seek(0)
-            yield self._file
+    def rewound(self) -> Iterator[IO[bytes] | int]:
+        """The whole input as a seekable file, or as a descriptor that the caller must close."""
+        raw = getattr(self._file, "raw", self._file)
+        if isinstance(raw, io.FileIO) and not self.is_pipe and self._start == 0:
+            self._file.seek(0, os.SEEK_END)  # Empties Python's buffer, which would go stale.
+            raw.seek(0)
+            yield os.dup(raw.fileno())
             return
-        with tempfile.SpooledTemporaryFile(1 << 24) as copy:
-            copy.write(self._head)
-            shutil.copyfileobj(self._file, copy)
+        with tempfile.SpooledTemporaryFile(_MAX_MEMORY_BYTES) as copy:
+            for piece in self.pieces():
+                copy.write(piece)
+                if copy.tell() > _MAX_COPY_BYTES:
+                    raise AudioError("too long; only WAV and raw PCM can be streamed without end")
             copy.seek(0)
             yield copy

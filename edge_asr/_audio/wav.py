@@ -15,6 +15,8 @@ from edge_asr._errors import AudioError, warn
 _MAX_HEADER_BYTES = 1 << 26
 _EXTENSIBLE = 0xFFFE
 _PLACEHOLDER_SIZE = 0x7FFF0000  # Programs that write to a pipe declare this or more, or zero.
+_TRAILER_BYTES = 256
+_METADATA = re.compile(rb"\0?(?!RIFF)(ID3|[\w ]{4}...\0)", re.DOTALL)
 _SUBTYPES = {  # by format tag and bytes in a sample
     (1, 1): "PCM_U8",
     (1, 2): "PCM_16",
@@ -77,20 +79,33 @@ def read_header(stream: Stream) -> Header | None:
 
 
 def read_frames(stream: Stream, header: Header) -> Iterator[np.ndarray]:
-    missing, pending = header.data_bytes, b""
-    for piece in stream.pieces(header.data_offset):
-        if missing is not None:
-            piece = piece[:missing]
-            missing -= len(piece)
+    pending = b""
+    for piece in _read_data(stream, header):
         pending += piece
         if whole := len(pending) - len(pending) % header.frame_bytes:
             yield _decode(pending[:whole], header)
             pending = pending[whole:]
-        if missing == 0:
-            return
+
+
+def _read_data(stream: Stream, header: Header) -> Iterator[bytes]:
+    pieces = stream.pieces(header.data_offset)
+    if header.data_bytes is None:
+        yield from pieces
+        return
+    missing, trailer = header.data_bytes, b""
+    for piece in pieces:
+        yield piece[:missing]
+        trailer += piece[missing:]
+        missing = max(missing - len(piece), 0)
+        if len(trailer) > _TRAILER_BYTES:
+            break
+    bytes_per_second = header.frame_bytes * header.rate
     if missing and not stream.is_pipe:
-        seconds = missing / header.frame_bytes / header.rate
+        seconds = missing / bytes_per_second
         warn(f"{stream.name}: the file ends {seconds:.2f} s sooner than its header says")
+    elif len(trailer) > _TRAILER_BYTES and not _METADATA.match(trailer):
+        seconds = header.data_bytes / bytes_per_second
+        warn(f"{stream.name}: read the {seconds:.2f} s that the header declares, but more follows")
 
 
 def _is_tag(tag: bytes) -> bool:

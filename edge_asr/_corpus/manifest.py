@@ -79,7 +79,8 @@ def _table_rows(path: Path, text: str) -> _Rows:
                 f"{path}:{start + offset}: {len(cells)} fields under a header of {len(names)}; "
                 f"put quotes around text that holds {delimiter!r}"
             )
-        yield start + offset, {key: cells[i] for key, i in columns.items() if i < len(cells)}
+        cells += [""] * (len(names) - len(cells))  # Editors trim the tabs at the end of a line.
+        yield start + offset, {key: cells[index] for key, index in columns.items()}
 
 
 def _find_header(path: Path, lines: list[str]) -> tuple[int, str, list[str]]:
@@ -128,6 +129,9 @@ def _utterance(row: dict[str, Any], place: str, folders: list[Path]) -> Utteranc
         raise CorpusError(f"{place}: no path to a recording")
     if slots is not None and not isinstance(slots, dict):
         slots = _json_object(str(slots), place, "'slots'") if str(slots).strip() else None
+    for slot, value in (slots or {}).items():
+        if not isinstance(value, str | int):
+            raise CorpusError(f"{place}: slot '{slot}' must be text or an integer")
     return Utterance(
         path=locate(name, folders),
         text=text and " ".join(text.split()),

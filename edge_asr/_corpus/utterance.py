@@ -9,7 +9,7 @@ from typing import Any
 from edge_asr import _audio
 from edge_asr._text import fold
 
-_SEPARATORS = re.compile(r"[\s\u2013\u2014\u2026]+|(?<!\d)[,;]|[,;](?!\d)")
+_SEPARATORS = re.compile(r"[\s\u2013\u2014\u2026]+|[,;](?=[^\W\d])")
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,47 @@
+"""The formats that libsndfile decodes."""
+
+import os
+import shlex
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import numpy as np
+import soundfile
+
+from edge_asr._audio.stream import Stream
+from edge_asr._errors import AudioError
+
+_BLOCK_FRAMES = 1 << 16
+
+
+class _Sound(soundfile.SoundFile):
+    def seekable(self) -> bool:
+        # soundfile would seek after each read, which fails in FLAC of unknown length and makes
+        # MP3 samples depend on the block size. Explicit seeks still work.
+        return False
+
+
+@contextmanager
+def open_sound(stream: Stream, kind: str) -> Iterator[soundfile.SoundFile]:
+    with stream.rewound() as file:
+        try:
+            sound = _Sound(file)
+        except soundfile.SoundFileError as error:
+            raise AudioError(f"cannot read this {kind} file; {conversion_hint(stream)}") from error
+        try:
+            with sound:
+                yield sound
+        except soundfile.SoundFileError as error:
+            raise AudioError(f"the {kind} data is damaged or cut short") from error
+
+
+def read_frames(sound: soundfile.SoundFile, limit: int = 1 << 62) -> Iterator[np.ndarray]:
+    dtype = "int16" if sound.subtype == "PCM_16" else "float32"
+    while len(frames := sound.read(min(_BLOCK_FRAMES, limit), dtype=dtype, always_2d=True)):
+        limit -= len(frames)
+        yield frames
+
+
+def conversion_hint(stream: Stream) -> str:
+    name = shlex.quote(stream.name) if os.path.isfile(stream.name) else "INPUT"
+    return f"convert it with: ffmpeg -i {name} out.wav"

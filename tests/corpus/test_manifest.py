@@ -1,0 +1,100 @@
+import json
+
+import pytest
+
+from edge_asr import AudioError, CorpusError
+from edge_asr._corpus import Utterance, read_corpus, split_words
+
+TSV = 'path\ttext\tspeaker\tintent\tslots\nmy clips/é.wav\tred, please\t7\tpaint\t{"level": 5}\n'
+QUOTED = '"my clips/é.wav","red, please",7,paint,"{""level"": 5}"\n'
+CSV = "path,text,speaker,intent,slots\n" + QUOTED
+ROW = {"path": "my clips/é.wav", "text": "red, please", "speaker": 7, "intent": "paint"}
+
+
+@pytest.fixture
+def read(tmp_path):
+    def write_and_read(text):
+        (tmp_path / "list.txt").write_bytes(text.encode())
+        return read_corpus(tmp_path / "list.txt")
+
+    return write_and_read
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        TSV,
+        CSV,
+        json.dumps({**ROW, "slots": {"level": 5}}) + "\n\n",
+        json.dumps({**ROW, "slots": '{"level": 5}'}),
+        CSV.replace(",", ";").replace("red;", "red,"),
+        CSV.replace(",", "\t").replace("red\t", "red,"),
+        "sep=,\n" + CSV.replace(",", ", "),
+        "My recordings, March\n\n" + CSV + ",,,,\n\n",
+        "\ufeff" + TSV.replace("\n", "\t\r\n"),
+        TSV.replace("path\ttext", " Path \tTEXT"),
+        TSV.replace("/", "\\"),
+        TSV.replace("my clips", "My Clips").replace(".wav", ".WAV"),
+        TSV.replace("path\ttext\tspeaker", "File name\tsentence\tclient_id"),
+        CSV.replace("red, please", "red,\nplease"),
+    ],
+)
+@pytest.mark.parametrize("name", ["é.wav", "e\u0301.wav"])
+def test_every_spelling_gives_the_same_utterance(tmp_path, read, text, name):
+    path = tmp_path / "my clips" / name
+    path.parent.mkdir()
+    path.touch()
+    assert read(text) == [Utterance(path, "red, please", "7", "paint", {"level": 5})]
+
+
+def test_absent_text_differs_from_empty_text(read):
+    assert read("path\na.wav")[0].text is None
+    assert read("path,text\na.wav,")[0].text == ""
+    assert read("path\ttext\na.wav")[0].text == ""
+
+
+def test_an_unpaired_quote_in_tsv_swallows_no_rows(read):
+    utterances = read('path\ttext\na.wav\t"Stop he said\nb.wav\t"Go" she said')
+    assert [utterance.text for utterance in utterances] == ['"Stop he said', '"Go" she said']
+
+
+def test_a_missing_recording_fails_alone(read):
+    (utterance,) = read("path,text\ngone.wav,yes")
+    with pytest.raises(AudioError, match=r"gone\.wav: cannot read"):
+        utterance.load()
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("", ": no recordings"),
+        ("path,text\n", ": no recordings"),
+        ("a.wav,yes\n", ":1: no header"),
+        ("path,text,Text\n", ":1: two columns"),
+        ("title\npath,text\na.wav,red, please\n", ":3: 3 fields under a header of 2"),
+        ('path,text\na.wav,yes\nb.wav,"no\nc.wav,yes\n', ":3: bad quoting"),
+        ("path,text\n,yes\n", ":2: no path"),
+        ("path,slots\na.wav,color=red\n", ":2: 'slots' must be a JSON object"),
+        ('{"path": "a.wav", "slots": {"a": NaN}}', ":1: slot 'a' must be text or an integer"),
+        ('{"path": "a.wav"}\n[1]', ":2: the line must be a JSON object"),
+        ('{"path": "a.wav", "text": ["yes"]}', ":1: 'text' must be text"),
+    ],
+)
+def test_errors_name_the_line(read, text, message):
+    with pytest.raises(CorpusError, match=f"list.txt{message}"):
+        read(text)
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("“Don\u2019t,” she said—twice.", "don't she said twice"),
+        ("'Yes,' get 'em", "yes get 'em"),
+        ("Set -5, 1,000 or 2.5 - 50%!", "set -5 1,000 or 2.5 50%"),
+        ("twenty-one,two", "twenty-one two"),
+        ("¿Qué? नमस्ते।", "qué नमस्ते"),
+        ("... ' !", ""),
+    ],
+)
+def test_words(text, words):
+    assert split_words(text) == tuple(words.split())
