@@ -10,7 +10,6 @@ from edge_asr._errors import GrammarError
 COSTS_PER_NAT = 1000  # Costs are integers here, so that equal states compare equal.
 MAX_STEPS = 5_000_000
 _STEPS_PER_STATE = 4
-_MAX_WEIGHTINGS = 16
 
 Edge = tuple[Hashable, int, int]  # label (None reads nothing), target, cost
 
@@ -64,8 +63,12 @@ def reachable(starts: Iterable[int], neighbours: list[list[int]]) -> set[int]:
     return found
 
 
-def determinise(source: Automaton, budget: Budget) -> Automaton:
-    """Subset construction; each member of a subset carries the cost that it still owes."""
+def determinise(source: Automaton, budget: Budget, max_weightings: int = 8) -> Automaton:
+    """Subset construction; each member of a subset carries the cost that it still owes.
+
+    Two loops that weigh the same words differently would drift apart for ever. So once a set of
+    states has had `max_weightings` patterns of debt, a label gets one arc for each cost.
+    """
     result = Automaton()
     subsets = [{0: 0}]
     numbers = {frozenset(subsets[0].items()): 0}
@@ -78,8 +81,7 @@ def determinise(source: Automaton, budget: Budget) -> Automaton:
         if key not in numbers:
             if any(owed.values()):
                 weightings[members := frozenset(owed)] += 1
-                if weightings[members] > _MAX_WEIGHTINGS:
-                    # Two loops that weigh the same words differently would drift apart for ever.
+                if weightings[members] > max_weightings:
                     for level in sorted(set(costs.values())):
                         connect(state, label, {m: c for m, c in costs.items() if c == level})
                     return

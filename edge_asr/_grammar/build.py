@@ -6,6 +6,7 @@ from typing import cast
 from edge_asr._errors import GrammarError, warn
 from edge_asr._grammar.automaton import COSTS_PER_NAT, Automaton, Budget, determinise, minimise
 from edge_asr._grammar.expressions import Translator
+from edge_asr._grammar.fragments import join_fragments
 from edge_asr._grammar.graph import Arc, WordGraph
 from edge_asr._grammar.intents import place_intents
 from edge_asr._grammar.rules import solve, substitute
@@ -22,7 +23,7 @@ def graph_of_expression(expression: Expression, file: str) -> WordGraph:
     return _to_graph(minimise(automaton), [], translator.places, file)
 
 
-def graph_of_intents(rules: list[Rule], file: str) -> WordGraph:
+def graph_of_intents(rules: list[Rule], file: str, *, has_fragments: bool = False) -> WordGraph:
     budget = Budget(file)
     translator = Translator(budget)
     solved = solve(rules, translator, budget)
@@ -30,7 +31,10 @@ def graph_of_intents(rules: list[Rule], file: str) -> WordGraph:
     for rule in rules:
         union.add(0, rule, spoken := union.add_state())
         union.add(spoken, Tag(TagKind.INTENT, rule.name), 1)
-    automaton = determinise(tag_slots(substitute(union, solved, budget), budget), budget)
+    automaton = substitute(union, solved, budget)
+    if has_fragments:
+        automaton = join_fragments(automaton, budget)
+    automaton = determinise(tag_slots(automaton, budget), budget)
     automaton = minimise(place_intents(automaton, [rule.name for rule in rules], budget))
     tags = {label for edges in automaton.edges for label, _, _ in edges if isinstance(label, Tag)}
     intents = [rule.name for rule in rules if Tag(TagKind.INTENT, rule.name) in tags]

@@ -6,25 +6,26 @@ from pathlib import Path
 
 from edge_asr._errors import GrammarError
 from edge_asr._grammar.jsgf_parser import JsgfFile, parse_jsgf
-from edge_asr._grammar.source import Sources
+from edge_asr._grammar.size_limit import SizeLimit
 from edge_asr._grammar.syntax import Rule
+from edge_asr._text import read_text
 
 MAX_FILES = 1000
 SUFFIXES = (".jsgf", ".gram", ".jsg")
 
 
-def public_rules(text: str, file: str, sources: Sources) -> list[Rule]:
+def public_rules(text: str, file: str, limit: SizeLimit) -> list[Rule]:
     main = parse_jsgf(text, file)
     if not main.public:
         place = next((rule.place for rule in main.rules.values()), file)
         raise GrammarError(f"{place}: no rule is public; write 'public' before each command's rule")
-    _Linker(main, sources).link()
+    _Linker(main, limit).link()
     return list(main.public.values())
 
 
 class _Linker:
-    def __init__(self, main: JsgfFile, sources: Sources) -> None:
-        self._sources = sources
+    def __init__(self, main: JsgfFile, limit: SizeLimit) -> None:
+        self._limit = limit
         self._main = main
         self._loaded = {os.path.realpath(main.file): main}
         self._unlinked = [main]
@@ -97,8 +98,8 @@ class _Linker:
         if key not in self._loaded:
             if len(self._loaded) >= MAX_FILES:
                 raise GrammarError(f"{place}: a grammar may span at most {MAX_FILES:,} files")
-            text = self._sources.read(file)
-            self._sources.count(text, file)
+            text = read_text(file, GrammarError)
+            self._limit.count(text, file)
             self._loaded[key] = parse_jsgf(text, file)
             self._unlinked.append(self._loaded[key])
         return self._loaded[key]

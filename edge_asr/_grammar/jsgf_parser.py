@@ -18,7 +18,7 @@ from lark.exceptions import VisitError
 
 from edge_asr._errors import GrammarError, warn
 from edge_asr._grammar import syntax
-from edge_asr._grammar.numbers import MAX_NUMBER, number_range
+from edge_asr._grammar.numbers import number_range
 from edge_asr._grammar.phrases import phrase
 from edge_asr._grammar.syntax import NULL, VOID, Choice, Expression, Rule, Series, Slot
 from edge_asr._tags import Tag, TagKind
@@ -212,14 +212,9 @@ class _Builder(Transformer_NonRecursive[Token, Any]):
             raise self._error(token, "a tag begins with the name of a slot")
         if not values:
             return Slot(body, name)
-        value = _fixed_value(values[0])
+        quoted = re.fullmatch('"(.*)"', values[0])
+        value = quoted[1] if quoted else syntax.fixed_value(values[0])
         if body is NULL or isinstance(body, Tag):
             tag = Tag(TagKind.FIXED, name, value)
             return tag if body is NULL else Series([body, tag])
         return Slot(body, name, value)
-
-
-def _fixed_value(text: str) -> str | int:
-    if re.fullmatch(r"0|-?[1-9][0-9]{0,9}", text) and abs(int(text)) <= MAX_NUMBER:
-        return int(text)
-    return text[1:-1] if len(text) > 1 and text[0] == text[-1] == '"' else text

@@ -6,15 +6,13 @@ from collections import defaultdict
 from edge_asr._errors import GrammarError
 from edge_asr._grammar.automaton import Budget
 from edge_asr._grammar.syntax import NULL, Choice, Expression, Rule, Series, Word, optional
+from edge_asr._lexicon.numbers import BELOW_TWENTY, SCALES, TENS
 from edge_asr._tags import Tag, TagKind
 
 MAX_NUMBER = 999_999_999
 
-_SMALL = """zero one two three four five six seven eight nine ten eleven twelve thirteen fourteen
-    fifteen sixteen seventeen eighteen nineteen"""
-_TENS = "twenty thirty forty fifty sixty seventy eighty ninety"
-_NAMES = dict(zip([*range(20), *range(20, 100, 10)], f"{_SMALL} {_TENS}".split(), strict=True))
-_SCALES = {1_000_000: "million", 1_000: "thousand", 100: "hundred"}
+_NAMES = dict(enumerate(BELOW_TWENTY)) | {10 * count: name for count, name in TENS.items()}
+_SCALES = {scale: name for scale, name in SCALES.items() if scale <= MAX_NUMBER}
 
 _Values = range | tuple[int, ...]  # ascending
 

@@ -6,26 +6,39 @@ from dataclasses import replace
 
 from edge_asr._errors import GrammarError
 from edge_asr._files import StrPath
-from edge_asr._grammar import jsgf
+from edge_asr._grammar import home_assistant, jsgf
+from edge_asr._grammar.arpa import is_arpa, parse_arpa
 from edge_asr._grammar.build import graph_of_expression, graph_of_intents
 from edge_asr._grammar.graph import Arc, WordGraph
+from edge_asr._grammar.ngram_graph import graph_of_ngrams
 from edge_asr._grammar.phrases import parse_phrases, spoken_words
-from edge_asr._grammar.source import Sources
+from edge_asr._grammar.size_limit import SizeLimit
 from edge_asr._tags import Tag, TagKind
+from edge_asr._text import read_text
 
 _JSGF = re.compile(r"^[ \t]*(#JSGF\b|(public[ \t]*)?<[^<>\s]+>[ \t]*=)", re.I | re.M)
+_YAML = re.compile(r"^intents:[ \t]*(#.*)?$", re.M)
 
 
-def read_grammar(path: StrPath, *, wake: str | None = None) -> WordGraph:
-    file = os.fspath(path)
-    sources = Sources()
-    text = sources.read(file)
-    sources.count(text, file)
-    if _JSGF.search(text) or file.lower().endswith(jsgf.SUFFIXES):
-        graph = graph_of_intents(jsgf.public_rules(text, file, sources), file)
-    else:
-        graph = graph_of_expression(parse_phrases(text, file), file)
+def read_grammar(path: StrPath, *, wake: str | None = None, keep: float = 1.0) -> WordGraph:
+    """`keep` is the share of an n-gram model's bigrams and longer n-grams to keep."""
+    graph = _read(os.fspath(path), keep)
     return graph if wake is None else _after_wake_phrase(graph, wake)
+
+
+def _read(file: str, keep: float) -> WordGraph:
+    text = read_text(file, GrammarError)
+    suffix = os.path.splitext(file)[1].lower()
+    if is_arpa(text) or suffix == ".arpa":
+        model, places = parse_arpa(text, file)
+        return graph_of_ngrams(model.pruned(keep) if keep < 1 else model, places, file)
+    limit = SizeLimit()
+    limit.count(text, file)
+    if _YAML.search(text) or suffix in (".yaml", ".yml"):
+        return graph_of_intents(home_assistant.intent_rules(text, file), file, has_fragments=True)
+    if _JSGF.search(text) or suffix in jsgf.SUFFIXES:
+        return graph_of_intents(jsgf.public_rules(text, file, limit), file)
+    return graph_of_expression(parse_phrases(text, file), file)
 
 
 def _after_wake_phrase(graph: WordGraph, wake: str) -> WordGraph:

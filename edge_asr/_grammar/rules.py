@@ -70,7 +70,8 @@ def _calls(automaton: Automaton) -> list[Rule]:
 
 
 def _simplify(automaton: Automaton, budget: Budget) -> Automaton:
-    return minimise(determinise(automaton, budget))
+    # Weightings would multiply from rule to rule, so they wait for the whole grammar.
+    return minimise(determinise(automaton, budget, max_weightings=0))
 
 
 def _loop_ends(automaton: Automaton, rule: Rule) -> Automaton:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass
 
 from edge_asr._tags import Tag
@@ -11,6 +12,13 @@ from edge_asr._tags import Tag
 class Word:
     text: str
     place: str = ""
+
+
+@dataclass(slots=True, frozen=True)
+class Fragment:
+    """Part of a word, which runs on into its neighbours; or the space that ends one."""
+
+    text: str
 
 
 @dataclass(slots=True)
@@ -54,7 +62,7 @@ class Rule:
     place: str = ""
 
 
-Expression = Word | Series | Choice | Repeat | Numbers | Slot | Rule | Tag
+Expression = Word | Fragment | Series | Choice | Repeat | Numbers | Slot | Rule | Tag
 
 NULL = Series([])
 VOID = Choice([])
@@ -62,3 +70,8 @@ VOID = Choice([])
 
 def optional(body: Expression) -> Choice:
     return Choice([body, NULL])
+
+
+def fixed_value(text: str) -> str | int:
+    """An integer where the text is one, plainly written, that a slot can hold."""
+    return int(text) if re.fullmatch(r"0|-?[1-9][0-9]{0,8}", text) else text

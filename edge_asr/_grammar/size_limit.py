@@ -1,0 +1,25 @@
+"""The limit on the text of one grammar, imports included, which is checked before parsing."""
+
+import re
+from itertools import islice
+
+from edge_asr._errors import GrammarError
+
+MAX_TOKENS = 300_000
+MAX_CHARACTERS = 10_000_000
+
+_TOKEN = re.compile(r"[^\s;|*+()\[\]{}<>\"]+|[|*+(\[{\"]")
+
+
+class SizeLimit:
+    def __init__(self) -> None:
+        self._tokens = self._characters = 0
+
+    def count(self, text: str, file: str) -> None:
+        self._characters += len(text)
+        self._tokens += sum(1 for _ in islice(_TOKEN.finditer(text), MAX_TOKENS + 1))
+        if self._tokens > MAX_TOKENS or self._characters > MAX_CHARACTERS:
+            raise GrammarError(
+                f"{file}: the grammar is too large: the limits are {MAX_TOKENS:,} words and "
+                f"symbols, and {MAX_CHARACTERS:,} characters"
+            )
