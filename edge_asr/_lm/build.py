@@ -1,0 +1,163 @@
+"""The `lm` verb, which applies the methods in turn."""
+
+import math
+import os
+from functools import cache
+from pathlib import Path
+
+from edge_asr._corpus import read_corpus
+from edge_asr._errors import CorpusError, EdgeAsrError, GrammarError
+from edge_asr._files import StrPath, write_atomically
+from edge_asr._grammar.arpa import MAX_NGRAMS, format_arpa, is_arpa, parse_arpa
+from edge_asr._grammar.ngram import JOINER, NgramModel
+from edge_asr._lexicon import Lexicon
+from edge_asr._lm import merging
+from edge_asr._lm.class_model import with_classes
+from edge_asr._lm.classes import MAX_CLASSES, WordClasses, find_classes, read_classes
+from edge_asr._lm.clusters import MAX_CLUSTERS, cluster_sentences
+from edge_asr._lm.estimate import estimate
+from edge_asr._lm.listening import transcribe
+from edge_asr._lm.mixing import best_weight, interpolate
+from edge_asr._lm.sentences import (
+    Sentence,
+    Spelling,
+    is_corpus,
+    join_phrases,
+    read_sentences,
+    split_sentence,
+)
+from edge_asr._lm.word_pair import word_pair_grammar
+from edge_asr._text import read_text
+
+MAX_ORDER = 5
+_CLUSTER_WEIGHT = 0.5
+
+
+def lm(
+    text: StrPath,
+    output: StrPath,
+    *,
+    order: int = 3,
+    word_pair: bool = False,
+    classes: int | StrPath | None = None,
+    mix: StrPath | None = None,
+    mix_weight: float | None = None,
+    clusters: int = 1,
+    adapt: StrPath | None = None,
+    merge_words: StrPath | None = None,
+    model: StrPath | None = None,
+    dictionary: StrPath | None = None,
+) -> list[Path]:
+    """Estimate a language model from sentences and write it as ARPA; return the files written.
+
+    `text` has one sentence a line, or is a corpus. `classes` is a number of word classes to find,
+    or a file of them. `mix` is other text or an ARPA model to interpolate with. `clusters` above 1
+    gives that many models. `adapt` (recordings) and `merge_words` (transcribed recordings) are
+    recognized with `model` and `dictionary`.
+    """
+    _check_range("the order", order, 1, MAX_ORDER)
+    if isinstance(classes, int):
+        _check_range("the number of classes", classes, 1, MAX_CLASSES)
+    if mix_weight is not None and (mix is None or not 0 < mix_weight < 1):
+        raise EdgeAsrError("the mixing weight lies between 0 and 1, and needs something to mix")
+    if word_pair and (mix or adapt or clusters > 1):
+        raise EdgeAsrError("a word-pair grammar has no probabilities to mix, adapt or cluster")
+    sentences = read_sentences(text)
+    _check_range("the number of clusters", clusters, 1, min(MAX_CLUSTERS, len(sentences)))
+    paths = _output_paths(
+        Path(output), clusters, [text, classes, mix, adapt, merge_words, dictionary]
+    )
+
+    spelling = Spelling(sentences)
+    plain = [spelling.unify(sentence) for sentence in sentences]
+    groups = [] if classes is None or isinstance(classes, int) else read_classes(classes, spelling)
+    sentences = join_phrases(plain, (member for group in groups for member in group))
+    if merge_words is not None:
+        draft = estimate(plain, order)
+        utterances = [utterance for utterance in read_corpus(merge_words) if utterance.text]
+        if not utterances:
+            raise CorpusError(f"{os.fspath(merge_words)}: merging words needs transcripts")
+        outcomes = [
+            (spelling.unify(split_sentence(utterance.text or "")), heard)
+            for utterance, heard in transcribe(utterances, draft, model, dictionary)
+        ]
+        sentences = _optimise_lexicon(sentences, plain, outcomes, Lexicon(dictionary))
+
+    word_classes = WordClasses([JOINER.join(member) for member in group] for group in groups)
+    vocabulary = {word for sentence in sentences for word in sentence} | set(word_classes.words)
+    phrases = [word.split(JOINER) for word in vocabulary if JOINER in word]
+    if adapt is not None and classes is None:
+        classes = math.ceil(math.sqrt(len(vocabulary)))
+    if isinstance(classes, int):
+        word_classes = find_classes(sentences, classes)
+
+    if word_pair:
+        models = [word_pair_grammar(sentences, word_classes)]
+    else:
+        general = estimate(sentences, order)
+        models = [general] if clusters == 1 else _cluster_models(general, sentences, clusters)
+        heard: list[Sentence] = []
+        if adapt is not None:
+            draft = with_classes(general, sentences, word_classes, [])
+            results = transcribe(read_corpus(adapt), draft, model, dictionary)
+            heard = join_phrases((words for _, words in results), phrases)
+        if classes is not None:
+            models = [with_classes(each, sentences, word_classes, heard) for each in models]
+        if mix is not None:
+            other = _model_to_mix(mix, order, spelling, phrases)
+            weight = best_weight(sentences, order, other) if mix_weight is None else mix_weight
+            models = [interpolate(each, other, weight) for each in models]
+
+    if any(len(each.probabilities) > MAX_NGRAMS for each in models):
+        raise GrammarError(f"{os.fspath(text)}: gives over {MAX_NGRAMS:,} n-grams; lower the order")
+    for path, each in zip(paths, models, strict=True):
+        write_atomically(path, format_arpa(each).encode())
+    return paths
+
+
+def _check_range(what: str, value: int, lowest: int, highest: int) -> None:
+    if not lowest <= value <= highest:
+        raise EdgeAsrError(f"{what} must be from {lowest} to {highest}, not {value}")
+
+
+def _output_paths(output: Path, count: int, inputs: list[int | StrPath | None]) -> list[Path]:
+    numbered = [output.parent / f"{output.stem}-{n + 1}{output.suffix}" for n in range(count)]
+    paths = numbered if count > 1 else [output]
+    taken = {os.path.realpath(path) for path in inputs if isinstance(path, str | os.PathLike)}
+    for path in paths:
+        if os.path.realpath(path) in taken:
+            raise EdgeAsrError(f"{path}: is also an input, and would be overwritten")
+    return paths
+
+
+def _optimise_lexicon(
+    sentences: list[Sentence],
+    plain: list[Sentence],
+    outcomes: list[tuple[Sentence, Sentence]],
+    lexicon: Lexicon,
+) -> list[Sentence]:
+    @cache
+    def phones_in(word: str) -> int:
+        return len(lexicon.guess(word)[0]) if word else 0
+
+    correctness = merging.fit_correctness(plain, outcomes, phones_in)
+    return merging.merge_words(sentences, correctness, phones_in) if correctness else sentences
+
+
+def _cluster_models(general: NgramModel, sentences: list[Sentence], count: int) -> list[NgramModel]:
+    return [
+        interpolate(general, estimate(cluster, general.order), _CLUSTER_WEIGHT)
+        for cluster in cluster_sentences(sentences, count)
+    ]
+
+
+def _model_to_mix(
+    path: StrPath, order: int, spelling: Spelling, phrases: list[list[str]]
+) -> NgramModel:
+    if is_corpus(path) or not is_arpa(text := read_text(path, GrammarError)):
+        return estimate(join_phrases(map(spelling.unify, read_sentences(path)), phrases), order)
+    other, _ = parse_arpa(text, os.fspath(path))
+    return NgramModel(
+        {spelling.unify(ngram): value for ngram, value in other.probabilities.items()},
+        {spelling.unify(ngram): value for ngram, value in other.backoffs.items()},
+    )

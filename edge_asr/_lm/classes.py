@@ -1,0 +1,117 @@
+"""Word classes: read from a file, or found in the text."""
+
+import os
+from collections import Counter
+from collections.abc import Iterable
+
+import numpy as np
+from scipy import sparse
+from scipy.special import xlogy
+
+from edge_asr._errors import GrammarError
+from edge_asr._files import StrPath
+from edge_asr._grammar.ngram import END, START
+from edge_asr._grammar.phrases import content_lines
+from edge_asr._lm.estimate import ngrams_of
+from edge_asr._lm.sentences import Sentence, Spelling, split_sentence
+from edge_asr._text import read_text
+
+MAX_CLASSES = 1000
+_PASSES = 10
+
+
+class WordClasses:
+    """A class goes by the name of its first word. Any other word is a class by itself."""
+
+    def __init__(self, groups: Iterable[list[str]] = ()) -> None:
+        self._members = {group[0]: group for group in groups if group}
+        self._names = {word: name for name, group in self._members.items() for word in group}
+
+    @property
+    def words(self) -> list[str]:
+        return list(self._names)
+
+    def names(self, words: Iterable[str]) -> Sentence:
+        return tuple(self._names.get(word, word) for word in words)
+
+    def members(self, name: str) -> list[str]:
+        return self._members.get(name, [name])
+
+
+def read_classes(path: StrPath, spelling: Spelling) -> list[list[Sentence]]:
+    """Lines such as `room: kitchen, hall, living room`."""
+    groups = []
+    owners: dict[Sentence, str] = {}
+    for number, line in content_lines(read_text(path, GrammarError)):
+        place = f"{os.fspath(path)}:{number}"
+        name, _, listed = line.partition(":")
+        members = [spelling.unify(split_sentence(member)) for member in listed.split(",")]
+        groups.append(list(dict.fromkeys(filter(None, members))))
+        if not groups[-1]:
+            raise GrammarError(f"{place}:1: a class is written as 'name: member, member, ...'")
+        for member in groups[-1]:
+            if member in owners:
+                raise GrammarError(
+                    f"{place}:1: {' '.join(member)!r} is already in the class {owners[member]}"
+                )
+            owners[member] = name.strip()
+    return groups
+
+
+def find_classes(sentences: list[Sentence], count: int) -> WordClasses:
+    """Moves each word in turn to the class that makes the text likeliest under class bigrams."""
+    frequencies = Counter(word for sentence in sentences for word in sentence)
+    words = [word for word, _ in frequencies.most_common()]
+    count = min(count, len(words))
+    numbers = {word: number for number, word in enumerate(words)}
+    numbers[START] = numbers[END] = len(words)
+    pairs = np.array([(numbers[a], numbers[b]) for s in sentences for a, b in ngrams_of(s, 2)]).T
+    after = sparse.csr_array((np.ones(pairs.shape[1]), (pairs[0], pairs[1])))
+    before, repeats = after.T.tocsr(), after.diagonal()
+
+    # The commonest words start alone and the rest together; the sentence mark stays apart.
+    class_of = np.append(np.minimum(np.arange(len(words)), count - 1), count)
+    joint = np.zeros((count + 1, count + 1))
+    np.add.at(joint, (class_of[pairs[0]], class_of[pairs[1]]), 1)
+    totals = joint.sum(axis=1)
+
+    def neighbours(matrix: sparse.csr_array, word: int) -> np.ndarray:
+        row = slice(matrix.indptr[word], matrix.indptr[word + 1])
+        others = matrix.indices[row]
+        return np.bincount(class_of[others], matrix.data[row] * (others != word), count + 1)
+
+    for _ in range(_PASSES):
+        previous = class_of.copy()
+        for word, text in enumerate(words):
+            right, left = neighbours(after, word), neighbours(before, word)
+            frequency, old = frequencies[text], class_of[word]
+            joint[old] -= right
+            joint[:, old] -= left
+            joint[old, old] -= repeats[word]
+            totals[old] -= frequency
+            gains = _gains(joint, left, right, repeats[word]) - 2 * _growth(totals, frequency)
+            gains[old] += 1e-9
+            new = class_of[word] = gains[:count].argmax()
+            joint[new] += right
+            joint[:, new] += left
+            joint[new, new] += repeats[word]
+            totals[new] += frequency
+        if (class_of == previous).all():
+            break
+    return WordClasses([words[i] for i in np.flatnonzero(class_of == c)] for c in range(count))
+
+
+def _gains(joint: np.ndarray, left: np.ndarray, right: np.ndarray, repeats: float) -> np.ndarray:
+    """For each class, the rise in the sum of n log n over class pairs if the word joins it."""
+    own = joint.diagonal()
+    return (
+        _growth(joint[:, right > 0], right[right > 0]).sum(axis=1)
+        + _growth(joint[left > 0].T, left[left > 0]).sum(axis=1)
+        + _growth(own, left + right + repeats)
+        - _growth(own, left)
+        - _growth(own, right)
+    )
+
+
+def _growth(counts: np.ndarray, added: np.ndarray | float) -> np.ndarray:
+    return xlogy(counts + added, counts + added) - xlogy(counts, counts)

@@ -1,0 +1,34 @@
+"""Recognizing recordings with a draft of the model, for the methods that learn from the results."""
+
+import tempfile
+from pathlib import Path
+
+import edge_asr
+from edge_asr._corpus import Utterance
+from edge_asr._errors import AudioError, CorpusError, warn
+from edge_asr._files import StrPath, write_atomically
+from edge_asr._grammar.arpa import format_arpa
+from edge_asr._grammar.ngram import NgramModel
+from edge_asr._lm.sentences import Sentence
+from edge_asr._progress import track
+
+
+def transcribe(
+    utterances: list[Utterance],
+    draft: NgramModel,
+    model: StrPath | None,
+    dictionary: StrPath | None,
+) -> list[tuple[Utterance, Sentence]]:
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "draft.arpa"
+        write_atomically(path, format_arpa(draft).encode())
+        recognizer = edge_asr.Recognizer(path, model=model, dictionary=dictionary, threshold=0)
+    results = []
+    for utterance in track(utterances, "recognizing"):
+        try:
+            results.append((utterance, tuple(recognizer.recognize(utterance.load()).text.split())))
+        except AudioError as error:
+            warn(f"{error}; skipped")
+    if not results:
+        raise CorpusError("none of the recordings could be read")
+    return results
