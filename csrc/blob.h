@@ -1,0 +1,103 @@
+/* A checked view of a blob, which is read in place. docs/blob-format.md has the layout.
+ * Costs throughout the runtime are in sixteenths of a nat, and lower is better. */
+#ifndef EASR_BLOB_H
+#define EASR_BLOB_H
+
+#include "quantizer.h"
+
+#define EASR_FEATURES 10
+#define EASR_MAX_BEAM (1 << 24)
+
+/* The graph is a run of 32-bit words: a node, then its arcs, each after its cost and label. */
+enum { EASR_NODE, EASR_ARC, EASR_COST, EASR_LABEL, EASR_KIND_MASK = 3, EASR_KIND_BITS = 2 };
+enum {
+    EASR_FALLS_THROUGH = 1 << 2, /* its last arc, unwritten, leads to the next node */
+    EASR_JUNCTION = 1 << 3,      /* takes no frame; has a level in place of a row */
+    EASR_FINAL = 1 << 4,         /* its first arc leads to EASR_END */
+    EASR_EXTENSIBLE = 1 << 5,    /* more words can follow */
+    EASR_AWAKE = 1 << 6,         /* the pause after the wake phrase */
+    EASR_ROW_SHIFT = 8
+};
+#define EASR_END 0x3FFFFFFFu
+#define EASR_LEVELS 4096u
+
+enum {
+    EASR_TAG_INTENT,
+    EASR_TAG_GUARD,
+    EASR_TAG_OPEN,
+    EASR_TAG_WORDS,
+    EASR_TAG_NUMBER,
+    EASR_TAG_FIXED_TEXT,
+    EASR_TAG_ADD,
+    EASR_TAG_SCALE,
+    EASR_TAG_NEGATE,
+    EASR_TAG_WAKE,
+    EASR_TAG_FIXED_NUMBER,
+    EASR_TAG_KINDS
+};
+
+typedef struct {
+    uint16_t kind;
+    uint16_t name; /* an intent or a slot */
+    uint32_t value;
+} easr_tag;
+
+/* Label 0 notes nothing. A label's tags end where those of the next begin. */
+typedef struct {
+    uint32_t word; /* an offset into the text, or 0 */
+    uint32_t first_tag;
+} easr_label;
+
+typedef struct {
+    int16_t bias_q8;
+    int16_t weights_q10[EASR_FEATURES];
+} easr_logistic;
+
+typedef struct {
+    uint32_t rows;
+    uint32_t dense_rows; /* these first rows are scored on every frame */
+    uint32_t silence_rows;
+    uint32_t table_bits;
+    uint32_t max_tokens;
+    uint32_t max_history;
+    uint32_t beam;
+    uint32_t speech_penalty;
+    uint32_t restart_penalty;
+    uint32_t sum_paths;
+    uint32_t skip_repeats;
+    easr_logistic result, word;
+    int32_t cost_offset; /* was taken off every row */
+} easr_settings;
+
+typedef struct {
+    easr_quantizer quantizer;
+    const easr_settings *settings;
+    const uint8_t *table;            /* [stream][code][row] */
+    const uint16_t *biases, *scales; /* by row */
+    const uint8_t (*transitions)[2]; /* by row: the costs to stay and to leave */
+    const uint32_t *graph;
+    const easr_label *labels;
+    const easr_tag *tags;
+    const uint32_t *guards; /* sets of intents, a bit each */
+    const uint32_t *intent_names, *slot_names;
+    const char *text;
+    uint32_t line_bytes; /* of all rows, for one code of one stream */
+    uint16_t intents, slots;
+} easr_blob;
+
+/* Returns an easr_error. After EASR_OK every offset and index in the blob can be trusted. */
+int easr_blob_open(easr_blob *blob, const void *data, size_t bytes);
+
+static inline uint32_t easr_intent_set_words(const easr_blob *blob) {
+    return (blob->intents + 31u) / 32;
+}
+
+static inline bool easr_is_pause(uint32_t node_word) {
+    return node_word >> EASR_ROW_SHIFT == 0 && !(node_word & EASR_JUNCTION);
+}
+
+static inline int32_t easr_arc_cost(uint32_t cost_word) {
+    return (int32_t)(cost_word >> 16) - 0x8000;
+}
+
+#endif

@@ -1,0 +1,97 @@
+#include "confidence.h"
+
+#include <string.h>
+
+enum { MEAN, WORST_WORD, WORST_STRETCH, BREVITY, LENGTH, PACE, UNEXPLAINED, ADJACENT, GAIN, LAG };
+
+typedef struct {
+    uint32_t frames, states, excess, worst_word_q8, peak_q3;
+} totals;
+
+static int16_t clipped(uint32_t value) {
+    return (int16_t)(value < INT16_MAX ? value : INT16_MAX);
+}
+
+/* In nats per frame. */
+static int16_t mean_q8(uint32_t cost, uint32_t frames) {
+    return clipped((cost < 1u << 27 ? cost : 1u << 27) * 16 / frames);
+}
+
+/* Exact at powers of two and straight between them. */
+static int16_t log2_q8(uint32_t value_q4) {
+    int32_t whole = 4;
+    for (; value_q4 >= 512; value_q4 >>= 1) {
+        whole++;
+    }
+    for (; value_q4 < 256; value_q4 <<= 1) {
+        whole--;
+    }
+    return (int16_t)(whole * 256 + (int32_t)value_q4 - 256);
+}
+
+static void add_word(const easr_search *search, const easr_record *word, totals *sum) {
+    const easr_record *before = &search->history.records[word->previous];
+    uint32_t frames = (uint32_t)(word->frame - before->frame) & EASR_FRAME_MASK;
+    frames += frames == 0;
+    const uint32_t mean = (uint32_t)mean_q8(word->excess, frames);
+    sum->frames += frames < 0xFFFF ? frames : 0xFFFF;
+    sum->states += word->states;
+    sum->excess += word->excess;
+    sum->worst_word_q8 = mean > sum->worst_word_q8 ? mean : sum->worst_word_q8;
+    sum->peak_q3 = word->peak_q3 > sum->peak_q3 ? word->peak_q3 : sum->peak_q3;
+}
+
+static void describe_words(const easr_search *search, const totals *sum, int16_t *features_q8) {
+    const uint32_t ms = (sum->frames < 0xFFFF ? sum->frames : 0xFFFF) * search->frame_ms;
+    memset(features_q8, 0, EASR_FEATURES * sizeof *features_q8);
+    features_q8[MEAN] = mean_q8(sum->excess, sum->frames);
+    features_q8[WORST_WORD] = clipped(sum->worst_word_q8);
+    features_q8[WORST_STRETCH] = clipped(sum->peak_q3 << 5);
+    features_q8[BREVITY] = clipped(256000 / ms);
+    features_q8[LENGTH] = log2_q8(16 + ms * 4 / 25);
+    features_q8[PACE] = clipped(sum->states * 256 / sum->frames);
+}
+
+void easr_word_features(const easr_search *search, const easr_record *word, int16_t *features_q8) {
+    totals sum = {0};
+    add_word(search, word, &sum);
+    describe_words(search, &sum, features_q8);
+}
+
+void easr_result_features(const easr_result *result, int16_t *features_q8) {
+    const easr_search *search = result->search;
+    totals sum = {0};
+    uint32_t unexplained = result->trailing;
+    for (uint16_t index = result->history; index != EASR_NONE;) {
+        const easr_record *record = &search->history.records[index];
+        index = record->previous;
+        if (index != EASR_NONE && search->blob->labels[record->label].word) {
+            add_word(search, record, &sum);
+        } else if (unexplained < 1u << 27) {
+            unexplained += record->excess;
+        }
+    }
+    sum.frames += sum.frames == 0;
+    describe_words(search, &sum, features_q8);
+    features_q8[UNEXPLAINED] = mean_q8(unexplained, sum.frames);
+    features_q8[ADJACENT] = log2_q8(16 + unexplained);
+    features_q8[GAIN] = result->cost < 0 ? mean_q8((uint32_t)-result->cost, sum.frames)
+                                         : (int16_t)-mean_q8((uint32_t)result->cost, sum.frames);
+    features_q8[LAG] = log2_q8(16u + result->lag);
+}
+
+uint16_t easr_confidence(const easr_logistic *logistic, const int16_t *features_q8) {
+    /* The logistic function at 0, -0.5, -1 and so on. */
+    static const uint16_t curve[] = {5000, 3775, 2689, 1824, 1192, 759, 474, 293, 180, 110, 67,
+                                     41,   25,   15,   9,    6,    3,   2,   1,   1,   0};
+    const uint32_t last = sizeof curve / sizeof *curve - 1;
+    int32_t logit_q8 = logistic->bias_q8;
+    for (int i = 0; i < EASR_FEATURES; i++) {
+        logit_q8 += (int32_t)logistic->weights_q10[i] * features_q8[i] / 1024;
+    }
+    const uint32_t size = (uint32_t)(logit_q8 < 0 ? -logit_q8 : logit_q8);
+    const uint32_t step = size / 128, part = size % 128;
+    const uint32_t tail =
+        step < last ? (curve[step] * (128 - part) + curve[step + 1] * part) / 128 : 0;
+    return (uint16_t)(logit_q8 < 0 ? tail : EASR_CERTAIN - tail);
+}

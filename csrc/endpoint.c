@@ -1,0 +1,338 @@
+#include "endpoint.h"
+
+#include "confidence.h"
+
+#define SPEECH_MS 150     /* less than this is a click */
+#define OVERRUN_MS 60     /* how much of its last word a clip may lack */
+#define MOST_OVERRUN 1000 /* frames, when a choice is forced */
+
+static bool is_empty(const easr_result *result) {
+    return result->history == EASR_NONE;
+}
+
+static void empty(const easr_search *search, easr_result *results, uint32_t count) {
+    const easr_result nothing = {.search = search, .history = EASR_NONE};
+    while (count--) {
+        results[count] = nothing;
+    }
+}
+
+static uint32_t since(const easr_search *search, uint32_t frame) {
+    return (uint32_t)search->frame - frame;
+}
+
+static uint32_t node_of(const easr_search *search, const easr_token *token) {
+    return search->blob->graph[token->node];
+}
+
+/* The cost is the path's own, without what was forgiven it. False if it has no word yet. */
+static bool trace(const easr_search *search, const easr_token *token, easr_result *result) {
+    const easr_record *record = &search->history.records[token->history];
+    const uint32_t now = (uint32_t)search->frame;
+    bool has_word = false;
+    empty(search, result, 1);
+    result->end = now - easr_search_age(search, record);
+    for (; record->previous != EASR_NONE; record = &search->history.records[record->previous]) {
+        has_word = has_word || search->blob->labels[record->label].word;
+    }
+    result->start = now - easr_search_age(search, record);
+    result->cost = token->cost - (int32_t)((search->forgiven - record->label) & EASR_LABEL_MASK);
+    result->history = token->history;
+    result->spoken = easr_search_age(search, record) > search->quiet || result->cost < 0;
+    result->reason = EASR_INCOMPLETE;
+    return has_word;
+}
+
+/* A sentence squeezed into silence must not beat a poor match to what was said. */
+static bool beats(const easr_result *a, const easr_result *b) {
+    if (is_empty(a) || is_empty(b)) {
+        return !is_empty(a);
+    }
+    return a->spoken == b->spoken ? a->cost < b->cost : a->spoken;
+}
+
+static void insert(const easr_search *search, easr_result *list, const easr_result *result) {
+    const uint32_t *signatures = search->history.signatures;
+    uint32_t at = 0;
+    while (at + 1 < search->nbest && !is_empty(&list[at]) &&
+           signatures[list[at].history] != signatures[result->history]) {
+        at++;
+    }
+    if (beats(result, &list[at])) {
+        for (; at && beats(result, &list[at - 1]); at--) {
+            list[at] = list[at - 1];
+        }
+        list[at] = *result;
+    }
+}
+
+static void offer(easr_endpoint *e, const easr_token *token) {
+    const easr_search *search = e->search;
+    const uint32_t *word = &search->blob->graph[token->node + 1];
+    const uint32_t age = easr_search_age(search, &search->history.records[token->history]);
+    easr_result result;
+    if (age >= e->since_verdict || !trace(search, token, &result)) {
+        return;
+    }
+    if ((*word & EASR_KIND_MASK) == EASR_COST) {
+        result.cost += easr_arc_cost(*word++);
+    }
+    if ((*word & EASR_KIND_MASK) == EASR_LABEL) {
+        result.final_label = *word >> EASR_KIND_BITS;
+    }
+    result.trailing = token->excess;
+    result.lag = easr_saturate16(token->cost - search->tokens[0].cost);
+    result.extensible = node_of(search, token) & EASR_EXTENSIBLE;
+    if (easr_search_passable(search, result.final_label)) {
+        insert(search, age < search->gap ? e->ending : e->settled, &result);
+    }
+}
+
+/* Moves the sentences that ended at least `age` frames ago. */
+static void settle(easr_endpoint *e, uint32_t age) {
+    const easr_search *search = e->search;
+    uint32_t kept = 0;
+    for (uint32_t i = 0; i < search->nbest && !is_empty(&e->ending[i]); i++) {
+        if (since(search, e->ending[i].end) >= age) {
+            insert(search, e->settled, &e->ending[i]);
+        } else {
+            e->ending[kept++] = e->ending[i];
+        }
+    }
+    empty(search, e->ending + kept, search->nbest - kept);
+}
+
+static void collect(easr_endpoint *e) {
+    const easr_search *search = e->search;
+    e->since_verdict += e->since_verdict < EASR_FRAME_MASK;
+    for (uint32_t i = 0; i < search->nbest && !is_empty(&e->ending[i]); i++) {
+        e->ending[i].cost += search->pause_cost;
+        e->ending[i].trailing = easr_saturate16(e->ending[i].trailing + search->pause_cost);
+    }
+    settle(e, search->gap);
+    for (uint32_t i = 0; i < search->count; i++) {
+        if (node_of(search, &search->tokens[i]) & EASR_FINAL) {
+            offer(e, &search->tokens[i]);
+        }
+    }
+}
+
+/* The best path, if it has words, beats any speech and is in a pause. */
+static const easr_token *pausing(const easr_search *search) {
+    const easr_token *best = search->tokens;
+    return search->count && best->cost < 0 && easr_is_pause(node_of(search, best)) ? best : NULL;
+}
+
+static void track_speech(easr_endpoint *e) {
+    const easr_search *search = e->search;
+    if (search->quiet) {
+        e->speech_level -= e->speech_level > 0;
+        return;
+    }
+    if (e->speech_level == 0 && !e->heard) {
+        e->speech_start = (uint32_t)search->frame - 1;
+    }
+    if (e->speech_level * search->frame_ms < 2 * SPEECH_MS) {
+        e->speech_level += 2;
+    }
+    if (e->speech_level * search->frame_ms >= 2 * SPEECH_MS) {
+        e->speech_end = (uint32_t)search->frame;
+        e->heard = true;
+    }
+}
+
+void easr_endpoint_observe(easr_endpoint *e) {
+    const easr_search *search = e->search;
+    easr_result best;
+    collect(e);
+    track_speech(e);
+    e->open = e->open || search->quiet == 0 || pausing(search);
+    if (search->count && search->quiet < search->gap && trace(search, search->tokens, &best) &&
+        (best.start == e->fragment->start || beats(&best, e->fragment))) {
+        *e->fragment = best;
+    }
+}
+
+static void rate(const easr_endpoint *e, easr_result *result) {
+    int16_t features_q8[EASR_FEATURES];
+    easr_result_features(result, features_q8);
+    result->confidence = easr_confidence(&e->search->blob->settings->result, features_q8);
+    const bool audible = e->heard || result->spoken || e->search->forced;
+    result->reason =
+        audible && result->confidence >= e->threshold ? EASR_ACCEPTED : EASR_LOW_CONFIDENCE;
+}
+
+/* Rates every sentence, and returns whether the best is accepted. */
+static bool judge(easr_endpoint *e) {
+    settle(e, 0);
+    for (uint32_t i = 0; i < e->search->nbest && !is_empty(&e->settled[i]); i++) {
+        rate(e, &e->settled[i]);
+    }
+    return !is_empty(e->settled) && e->settled->reason == EASR_ACCEPTED;
+}
+
+/* Ends the utterance, and with it the paths that began before `end`. */
+static void close_utterance(easr_endpoint *e, uint32_t end) {
+    easr_search_drop(e->search, since(e->search, end) + 1);
+    empty(e->search, e->refused, 1);
+    empty(e->search, e->fragment, 1);
+    e->speech_level = 0;
+    e->heard = false;
+    e->open = e->search->quiet < since(e->search, end);
+}
+
+/* Puts first what best explains a rejection. */
+static void choose_candidate(easr_endpoint *e) {
+    const easr_search *search = e->search;
+    easr_result *first = e->settled, other = *e->refused;
+    if (is_empty(&other) || (!is_empty(first) && first->confidence >= other.confidence)) {
+        other = *first;
+    }
+    /* A path that stopped short of any sentence, and clearly did better than those. */
+    if (is_empty(&other) ||
+        (!is_empty(e->fragment) && e->fragment->cost < 0 &&
+         e->fragment->cost + (int32_t)search->blob->settings->speech_penalty * 4 < other.cost)) {
+        other = *e->fragment;
+        other.reason = EASR_INCOMPLETE;
+    }
+    if (other.history != first->history) {
+        empty(search, e->settled, search->nbest);
+    }
+    *first = other;
+    if (e->heard) {
+        const bool wider =
+            !is_empty(first) && since(search, first->end) < since(search, e->speech_end);
+        first->start = e->speech_start;
+        first->end = wider ? first->end : e->speech_end;
+    } else {
+        first->reason = EASR_NO_SPEECH;
+    }
+}
+
+static void conclude(easr_endpoint *e, uint32_t end, bool always, bool too_long) {
+    e->ready = judge(e);
+    if (!e->ready && (e->heard || always)) {
+        choose_candidate(e);
+        e->settled->reason = too_long ? EASR_TOO_LONG : e->settled->reason;
+        e->ready = true;
+    }
+    if (!e->ready) {
+        empty(e->search, e->settled, e->search->nbest);
+    }
+    close_utterance(e, end);
+}
+
+/* Whether a sentence has waited long enough for more words, with no better path under way. */
+static bool is_due(const easr_endpoint *e, const easr_result *sentence) {
+    const easr_search *search = e->search;
+    const uint32_t age = since(search, sentence->end);
+    const bool waited = age >= e->timeouts[sentence->extensible];
+    easr_result best;
+    if (search->count == 0 || (!waited && age < search->gap)) {
+        return waited;
+    }
+    const easr_record *origin = easr_history_origin(&search->history, sentence->history);
+    const int32_t cost =
+        sentence->cost + (int32_t)((search->forgiven - origin->label) & EASR_LABEL_MASK);
+    const int32_t behind = search->tokens[0].cost - cost;
+    trace(search, search->tokens, &best);
+    if (since(search, best.start) <= age) {
+        return waited || (behind < 0 && best.cost < 0); /* The next command has begun. */
+    }
+    if (sentence->extensible && search->quiet < search->gap) {
+        return waited && behind >= (int32_t)search->blob->settings->restart_penalty;
+    }
+    return waited && (behind >= 0 || node_of(search, search->tokens) & EASR_FINAL);
+}
+
+static void pass_verdict(easr_endpoint *e) {
+    e->ready = judge(e);
+    if (e->ready) {
+        close_utterance(e, e->settled->end);
+        return;
+    }
+    /* Talk may go on, and is reported once, when it stops. */
+    if (is_empty(e->refused) || e->settled->confidence > e->refused->confidence) {
+        *e->refused = *e->settled;
+    }
+    empty(e->search, e->settled, e->search->nbest);
+    e->since_verdict = 0;
+}
+
+void easr_endpoint_decide(easr_endpoint *e) {
+    const easr_search *search = e->search;
+    const easr_result *sentence = beats(e->ending, e->settled) ? e->ending : e->settled;
+    const uint32_t now = (uint32_t)search->frame, longest = e->timeouts[EASR_LONGEST];
+    if (!is_empty(sentence) && sentence->spoken && is_due(e, sentence)) {
+        pass_verdict(e);
+        return;
+    }
+    const easr_token *paused = pausing(search);
+    uint32_t pause = search->quiet, timeout = e->timeouts[EASR_GIVE_UP];
+    if (paused) {
+        const uint32_t node = node_of(search, paused);
+        pause = easr_search_age(search, &search->history.records[paused->history]);
+        timeout = node & EASR_AWAKE ? e->timeouts[EASR_WAKE] : timeout;
+    }
+    const bool waiting = !is_empty(sentence) && sentence->spoken &&
+                         since(search, sentence->end) < e->timeouts[sentence->extensible];
+    if (e->open && pause >= timeout && !waiting) {
+        conclude(e, now - pause, false, false);
+    } else if (search->count &&
+               easr_search_age(search, easr_history_origin(&search->history,
+                                                           search->tokens[0].history)) >= longest) {
+        conclude(e, now, false, true);
+    } else if (e->heard && !paused && search->quiet == search->gap &&
+               since(search, e->speech_start) >= longest) {
+        conclude(e, now - search->quiet, false, true);
+    }
+}
+
+void easr_endpoint_finish(easr_endpoint *e, bool always) {
+    easr_search *search = e->search;
+    const uint32_t end = (uint32_t)search->frame;
+    for (uint32_t frames = 0; search->count && frames < MOST_OVERRUN; frames++) {
+        const bool wanting = search->forced && !e->ending->spoken && !e->settled->spoken &&
+                             (e->heard || (is_empty(e->ending) && is_empty(e->settled)));
+        if (frames * search->frame_ms > OVERRUN_MS && !wanting) {
+            break;
+        }
+        easr_search_overrun(search);
+        collect(e);
+    }
+    conclude(e, (uint32_t)search->frame, always, false);
+    for (uint32_t i = 0; i < search->nbest; i++) {
+        if (since(search, e->settled[i].end) < since(search, end)) {
+            e->settled[i].end = end;
+        }
+    }
+}
+
+const easr_result *easr_endpoint_partial(easr_endpoint *e) {
+    const easr_search *search = e->search;
+    if (search->count && search->tokens[0].cost < 0 && trace(search, search->tokens, e->partial)) {
+        return e->partial;
+    }
+    return NULL;
+}
+
+void easr_endpoint_resume(easr_endpoint *e) {
+    if (e->ready) {
+        empty(e->search, e->settled, e->search->nbest);
+        e->ready = false;
+    }
+    e->partial->history = EASR_NONE;
+}
+
+void easr_endpoint_reset(easr_endpoint *e) {
+    easr_search *search = e->search;
+    empty(search, search->held, search->held_count);
+    e->ending = search->held;
+    e->settled = e->ending + search->nbest;
+    e->refused = e->settled + search->nbest;
+    e->fragment = e->refused + 1;
+    e->partial = e->fragment + 1;
+    e->speech_level = 0;
+    e->since_verdict = EASR_FRAME_MASK;
+    e->open = e->heard = e->ready = false;
+}

@@ -1,0 +1,77 @@
+#include "table.h"
+
+static uint16_t cost_of(const easr_blob *blob, uint32_t row, uint32_t sum) {
+    return (uint16_t)(blob->biases[row] + (blob->scales[row] * sum >> 8));
+}
+
+static uint32_t word_at(const uint8_t *line, uint32_t byte) {
+    return *(const uint32_t *)(const void *)(line + byte);
+}
+
+/* Each word of a line holds several rows, which are summed in lanes of twice their width. The low
+ * lanes are what the high ones leave of the plain sum. */
+static inline uint16_t score_dense(const easr_blob *blob, easr_frame_costs *frame, uint32_t bits,
+                                   uint32_t lanes) {
+    const uint32_t streams = blob->quantizer.streams, rows = blob->settings->dense_rows;
+    const uint32_t lane = (1u << 2 * bits) - 1;
+    uint16_t best = UINT16_MAX;
+    for (uint32_t row = 0, byte = 0; row < rows; byte += 4) {
+        uint32_t low = 0, high = 0;
+        for (uint32_t stream = 0; stream < streams; stream++) {
+            const uint32_t word = word_at(frame->lines[stream], byte);
+            low += word;
+            high += word >> bits & lanes;
+        }
+        low -= high << bits;
+        for (uint32_t shift = 0; shift < 32; shift += 2 * bits, row += 2) {
+            const uint16_t even = frame->costs[row] = cost_of(blob, row, low >> shift & lane);
+            const uint16_t odd = frame->costs[row + 1] =
+                cost_of(blob, row + 1, high >> shift & lane);
+            best = even < best ? even : best;
+            best = odd < best ? odd : best;
+        }
+    }
+    return best;
+}
+
+static uint16_t score_all(const easr_blob *blob, bool simd, easr_frame_costs *frame) {
+#if defined(EASR_AVX2) || defined(EASR_NEON)
+    const uint32_t rows = blob->settings->dense_rows;
+    if (simd && rows >= EASR_TABLE_BLOCK) {
+        /* The last block may overlap the one before. */
+        uint16_t best = easr_table_block_simd(blob, frame, rows - EASR_TABLE_BLOCK);
+        for (uint32_t row = 0; row + EASR_TABLE_BLOCK < rows; row += EASR_TABLE_BLOCK) {
+            const uint16_t least = easr_table_block_simd(blob, frame, row);
+            best = least < best ? least : best;
+        }
+        return best;
+    }
+#endif
+    (void)simd;
+    return blob->settings->table_bits == 4 ? score_dense(blob, frame, 4, 0x0F0F0F0F)
+                                           : score_dense(blob, frame, 8, 0x00FF00FF);
+}
+
+void easr_table_score(const easr_blob *blob, const uint8_t *codes, bool simd,
+                      easr_frame_costs *frame) {
+    for (size_t stream = 0; stream < blob->quantizer.streams; stream++) {
+        const size_t line = stream * blob->quantizer.codes + codes[stream];
+        frame->lines[stream] = blob->table + line * blob->line_bytes;
+    }
+    frame->best = score_all(blob, simd, frame);
+    for (uint32_t row = 1; row < blob->settings->silence_rows; row++) {
+        if (frame->costs[row] < frame->costs[0]) {
+            frame->costs[0] = frame->costs[row];
+        }
+    }
+}
+
+uint16_t easr_table_row(const easr_blob *blob, const easr_frame_costs *frame, uint32_t row) {
+    const uint32_t bits = blob->settings->table_bits;
+    const uint32_t byte = row * bits / 8, shift = row * bits % 8, mask = (1u << bits) - 1;
+    uint32_t sum = 0;
+    for (uint32_t stream = 0; stream < blob->quantizer.streams; stream++) {
+        sum += (uint32_t)frame->lines[stream][byte] >> shift & mask;
+    }
+    return cost_of(blob, row, sum);
+}

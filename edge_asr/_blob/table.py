@@ -1,0 +1,74 @@
+"""Score tables, cut to the rows in use and compressed to 8 or 4 bits."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from edge_asr._blob.container import UNITS_PER_NAT
+from edge_asr._model import Model
+
+_ROW_GROUP = 8  # rows that fill a word at 4 bits
+_MOST_DENSE_ROWS = 1024  # Past this it is cheaper to score only the rows that tokens ask for.
+_SCALE_UNITS = 256 * UNITS_PER_NAT
+# Together these keep a row's cost within 16 bits.
+_WIDEST_STREAM_NATS = 120
+_HIGHEST_BIAS = 2000 * UNITS_PER_NAT
+
+
+class Rows(NamedTuple):
+    states: list[int]  # by row
+    dense: int  # how many are scored on every frame
+
+
+class Table(NamedTuple):
+    entries: NDArray[np.uint8]  # (rows, streams, codes)
+    biases: NDArray[np.uint16]
+    scales: NDArray[np.uint16]
+    offset: int  # taken off every bias
+
+
+def choose_rows(model: Model, used: Iterable[int], background: int) -> Rows:
+    """Silence, then the background, then the rest of what the graph uses."""
+    standing = dict.fromkeys(
+        [*range(model.silence_states), *model.background[:background].tolist()]
+    )
+    states = [*standing, *sorted(set(used).difference(standing))]
+    dense = len(states) if len(states) <= _MOST_DENSE_ROWS else len(standing)
+    # A copy of a row changes no score, so copies fill the last group.
+    states += states[-1:] * (-len(states) % _ROW_GROUP)
+    return Rows(states, dense + -dense % _ROW_GROUP)
+
+
+def compress(model: Model, states: list[int], bits: int) -> Table:
+    costs = -model.scores[states].astype(np.float32)
+    if model.quantizer.kind == "learned":
+        # Only differences between rows count, and what all rows share would waste the range.
+        costs += model.scores.mean(axis=0, dtype=np.float32)
+    floors = costs.min(axis=2, keepdims=True)
+    costs = np.minimum(costs - floors, _WIDEST_STREAM_NATS)
+    levels = 2**bits - 1
+    scales = np.ceil(costs.max(axis=(1, 2)) / levels * _SCALE_UNITS).clip(min=1)
+    entries = np.rint(costs / (scales[:, None, None] / _SCALE_UNITS))
+    biases = np.rint(floors.sum(axis=(1, 2)) * UNITS_PER_NAT).astype(np.int64)
+    offset = int(biases.min())
+    return Table(
+        entries.astype(np.uint8),
+        (biases - offset).clip(max=_HIGHEST_BIAS).astype(np.uint16),
+        scales.astype(np.uint16),
+        offset,
+    )
+
+
+def pack_entries(table: Table, bits: int) -> bytes:
+    lines = table.entries.transpose(1, 2, 0)
+    return (lines if bits == 8 else lines[..., ::2] | lines[..., 1::2] << 4).tobytes()
+
+
+def transition_costs(model: Model, states: list[int]) -> NDArray[np.uint8]:
+    """To stay and to leave, by row. A pause is free, as is the silence around a sentence."""
+    stay = model.stay[states].astype(np.float64).clip(1e-9, 1 - 1e-9)
+    costs = np.rint(-np.log([stay, 1 - stay]).T * UNITS_PER_NAT).clip(max=255)
+    costs[0] = 0
+    return np.ascontiguousarray(costs, np.uint8)
