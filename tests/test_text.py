@@ -43,7 +43,7 @@ def test_jsgf_declares_its_encoding(read, encoding):
 @pytest.mark.parametrize(
     ("data", "message"),
     [
-        ("on\nпривет".encode("cp1251"), ":2: unknown text encoding"),
+        (b"on\n" + "привет".encode("cp1251"), ":2: unknown text encoding"),
         ("café\n".encode() + "café".encode("cp1252"), ":2: unknown text encoding"),
         (TEXT.encode("utf-16")[:-1], ":2: not UTF-16"),
         (b"RIFF" + bytes(100), ": not a text file"),

@@ -1,0 +1,1 @@
+"""Live input: the microphone and the Wyoming server."""

@@ -1,0 +1,1 @@
+"""Recording a corpus of a grammar's phrases."""
