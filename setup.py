@@ -12,4 +12,4 @@ class BuildWithRuntimeSources(build_py):
         self.copy_tree("csrc", str(Path(self.build_lib, "edge_asr", "_csrc")))
 
 
-setup(cmdclass={"build_py": BuildWithRuntimeSources}, cffi_modules=["native/build.py:runtime"])
+setup(cmdclass={"build_py": BuildWithRuntimeSources}, cffi_modules=["native/build.py:runtime", "native/build.py:training"])

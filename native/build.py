@@ -37,3 +37,6 @@ def _builder(module: str, headers: list[Path], sources: list[Path]) -> FFI:
 runtime = _builder(
     "edge_asr._native", _files("csrc/edge_asr.h", "native/*.h"), _files("csrc/*.c", "native/*.c")
 )
+training = _builder(
+    "edge_asr._train._trellis", _files("native/training/*.h"), _files("native/training/*.c")
+)

@@ -1,0 +1,1 @@
+"""Training the learned quantizer. Only this package needs PyTorch."""

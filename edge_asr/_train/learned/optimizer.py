@@ -1,0 +1,49 @@
+"""Muon for the hidden matrices, which it trains in far fewer steps, and AdamW for the rest."""
+
+import torch
+from torch import Tensor
+
+from edge_asr._train.learned.network import Network
+
+_PEAK_RATE = 4e-3
+_DECAY = 0.03
+_MOMENTUM = 0.95
+_WARM_UP_STEPS = 200
+_COOLING_SHARE = 0.8
+
+
+def _orthogonalised(matrix: Tensor) -> Tensor:
+    """Push every singular value toward 1 by Newton-Schulz steps. Rows are no more than columns."""
+    matrix = matrix / (matrix.norm() + 1e-7)
+    for _ in range(5):
+        gram = matrix @ matrix.T
+        matrix = torch.addmm(
+            matrix, torch.addmm(gram, gram, gram, beta=-4.775, alpha=2.0315), matrix, beta=3.4445
+        )
+    return matrix
+
+
+class Optimizer:
+    """PyTorch's own Muon works in bfloat16, which most CPUs only emulate."""
+
+    def __init__(self, network: Network) -> None:
+        named = dict(network.named_parameters())
+        self.matrices = [named.pop(name) for name in list(named) if name.endswith("linear.weight")]
+        self.momenta = [torch.zeros_like(matrix) for matrix in self.matrices]
+        self.adam = torch.optim.AdamW(
+            named.values(), betas=(0.9, 0.98), weight_decay=0.003, fused=True
+        )
+
+    @torch.no_grad()
+    def step(self, step: int, steps: int) -> None:
+        warmth = min((step + 1) / min(_WARM_UP_STEPS, steps / 5), 1)
+        rate = _PEAK_RATE * min(warmth, (1 - step / steps) / _COOLING_SHARE)
+        for matrix, momentum in zip(self.matrices, self.momenta, strict=True):
+            assert matrix.grad is not None
+            momentum.lerp_(matrix.grad, 1 - _MOMENTUM)
+            update = _orthogonalised(matrix.grad.lerp_(momentum, _MOMENTUM))
+            matrix.mul_(1 - rate * _DECAY).sub_(update, alpha=rate * 0.2 * matrix.shape[1] ** 0.5)
+            matrix.grad = None
+        self.adam.param_groups[0]["lr"] = rate
+        self.adam.step()
+        self.adam.zero_grad()

@@ -1,0 +1,58 @@
+"""Decoded audio on disk, mapped into memory, and each frame's state."""
+
+import io
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from edge_asr._files import write_atomically
+from edge_asr._model import Model
+from edge_asr._train.alignment import Aligner
+from edge_asr._train.shards import Problem, Recording, readable
+from edge_asr._train.transcript import Pronunciations
+
+Labels = NDArray[np.int16]
+
+
+@lru_cache(maxsize=512)
+def mapped(file: Path) -> NDArray[np.int16]:
+    return np.asarray(np.load(file, mmap_mode="r"))
+
+
+@dataclass(frozen=True)
+class Stored:
+    path: Path
+    words: tuple[str, ...]
+    file: Path
+    start: int
+    end: int
+
+    def load(self) -> NDArray[np.int16]:
+        return mapped(self.file)[self.start : self.end]
+
+
+def store_shard(
+    _: None, item: tuple[Path, Sequence[Recording]]
+) -> tuple[list[Stored], list[Problem]]:
+    file, recordings = item
+    problems: list[Problem] = []
+    stored, parts, start = [], [np.zeros(0, np.int16)], 0
+    for recording, samples in readable(recordings, problems):
+        stored.append(Stored(recording.path, recording.words, file, start, start + len(samples)))
+        parts.append(samples)
+        start += len(samples)
+    packed = io.BytesIO()
+    np.save(packed, np.concatenate(parts))
+    write_atomically(file, packed.getvalue())
+    return stored, problems
+
+
+def label_shard(job: tuple[Model, Pronunciations], shard: Sequence[Stored]) -> list[Labels | None]:
+    model, pronunciations = job
+    aligner = Aligner(model, pronunciations, 1 if model.quantizer.kind == "learned" else 0.4)
+    paths = [aligner.align(r.words, model.quantizer.encode(r.load()), True) for r in shard]
+    return [None if path is None else path.states.astype(np.int16) for path in paths]

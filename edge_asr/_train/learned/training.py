@@ -1,0 +1,139 @@
+"""The learned quantizer's course: a k-means model labels the frames, the network learns the labels
+from altered audio, and from time to time it labels the frames anew."""
+
+import logging
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+import torch
+from torch.nn import functional
+
+from edge_asr._audio import SAMPLE_RATE
+from edge_asr._errors import CorpusError, EdgeAsrError
+from edge_asr._model import Model
+from edge_asr._progress import track
+from edge_asr._train.hmm import Run, train_hmm
+from edge_asr._train.learned.examples import ROW_FRAMES, Examples
+from edge_asr._train.learned.network import Network
+from edge_asr._train.learned.optimizer import Optimizer
+from edge_asr._train.learned.rounding import rounded_quantizer
+from edge_asr._train.learned.store import Labels, Stored, label_shard, mapped, store_shard
+from edge_asr._train.learned.tables import posterior_tables, with_network
+from edge_asr._train.recipe import Recipe
+from edge_asr._train.shards import Problem
+
+_SHARD_RECORDINGS = 256
+_LABELLING_RECORDINGS = 10_000  # enough for the k-means model
+_ROWS = 16
+_CALIBRATION_ROWS = 128
+_CHECKPOINT_STEPS = 500
+_CODED_FROM = 0.6  # share of the steps
+_RELABEL_AT = (0.08, 0.45)
+
+_log = logging.getLogger(__name__)
+
+
+def train_learned(run: Run, recipe: Recipe, device: str) -> Model:
+    mapped.cache_clear()
+    torch.set_flush_denormal(True)
+    try:
+        trainer = Trainer(run, recipe, _device(device))
+        seconds = sum(r.end - r.start for r in trainer.recordings) / SAMPLE_RATE
+        trainer.train(max(10, round(recipe.epochs * seconds * 50 / (_ROWS * ROW_FRAMES))))
+        return trainer.model()
+    finally:
+        torch.set_flush_denormal(False)
+        mapped.cache_clear()
+
+
+def _device(name: str) -> torch.device:
+    try:
+        return torch.zeros(1, device=name).device
+    except (RuntimeError, AssertionError, ImportError) as error:
+        raise EdgeAsrError(f"cannot train on {name!r}: {str(error).splitlines()[0]}") from error
+
+
+def _pieces(items: Sequence) -> list[Sequence]:
+    return [items[i : i + _SHARD_RECORDINGS] for i in range(0, len(items), _SHARD_RECORDINGS)]
+
+
+class Trainer:
+    def __init__(self, run: Run, recipe: Recipe, device: torch.device) -> None:
+        self._run, self._seed, self._device = run, recipe.seed, device
+        self.recordings = run.workspace.once("audio", self._store_audio)
+        some = replace(run, recordings=self.recordings[:_LABELLING_RECORDINGS])
+        self._hmm = train_hmm(some, recipe)
+        torch.manual_seed(recipe.seed)
+        self.network = Network(len(self._hmm.scores)).to(device)
+        self._optimizer = Optimizer(self.network)
+        self._step = 0
+        self._use(run.workspace.once("labels-0", lambda: self._label(self._hmm)))
+        if saved := run.workspace.load("network"):
+            self._step, weights, momenta, adam, labels = saved
+            self.network.load_state_dict(weights)
+            self._optimizer.momenta = [momentum.to(device) for momentum in momenta]
+            self._optimizer.adam.load_state_dict(adam)
+            self._use(labels)
+
+    def train(self, steps: int) -> None:
+        relabel_at = {int(share * steps) for share in _RELABEL_AT if share * steps >= 1000}
+        losses = []
+        for step in track(range(self._step, steps), "Training the network", steps - self._step):
+            if step in relabel_at:
+                self._use(self._label(self.model()))
+            losses.append(self._learn(step, steps))
+            self._step = step + 1
+            if self._step % _CHECKPOINT_STEPS == 0 or self._step == steps:
+                optimizer = self._optimizer
+                state = (self.network.state_dict(), optimizer.momenta, optimizer.adam.state_dict())
+                self._run.workspace.save("network", (self._step, *state, self._labels))
+                _log.info("step %d of %d: loss %.3f", self._step, steps, np.mean(losses))
+                losses.clear()
+
+    def model(self) -> Model:
+        inputs, _ = self._batch(_CALIBRATION_ROWS, 2**31)
+        quantizer = rounded_quantizer(self.network, inputs)
+        return with_network(self._hmm, quantizer, posterior_tables(self.network), self._labels)
+
+    def _learn(self, step: int, steps: int) -> float:
+        inputs, states = self._batch(_ROWS, step)
+        torch.manual_seed(self._seed + step)
+        self.network.train()
+        is_coded = step >= _CODED_FROM * steps
+        loss = functional.cross_entropy(self.network(inputs, is_coded), states)
+        loss.backward()
+        self._optimizer.step(step, steps)
+        return loss.item()
+
+    def _batch(self, rows: int, number: int) -> tuple[torch.Tensor, torch.Tensor]:
+        inputs, states = self.examples.batch(rows, np.random.default_rng([self._seed, number]))
+        return torch.from_numpy(inputs).to(self._device), torch.from_numpy(states).to(self._device)
+
+    def _use(self, labels: list[Labels | None]) -> None:
+        if all(path is None for path in labels):
+            raise CorpusError("no recording fits its transcript")
+        self._labels = labels
+        self.examples = Examples(self.recordings, labels, self._run.augmenter)
+
+    def _store_audio(self) -> list[Stored]:
+        run = self._run
+        items = [
+            (run.workspace.folder / f"audio-{i}.npy", piece)
+            for i, piece in enumerate(_pieces(run.recordings))
+        ]
+        recordings = []
+        for stored, problems in track(run.executor.map(store_shard, items), "Reading", len(items)):
+            recordings += stored
+            run.report(problems)
+        return recordings
+
+    def _label(self, model: Model) -> list[Labels | None]:
+        pieces = _pieces(self.recordings)
+        parts = self._run.executor.map(label_shard, pieces, (model, self._run.pronunciations))
+        labels = [path for part in track(parts, "Aligning", len(pieces)) for path in part]
+        lost = [r for r, path in zip(self.recordings, labels, strict=True) if path is None]
+        self._run.report(
+            [Problem(str(r.path), "the audio does not fit its transcript") for r in lost]
+        )
+        return labels

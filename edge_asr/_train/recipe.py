@@ -1,0 +1,113 @@
+"""Every choice in training a model. The defaults were chosen on held-out speakers."""
+
+from dataclasses import dataclass, replace
+
+from edge_asr._errors import EdgeAsrError
+from edge_asr._model.cepstra import STATICS
+
+
+def _cepstra(derivative: int, first: int = 1, last: int = STATICS - 1) -> tuple[int, ...]:
+    return tuple(range(derivative * STATICS + first, derivative * STATICS + last + 1))
+
+
+_ENERGIES = (0, STATICS, 2 * STATICS)
+ONE_STREAM = (_cepstra(0),)
+FOUR_STREAMS = (_cepstra(0), _cepstra(1), _cepstra(2), _ENERGIES)
+EIGHT_STREAMS = (
+    *(_cepstra(0, *span) for span in [(1, 3), (4, 7), (8, 14)]),
+    *(_cepstra(1, *span) for span in [(1, 3), (4, 7), (8, 14)]),
+    _cepstra(2, 1, 7),
+    _ENERGIES,
+)
+
+
+@dataclass(frozen=True)
+class Recipe:
+    units: str = "phones"
+    context: str = "blend"
+    quantizer: str = "kmeans"
+    epochs: float = 30.0  # of the learned quantizer's network
+    seed: int = 0
+
+    streams: tuple[tuple[int, ...], ...] = FOUR_STREAMS  # each stream's features
+    codes: int = 256
+    stride: int = 1
+    whitening: float = 0.5
+    prior_frames: int = 30
+
+    augment: str = "voice"
+    copies: int | None = None  # by default, as many as make a small corpus up to a few hours
+
+    phone_states: int = 3
+    word_state_seconds: float = 0.035
+    silence_states: int = 4
+    states: int | None = None  # the budget of a split or blended model
+    flat_passes: int = 10
+    context_passes: int = 3
+    alignment_weight: float = 2.0  # how many independent streams all of them count as
+    smoothing: bool = True
+    blend_visits: float = 8.0
+    smoothing_visits: float = 10.0
+    floor: float = 0.01
+
+
+CHOICES = {
+    "units": ("phones", "words", "demisyllables"),
+    "context": ("none", "blend", "split"),
+    "quantizer": ("kmeans", "learned"),
+    "augment": ("none", "voice", "room"),
+}
+
+# The k-means model that labels frames for the network runs at the network's frame rate.
+_LEARNED = Recipe(
+    quantizer="learned",
+    context="split",
+    streams=EIGHT_STREAMS,
+    codes=64,
+    stride=2,
+    augment="room",
+    copies=0,
+    phone_states=2,
+    word_state_seconds=0.05,
+    silence_states=1,
+    context_passes=2,
+    smoothing=False,
+)
+
+
+def choose_recipe(
+    units: str = "phones",
+    context: str | None = None,
+    quantizer: str = "kmeans",
+    states: int | None = None,
+    augment: str | None = None,
+    epochs: float | None = None,
+    seed: int = 0,
+) -> Recipe:
+    named = {"units": units, "context": context, "quantizer": quantizer, "augment": augment}
+    for name, value in named.items():
+        if value is not None and value not in CHOICES[name]:
+            raise EdgeAsrError(f"{name} must be one of {', '.join(CHOICES[name])}, not {value!r}")
+    if units != "phones" and context not in (None, "none"):
+        raise EdgeAsrError(f"{units} have their context built in; --context {context} needs phones")
+    if quantizer == "learned" and context == "blend":
+        raise EdgeAsrError("--context blend mixes counts, so it needs k-means codes; use split")
+    if quantizer != "learned" and epochs is not None:
+        raise EdgeAsrError("--epochs is for --quantizer learned")
+    if (
+        seed < 0
+        or not 0 < (1 if epochs is None else epochs) < 1e6
+        or (states is not None and states < 1)
+    ):
+        raise EdgeAsrError("states and epochs must be above 0, and the seed not below it")
+    recipe = _LEARNED if quantizer == "learned" else Recipe()
+    return replace(
+        recipe,
+        units=units,
+        context=context or (recipe.context if units == "phones" else "none"),
+        states=states,
+        augment=augment or recipe.augment,
+        copies=0 if augment == "none" else recipe.copies,
+        epochs=epochs or recipe.epochs,
+        seed=seed,
+    )

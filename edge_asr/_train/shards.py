@@ -1,0 +1,94 @@
+"""The corpus in pieces, each coded once and kept on disk, so that memory does not grow with it."""
+
+import io
+import json
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import NamedTuple, Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+from edge_asr._audio import SAMPLE_RATE
+from edge_asr._errors import AudioError
+from edge_asr._files import write_atomically
+from edge_asr._model.quantizer import Quantizer
+from edge_asr._train.augmentation import Augmenter
+
+LONGEST_SECONDS = 120
+
+
+class Recording(Protocol):
+    @property
+    def path(self) -> Path: ...
+    @property
+    def words(self) -> tuple[str, ...]: ...
+    def load(self) -> NDArray[np.int16]: ...
+
+
+class Problem(NamedTuple):
+    name: str
+    cause: str
+
+
+class Coded(NamedTuple):
+    name: str
+    words: list[str]
+    codes: NDArray[np.uint8]
+    is_original: bool
+
+
+@dataclass(frozen=True)
+class CodedShard:
+    path: Path
+
+    def read(self) -> Iterator[Coded]:
+        with np.load(self.path) as file:
+            codes, records = file["codes"], json.loads(file["records"].tobytes())
+        start = 0
+        for name, words, frames, is_original in records:
+            yield Coded(name, words, codes[start : start + frames], is_original)
+            start += frames
+
+
+@dataclass(frozen=True)
+class Coding:
+    quantizer: Quantizer
+    augmenter: Augmenter
+    copies: int  # altered copies of each recording, beside the original
+    seed: int
+
+
+def readable(
+    recordings: Sequence[Recording], problems: list[Problem]
+) -> Iterator[tuple[Recording, NDArray[np.int16]]]:
+    for recording in recordings:
+        name = str(recording.path)
+        try:
+            samples = recording.load()
+        except AudioError as error:
+            problems.append(Problem(name, str(error).removeprefix(f"{name}: ")))
+            continue
+        if len(samples) > LONGEST_SECONDS * SAMPLE_RATE:
+            problems.append(Problem(name, f"over {LONGEST_SECONDS} s long; cut it into sentences"))
+        else:
+            yield recording, samples
+
+
+def code_shard(job: Coding, item: tuple[int, Sequence[Recording], CodedShard]) -> list[Problem]:
+    number, recordings, shard = item
+    rng = np.random.default_rng([job.seed, number])
+    problems: list[Problem] = []
+    codes, records = [np.zeros((0, job.quantizer.streams), np.uint8)], []
+    for recording, samples in readable(recordings, problems):
+        for copy in range(job.copies + 1):
+            codes.append(
+                job.quantizer.encode(job.augmenter.alter(samples, rng) if copy else samples)
+            )
+            records.append((str(recording.path), recording.words, len(codes[-1]), copy == 0))
+    packed = io.BytesIO()
+    listing = np.frombuffer(json.dumps(records).encode(), np.uint8)
+    np.savez(packed, codes=np.concatenate(codes), records=listing)
+    write_atomically(shard.path, packed.getvalue())
+    return problems

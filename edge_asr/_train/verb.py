@@ -1,0 +1,170 @@
+"""`edge_asr.train`: check the request, gather what it needs, and run the stages."""
+
+import os
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import asdict, replace
+from pathlib import Path
+
+import numpy as np
+
+from edge_asr import _audio
+from edge_asr._corpus import Utterance, read_corpus
+from edge_asr._errors import CorpusError, EdgeAsrError, GrammarError, import_extra, warn
+from edge_asr._executor import Executor, open_executor
+from edge_asr._files import StrPath
+from edge_asr._lexicon import Lexicon, read_dictionary
+from edge_asr._model import Model, save_model
+from edge_asr._train import noises
+from edge_asr._train.augmentation import CONDITIONS, Augmenter
+from edge_asr._train.hmm import Run, train_hmm
+from edge_asr._train.recipe import Recipe, choose_recipe
+from edge_asr._train.shards import readable
+from edge_asr._train.workspace import Workspace
+
+_BABBLE_RECORDINGS = 400
+
+
+def train(
+    corpora: StrPath | Sequence[StrPath],
+    output: StrPath,
+    *,
+    dictionary: StrPath | None = None,
+    units: str = "phones",
+    context: str | None = None,
+    quantizer: str = "kmeans",
+    states: int | None = None,
+    augment: str | None = None,
+    noise: StrPath | None = None,
+    epochs: float | None = None,
+    device: str = "cpu",
+    seed: int = 0,
+    jobs: int | None = None,
+    cluster: str | None = None,
+) -> None:
+    """Train a model on transcribed recordings and write it to `output`.
+
+    A run that was interrupted goes on from the folder `output` + ".work" when it is repeated.
+    """
+    recipe = choose_recipe(units, context, quantizer, states, augment, epochs, seed)
+    paths = [corpora] if isinstance(corpora, str | os.PathLike) else corpora
+    if Path(output).is_dir() or not Path(output).absolute().parent.is_dir():
+        raise EdgeAsrError(f"{os.fspath(output)}: cannot write: not a file in an existing folder")
+    utterances = [utterance for path in paths for utterance in read_corpus(path)]
+    noise_files = [] if noise is None else files_in(noise)
+    workspace = open_workspace(output, utterances, recipe, dictionary, noise_files)
+    try:
+        with open_executor(jobs, cluster) as executor:
+            run = prepare_run(utterances, recipe, dictionary, noise_files, executor, workspace)
+            model = train_model(run, recipe, dictionary, device)
+    except (CorpusError, GrammarError):
+        workspace.remove()
+        raise
+    save_model(model, output)
+    workspace.remove()
+
+
+def files_in(source: StrPath) -> list[Path]:
+    path = Path(source)
+    files = [path] if path.is_file() else sorted(p for p in path.rglob("*") if p.is_file())
+    if not files:
+        raise CorpusError(f"{path}: no recordings of noise here")
+    return files
+
+
+def open_workspace(
+    output: StrPath,
+    utterances: Sequence[Utterance],
+    recipe: Recipe,
+    dictionary: StrPath | None,
+    noise_files: Sequence[Path],
+) -> Workspace:
+    stamps = []
+    for path in [
+        *(u.path for u in utterances),
+        *noise_files,
+        *([dictionary] if dictionary else []),
+    ]:
+        with suppress(OSError):
+            status = os.stat(path)
+            stamps.append((status.st_size, status.st_mtime_ns))
+    said = [(str(u.path), u.text, u.span) for u in utterances]
+    return Workspace(Path(f"{os.fspath(output)}.work"), (said, stamps, recipe))
+
+
+def prepare_run(
+    utterances: Sequence[Utterance],
+    recipe: Recipe,
+    dictionary: StrPath | None,
+    noise_files: Sequence[Path],
+    executor: Executor,
+    workspace: Workspace,
+) -> Run:
+    rng = np.random.default_rng(recipe.seed)
+    if untranscribed := [u for u in utterances if u.text is None]:
+        raise CorpusError(f"{untranscribed[0].path}: no transcript; training needs a text column")
+    words = sorted({word for utterance in utterances for word in utterance.words})
+    if recipe.units == "words":
+        pronunciations: dict[str, list[tuple[str, ...]]] = {word: [()] for word in words}
+    else:
+        pronunciations = workspace.once("words", lambda: _pronounce(words, dictionary))
+    recordings = []
+    for index in rng.permutation(len(utterances)):
+        utterance = utterances[index]
+        if unspoken := [word for word in utterance.words if word not in pronunciations]:
+            warn(f"{utterance.path}: skipped: cannot pronounce {unspoken[0]!r}; add it with --dict")
+        else:
+            recordings.append(replace(utterance, path=utterance.path.absolute()))
+    if not any(recording.words for recording in recordings):
+        raise CorpusError("the corpus has no words to learn; for any language try --units words")
+    augmenter = workspace.once("augmenter", lambda: _augmenter(recipe, recordings, noise_files))
+    return Run(recordings, pronunciations, augmenter, executor, workspace)
+
+
+def train_model(run: Run, recipe: Recipe, dictionary: StrPath | None, device: str = "cpu") -> Model:
+    if recipe.quantizer == "learned":
+        import_extra("torch", "learned")
+        from edge_asr._train.learned.training import train_learned
+
+        model = train_learned(run, recipe, device)
+    else:
+        model = train_hmm(run, recipe)
+    entries = {} if dictionary is None or recipe.units == "words" else read_dictionary(dictionary)
+    own = {word: list(map(list, entries[word])) for word in run.pronunciations if word in entries}
+    about = {key: asdict(recipe)[key] for key in ("units", "context", "augment", "seed")}
+    about["recordings"] = len({str(r.path) for r in run.recordings} - run.skipped)
+    return replace(model, pronunciations=own, about=about)
+
+
+def _pronounce(words: list[str], dictionary: StrPath | None) -> dict[str, list[tuple[str, ...]]]:
+    lexicon = Lexicon(dictionary)
+    pronunciations, guessed = {}, []
+    for word in words:
+        with suppress(GrammarError):
+            pronunciations[word] = lexicon.lookup(word) or lexicon.guess(word)
+            guessed += [] if lexicon.lookup(word) else [word]
+    if guessed:
+        shown = ", ".join(f"{w} ({' '.join(pronunciations[w][0])})" for w in guessed[:5])
+        more = f" and {len(guessed) - 5} more" if len(guessed) > 5 else ""
+        warn(f"guessed how to say {shown}{more}; to correct a word, add it with --dict")
+    return pronunciations
+
+
+def _augmenter(
+    recipe: Recipe, recordings: list[Utterance], noise_files: Sequence[Path]
+) -> Augmenter:
+    rng = np.random.default_rng([recipe.seed, 1])
+    recorded = []
+    for path in noise_files:
+        try:
+            recorded.append(_audio.load(path))
+        except EdgeAsrError as error:
+            warn(f"{error}; not used as noise")
+    is_room = recipe.augment == "room"
+    talkers = readable(recordings[:_BABBLE_RECORDINGS] if is_room else [], [])
+    speech = [samples for _, samples in talkers if len(samples)]
+    # Every worker is sent the reel; only the network's one process can afford a long one.
+    seconds = min(len(recordings), 7200 if recipe.quantizer == "learned" else 900) + 6
+    reel = noises.background_reel(seconds, [r for r in recorded if r.any()], speech, rng)
+    rooms = [noises.room_response(rng) for _ in range(300 * is_room)]
+    return Augmenter(CONDITIONS[recipe.augment], reel, rooms)
