@@ -1,0 +1,27 @@
+"""edge-asr compile"""
+
+import argparse
+import sys
+
+from edge_asr._blob import describe_blob
+from edge_asr._cli._options import add_model_options
+from edge_asr._cli._output import one_line
+from edge_asr._compile import compile
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("grammar", metavar="GRAMMAR", help="a phrase list, JSGF, ARPA or YAML file")
+    parser.add_argument("-o", "--output", metavar="B.easr", required=True, help="the blob to write")
+    add_model_options(parser)
+    parser.add_argument("--ram", metavar="SIZE", help="the largest arena, such as 32k")
+    parser.add_argument("--flash", metavar="SIZE", help="the largest blob, such as 224k")
+    parser.add_argument("--wake", metavar="PHRASE", help="words that must come before a command")
+
+
+def run(args: argparse.Namespace) -> None:
+    options = {
+        name: getattr(args, name) for name in ("model", "dictionary", "ram", "flash", "wake")
+    }
+    facts = describe_blob(compile(args.grammar, args.output, **options))
+    sizes = f"{facts['blob_bytes']:,} bytes, needs an arena of {facts['arena_bytes']:,}"
+    print(f"{one_line(args.output)}: {sizes}", file=sys.stderr)

@@ -1,0 +1,95 @@
+"""A word graph regrouped by what can happen between two words."""
+
+from dataclasses import dataclass, field
+from itertools import takewhile
+from typing import NamedTuple
+
+from edge_asr._grammar.graph import WordGraph
+from edge_asr._tags import Tag, TagKind
+
+Tags = tuple[Tag, ...]
+
+GATES = (TagKind.INTENT, TagKind.GUARD)
+# These mean the same on either side of a word, so they can share its record in the history.
+_MOVABLE = (*GATES, TagKind.FIXED, TagKind.ADD, TagKind.SCALE, TagKind.NEGATE)
+
+
+class Step(NamedTuple):
+    """A word, with the tags that every path through it crosses."""
+
+    before: Tags
+    word: str
+    after: Tags
+    target: int
+    cost: float
+
+
+class Hop(NamedTuple):
+    """A move that takes no time: tags, or a back-off if there are none."""
+
+    tags: Tags
+    target: int
+    cost: float
+
+
+@dataclass
+class Boundary:
+    steps: list[Step] = field(default_factory=list)
+    hops: list[Hop] = field(default_factory=list)
+    # The cheapest way to end here for each choice of gates. `target` is unused.
+    endings: dict[Tags, Hop] = field(default_factory=dict)
+
+
+class Boundaries(dict[int, Boundary]):
+    """Maps a state of the word graph to its boundary, made on first use."""
+
+    def __init__(self, graph: WordGraph) -> None:
+        self._graph = graph
+
+    def __missing__(self, state: int) -> Boundary:
+        boundary = Boundary()
+        self._gather(boundary, state, (), 0.0)
+        for hop in boundary.hops:
+            for ending in self[hop.target].endings.values():
+                _add_ending(boundary, hop.tags + ending.tags, hop.cost + ending.cost)
+        self[state] = boundary
+        return boundary
+
+    def _gather(self, boundary: Boundary, state: int, opened: Tags, cost: float) -> None:
+        if state in self._graph.finals:
+            _add_ending(boundary, opened, cost + self._graph.finals[state])
+        for arc in self._graph.arcs[state]:
+            total = cost + arc.cost
+            if isinstance(arc.label, str):
+                tags, target, more = self._forced(arc.target)
+                moved = tuple(takewhile(lambda tag: tag.kind in _MOVABLE, tags))
+                step = Step(opened + moved, arc.label, tags[len(moved) :], target, total + more)
+                boundary.steps.append(step)
+            elif arc.label is None:
+                boundary.hops.append(Hop(opened, arc.target, total))
+            elif arc.label.kind == TagKind.OPEN:
+                # Put off to the word's end, so that words in and out of slots share prefixes.
+                self._gather(boundary, arc.target, (*opened, arc.label), total)
+            else:
+                tags, target, more = self._forced(arc.target, (arc.label,))
+                boundary.hops.append(Hop(opened + tags, target, total + more))
+
+    def _forced(self, state: int, tags: Tags = ()) -> Hop:
+        """Follow tags for as long as there is no choice."""
+        cost = 0.0
+        while len(self._graph.arcs[state]) == 1 and state not in self._graph.finals:
+            arc = self._graph.arcs[state][0]
+            if not isinstance(arc.label, Tag) or arc.label.kind == TagKind.OPEN or wakes(tags):
+                break
+            tags, state, cost = (*tags, arc.label), arc.target, cost + arc.cost
+        return Hop(tags, state, cost)
+
+
+def wakes(tags: Tags) -> bool:
+    return bool(tags) and tags[-1].kind == TagKind.WAKE
+
+
+def _add_ending(boundary: Boundary, tags: Tags, cost: float) -> None:
+    gates = tuple(tag for tag in tags if tag.kind in GATES)
+    if gates not in boundary.endings or cost < boundary.endings[gates].cost:
+        boundary.endings[gates] = Hop(tags, 0, cost)

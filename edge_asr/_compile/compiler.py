@@ -1,0 +1,57 @@
+"""The `compile` verb."""
+
+import os
+
+from edge_asr._compile.confusable import warn_of_confusable
+from edge_asr._compile.flash import fit_flash
+from edge_asr._compile.pronounce import pronounce
+from edge_asr._compile.ram import pack_for_ram
+from edge_asr._compile.sizes import parse_size
+from edge_asr._errors import EdgeAsrError
+from edge_asr._files import StrPath, write_atomically
+from edge_asr._grammar import read_grammar
+from edge_asr._model import load_model
+
+
+def compile(
+    grammar: StrPath,
+    output: StrPath | None = None,
+    *,
+    model: StrPath | None = None,
+    dictionary: StrPath | None = None,
+    ram: int | str | None = None,
+    flash: int | str | None = None,
+    wake: str | None = None,
+) -> bytes:
+    """Turn a grammar into a blob, and write it to `output` if that is given.
+
+    `model` is an .eam file, "english" (the default) or "english-tiny". `ram` limits the arena and
+    `flash` the blob, in bytes or as "32k"; a limit that cannot be met is refused with the smallest
+    that can. With `wake`, a command must follow that phrase.
+    """
+    ram, flash = parse_size(ram, "ram"), parse_size(flash, "flash")
+    words = read_grammar(grammar, wake=wake)
+    acoustics = load_model(model)
+    spellings = pronounce(words, acoustics, dictionary)
+    if output is not None:
+        _refuse_to_overwrite(output, grammar, model, dictionary)
+    warn_of_confusable(words, spellings)
+    packed = fit_flash(
+        words,
+        lambda share: read_grammar(grammar, wake=wake, keep=share),
+        spellings,
+        acoustics,
+        flash,
+    )
+    blob = pack_for_ram(packed, ram)
+    if output is not None:
+        write_atomically(output, blob)
+    return blob
+
+
+def _refuse_to_overwrite(output: StrPath, *inputs: StrPath | None) -> None:
+    files = [
+        path for path in inputs if isinstance(path, str | os.PathLike) and os.path.isfile(path)
+    ]
+    if os.path.exists(output) and any(os.path.samefile(output, path) for path in files):
+        raise EdgeAsrError(f"{os.fspath(output)}: the output would replace one of the inputs")

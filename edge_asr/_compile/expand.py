@@ -1,0 +1,175 @@
+"""From a word graph to a search graph: pronunciations, contexts across words, and pauses."""
+
+from collections.abc import Mapping
+from functools import cache
+
+from edge_asr._blob.search_graph import JUNCTION, Label, SearchGraph
+from edge_asr._compile.boundaries import Boundaries, Hop, Step, wakes
+from edge_asr._compile.nodes import NO_LABEL, Link, Links, Nodes, cost_units, shifted
+from edge_asr._compile.pronounce import Spellings, Units, filler_states
+from edge_asr._grammar.graph import WordGraph
+from edge_asr._model import SILENCE, Model
+from edge_asr._text import fold
+
+_PAUSE_STATE = 0
+_PAUSE = ""  # among the things that may come next, which are otherwise contexts
+
+
+def expand(
+    graph: WordGraph, spellings: Spellings, model: Model, tied: Mapping[int, int] | None = None
+) -> SearchGraph:
+    """`tied` maps model states to those that stand in for them."""
+    return _Expansion(graph, spellings, model, tied or {}).run()
+
+
+class _Expansion:
+    """A junction between words stands for a boundary, the unit just spoken, and the set of next
+    units that the states just left were chosen for. Back-offs and tags pass these on."""
+
+    def __init__(
+        self, graph: WordGraph, spellings: Spellings, model: Model, tied: Mapping[int, int]
+    ) -> None:
+        self._intents = graph.intents
+        self._boundaries = Boundaries(graph)
+        self._spellings = spellings
+        self._tying, self._settings, self._tied = model.tying, model.settings, tied
+        self._filler = [tied.get(state, state) for state in filler_states(spellings, model)]
+        self._nodes = Nodes()
+        self._unfilled: list[tuple[int, int, str, frozenset[str]]] = []
+        self._after_wake: int | None = None
+        # Per instance, so that the caches go when it does.
+        for name in ("junction", "pauses", "starts", "nexts", "entries", "rest", "last_states"):
+            setattr(self, f"_{name}", cache(getattr(self, f"_{name}")))
+
+    def run(self) -> SearchGraph:
+        nodes = self._nodes
+        start = nodes.reserve(JUNCTION, self._leave(0, SILENCE, self._nexts(0)))
+        while self._unfilled:
+            node, state, left, nexts = self._unfilled.pop()
+            nodes.links[node] = self._leave(state, left, nexts)
+        return nodes.finish(start, self._after_wake, self._intents)
+
+    def _context(self, unit: str) -> str:
+        return unit if self._tying.uses_context else SILENCE
+
+    def _states(self, left: str, unit: str, right: str, word: str) -> tuple[int, ...]:
+        states = self._tying.states(left, unit, right, word)
+        return tuple(self._tied.get(state, state) for state in states) if self._tied else states
+
+    def _cost(self, grammar_cost: float, penalty: float = 0.0) -> int:
+        return cost_units(grammar_cost * self._settings.grammar_weight + penalty)
+
+    def _starts(self, state: int) -> dict[str, list[tuple[Step, Units, str]]]:
+        """The pronunciations that leave a boundary directly, by the context that they give."""
+        starts: dict[str, list[tuple[Step, Units, str]]] = {}
+        for step in self._boundaries[state].steps:
+            for units in self._spellings[step.word]:
+                starts.setdefault(self._context(units[0]), []).append(
+                    (step, units, fold(step.word))
+                )
+        return starts
+
+    def _nexts(self, state: int) -> frozenset[str]:
+        hops = self._boundaries[state].hops
+        return frozenset(self._starts(state)).union(*(self._nexts(hop.target) for hop in hops))
+
+    def _junction(self, state: int, left: str, nexts: frozenset[str]) -> int:
+        node = self._nodes.reserve(JUNCTION)
+        self._unfilled.append((node, state, left, nexts))
+        return node
+
+    def _leave(self, state: int, left: str, nexts: frozenset[str]) -> Links:
+        links: list[Link] = []
+        for context in sorted(nexts.intersection(self._starts(state))):
+            links += self._entries(state, left, context)
+        for hop in self._boundaries[state].hops:
+            if onward := nexts & self._nexts(hop.target):
+                junction = self._junction(hop.target, left, onward)
+                links.append((junction, self._cost(hop.cost), self._tag_label(hop)))
+            if wakes(hop.tags):
+                (self._after_wake,) = self._pauses(hop.target, True)
+        if _PAUSE in nexts:
+            penalty = cost_units(self._settings.pause_penalty)
+            links += [(pause, penalty, NO_LABEL) for pause in self._pauses(state, False)]
+        return tuple(sorted(links))
+
+    def _tag_label(self, hop: Hop) -> int:
+        return self._nodes.label(Label(hop.tags)) if hop.tags else NO_LABEL
+
+    def _pauses(self, state: int, after_wake: bool) -> list[int]:
+        """One pause for each way to end. Each can go on, which the endpointer needs to see."""
+        nodes = self._nodes
+        endings = [] if after_wake else list(self._boundaries[state].endings.values())
+        pauses = [nodes.reserve(_PAUSE_STATE) for _ in range(len(endings) or 1)]
+        for pause, ending in zip(pauses, endings, strict=False):
+            nodes.finals[pause] = self._cost(ending.cost), self._tag_label(ending)
+        if nexts := self._nexts(state):
+            onward = (self._junction(state, SILENCE, nexts), 0, nodes.label(Label()))
+            for pause in pauses:
+                nodes.links[pause] = (onward, *self._hesitation(pause))
+        return pauses
+
+    def _hesitation(self, pause: int) -> Links:
+        """A loop on the pause that hears "uh" or "um", in two nodes."""
+        if not self._filler:
+            return ()
+        vowel, nasal = self._filler
+        back = ((pause, 0, NO_LABEL),)
+        links = self._nodes.chain((vowel,), back + self._nodes.chain((nasal,), back))
+        return shifted(links, cost_units(self._settings.filler_penalty))
+
+    def _entries(self, state: int, left: str, context: str) -> Links:
+        """The prefix tree of a boundary's words that begin alike."""
+        links: list[Link] = []
+        by_first_states: dict[tuple[int, ...], list[Link]] = {}
+        for step, units, word in self._starts(state)[context]:
+            cost = self._cost(step.cost, self._settings.word_penalty)
+            if len(units) == 1:
+                links += shifted(self._last_unit(step, left, units[0], word), cost)
+            else:
+                first = self._states(left, units[0], units[1], word)
+                rest = self._rest(step._replace(cost=0.0) if step.cost else step, units, word)
+                by_first_states.setdefault(first, []).extend(shifted(rest, cost))
+        for first, rests in by_first_states.items():
+            links += self._nodes.chain(first, self._nodes.union(rests))
+        return self._nodes.union(links)
+
+    def _rest(self, step: Step, units: Units, word: str) -> Links:
+        """A word from its second unit on, which is the same after any other word."""
+        triples = zip(units, units[1:], units[2:], strict=False)
+        inner = [state for triple in triples for state in self._states(*triple, word)]
+        return self._nodes.chain(inner, self._last_unit(step, units[-2], units[-1], word))
+
+    def _last_unit(self, step: Step, left: str, unit: str, word: str) -> Links:
+        nodes = self._nodes
+        label = nodes.label(Label(step.before, step.word))
+        links: list[Link] = []
+        for states, nexts in self._last_states(left, unit, word, self._nexts(step.target)):
+            node = self._arrive(step, self._context(unit), nexts)
+            links += nodes.chain(states, ((node, 0, label),))
+        return nodes.union(links)
+
+    def _arrive(self, step: Step, left: str, nexts: frozenset[str]) -> int:
+        if not step.after:
+            return self._junction(step.target, left, nexts)
+        nodes = self._nodes
+        label = nodes.label(Label(step.after))
+        links: list[Link] = []
+        if wakes(step.after):
+            (self._after_wake,) = self._pauses(step.target, True)
+            if _PAUSE in nexts:
+                links.append((self._after_wake, cost_units(self._settings.pause_penalty), label))
+                nexts -= {_PAUSE}
+        if nexts:
+            links.append((self._junction(step.target, left, nexts), 0, label))
+        return nodes.reserve(JUNCTION, tuple(links))
+
+    def _last_states(
+        self, left: str, unit: str, word: str, nexts: frozenset[str]
+    ) -> list[tuple[tuple[int, ...], frozenset[str]]]:
+        """Group what may follow a word by the states that its last unit then has."""
+        groups: dict[tuple[int, ...], list[str]] = {}
+        for following in (_PAUSE, *sorted(nexts)):
+            states = self._states(left, unit, following or SILENCE, word)
+            groups.setdefault(states, []).append(following)
+        return [(states, frozenset(group)) for states, group in groups.items()]

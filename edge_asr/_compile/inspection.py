@@ -1,0 +1,45 @@
+"""The `inspect` verb."""
+
+import os
+from dataclasses import asdict
+from typing import Any
+
+from edge_asr._blob import describe_blob
+from edge_asr._errors import ModelError
+from edge_asr._files import StrPath
+from edge_asr._model import load_model
+from edge_asr._model.archive import model_path
+
+
+def inspect(path: StrPath) -> dict[str, Any]:
+    """Describe a blob, or a model given by its path or its bundled name."""
+    file = model_path(path)
+    try:
+        data = file.read_bytes()
+    except OSError as error:
+        raise ModelError(f"{file}: {error.strerror}") from error
+    if data.startswith(b"PK"):
+        return _describe_model(path, len(data))
+    try:
+        return {"kind": "blob"} | describe_blob(data)
+    except ModelError as error:
+        raise ModelError(f"{os.fspath(path)}: {error}") from error
+
+
+def _describe_model(path: StrPath, size: int) -> dict[str, Any]:
+    model = load_model(path)
+    quantizer, tying = model.quantizer, model.tying
+    return {
+        "kind": "model",
+        "model_bytes": size,
+        "quantizer": quantizer.kind,
+        "streams": quantizer.streams,
+        "codes": quantizer.codes,
+        "frames_per_second": 100 // quantizer.stride,
+        "units": tying.unit_kind,
+        "unit_names": sorted(tying.trees),
+        "uses_context": tying.uses_context,
+        "states": len(model.scores),
+        "settings": asdict(model.settings),
+        "about": model.about,
+    }

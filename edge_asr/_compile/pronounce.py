@@ -1,0 +1,53 @@
+"""The words of a grammar in the units of a model."""
+
+from edge_asr._errors import EdgeAsrError, ModelError
+from edge_asr._files import StrPath
+from edge_asr._grammar.graph import WordGraph
+from edge_asr._lexicon import Lexicon
+from edge_asr._model import SILENCE, Model
+from edge_asr._text import fold
+
+Units = tuple[str, ...]
+Spellings = dict[str, list[Units]]  # a word as the grammar has it, to the ways of saying it
+
+
+def pronounce(graph: WordGraph, model: Model, dictionary: StrPath | None) -> Spellings:
+    tying = model.tying
+    lexicon = Lexicon(dictionary, extra=model.pronunciations) if tying.needs_dictionary else None
+    labels = dict.fromkeys(arc.label for arcs in graph.arcs for arc in arcs)
+    spellings: Spellings = {}
+    for word in (label for label in labels if isinstance(label, str)):
+        try:
+            variants: list[Units] = [()] if lexicon is None else lexicon.pronunciations(word)
+            spellings[word] = _spell(fold(word), variants, model)
+        except EdgeAsrError as error:
+            if word not in graph.places:
+                raise
+            raise type(error)(f"{graph.places[word]}: {error}") from error
+    return spellings
+
+
+def _spell(word: str, variants: list[tuple[str, ...]], model: Model) -> list[Units]:
+    """A variant with a phone that the model lacks is passed over if another will do."""
+    spellings, errors = [], []
+    for phones in variants:
+        try:
+            spellings.append(model.tying.units(word, phones))
+        except ModelError as error:
+            errors.append(error)
+    if not spellings:
+        raise errors[0]
+    return list(dict.fromkeys(spellings))
+
+
+def filler_states(spellings: Spellings, model: Model) -> tuple[int, ...]:
+    """A state each for the vowel and the nasal of "um", or none if fillers are not skipped."""
+    if not model.tying.needs_dictionary or any(fold(word) in ("uh", "um") for word in spellings):
+        return ()
+    try:
+        units = (SILENCE, *model.tying.units("um", ("AH", "M")), SILENCE)
+    except ModelError:
+        return ()
+    triples = zip(units, units[1:], units[2:], strict=False)
+    states = [state for triple in triples for state in model.tying.states(*triple, "um")]
+    return states[(len(states) - 1) // 4], states[len(states) * 3 // 4]

@@ -1,0 +1,37 @@
+"""Choosing how many tokens and words of history the search may hold."""
+
+from bisect import bisect_right
+from math import isqrt
+
+from edge_asr._blob import resize_blob
+from edge_asr._compile.flash import Packed
+from edge_asr._compile.sizes import KIB, describe_size
+from edge_asr._decoder import arena_size
+from edge_asr._errors import EdgeAsrError
+
+_USUAL_RAM = 32 * KIB
+_SMALL_GRAPH_NODES = 6000  # Up to here the usual arena is enough.
+_FEWEST_TOKENS = 32
+_TOKENS_PER_ROOT_NODE = 12
+
+
+def pack_for_ram(packed: Packed, ram: int | None) -> bytes:
+    nodes = packed.nodes
+    wanted = max(_FEWEST_TOKENS, min(nodes, _TOKENS_PER_ROOT_NODE * isqrt(nodes)))
+
+    def pack(tokens: int) -> bytes:
+        return resize_blob(packed.blob, max_tokens=tokens, max_history=64 + tokens)
+
+    def arena(tokens: int) -> int:
+        return arena_size(pack(tokens))
+
+    if ram is None and (nodes > _SMALL_GRAPH_NODES or arena(min(wanted, 200)) > _USUAL_RAM):
+        return pack(wanted)
+    choices = range(_FEWEST_TOKENS, wanted + 1)
+    fitting = bisect_right(choices, _USUAL_RAM if ram is None else ram, key=arena)
+    if not fitting:
+        raise EdgeAsrError(
+            f"RAM of {ram} bytes is too small; the smallest arena that fits this grammar and "
+            f"model is {describe_size(arena(_FEWEST_TOKENS))}"
+        )
+    return pack(choices[fitting - 1])
