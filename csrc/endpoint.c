@@ -141,16 +141,20 @@ static void track_speech(easr_endpoint *e) {
     }
 }
 
-void easr_endpoint_observe(easr_endpoint *e) {
+static void note_fragment(easr_endpoint *e) {
     const easr_search *search = e->search;
     easr_result best;
-    collect(e);
-    track_speech(e);
-    e->open = e->open || search->quiet == 0 || pausing(search);
     if (search->count && search->quiet < search->gap && trace(search, search->tokens, &best) &&
         (best.start == e->fragment->start || beats(&best, e->fragment))) {
         *e->fragment = best;
     }
+}
+
+void easr_endpoint_observe(easr_endpoint *e) {
+    collect(e);
+    track_speech(e);
+    note_fragment(e);
+    e->open = e->open || e->search->quiet == 0 || pausing(e->search);
 }
 
 static void rate(const easr_endpoint *e, easr_result *result) {
@@ -176,8 +180,10 @@ static void close_utterance(easr_endpoint *e, uint32_t end) {
     easr_search_drop(e->search, since(e->search, end) + 1);
     empty(e->search, e->refused, 1);
     empty(e->search, e->fragment, 1);
+    /* What was said since is the start of the next. */
+    e->heard = e->heard && since(e->search, e->speech_end) + e->search->gap < since(e->search, end);
+    e->speech_start = end + e->search->gap;
     e->speech_level = 0;
-    e->heard = false;
     e->open = e->search->quiet < since(e->search, end);
 }
 
@@ -299,6 +305,9 @@ void easr_endpoint_finish(easr_endpoint *e, bool always) {
         }
         easr_search_overrun(search);
         collect(e);
+        if (frames == 0) {
+            note_fragment(e);
+        }
     }
     conclude(e, (uint32_t)search->frame, always, false);
     for (uint32_t i = 0; i < search->nbest; i++) {

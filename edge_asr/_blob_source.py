@@ -6,7 +6,8 @@ from edge_asr._decoder import arena_size
 from edge_asr._errors import EdgeAsrError, ModelError
 from edge_asr._files import StrPath
 
-BlobSource = StrPath | bytes | bytearray | memoryview
+BlobBytes = bytes | bytearray | memoryview
+BlobSource = StrPath | BlobBytes
 _SIGNATURE = b"EASR"
 
 
@@ -18,7 +19,7 @@ def load_blob(
     wake: str | None = None,
 ) -> bytes:
     """The options are for a grammar; a blob has them built in."""
-    if isinstance(source, bytes | bytearray | memoryview):
+    if isinstance(source, BlobBytes):
         name, blob = "the bytes", bytes(source)
     elif isinstance(source, str | os.PathLike):
         name = os.fspath(source)

@@ -4,10 +4,10 @@ import math
 import threading
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 
 from edge_asr._audio import SAMPLE_RATE, Chunk, Converter, Source, blocks
-from edge_asr._blob_source import BlobSource, load_blob
+from edge_asr._blob_source import BlobBytes, BlobSource, load_blob
 from edge_asr._decoder import Decoder
 from edge_asr._errors import AudioError, EdgeAsrError
 from edge_asr._files import StrPath
@@ -75,7 +75,8 @@ class Recognizer:
                 _check_range(name, seconds, 0.01, 600)
                 options[option] = round(seconds * 1000)
 
-        sources = source if isinstance(source, list | tuple) else [source]
+        several = isinstance(source, Sequence) and not isinstance(source, str | BlobBytes)
+        sources = cast(Sequence[BlobSource], source if several else [source])
         if not sources:
             raise EdgeAsrError("a recognizer needs a blob or a grammar")
         blobs = [load_blob(each, model=model, dictionary=dictionary, wake=wake) for each in sources]

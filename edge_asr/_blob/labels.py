@@ -2,6 +2,7 @@
 
 import struct
 from collections.abc import Mapping
+from itertools import pairwise
 
 import numpy as np
 
@@ -120,5 +121,5 @@ def read_labels(sections: Mapping[str, bytes]) -> list[Label | None]:
     entries = _records(_LABEL, sections["LABL"])
     return [None] + [
         Label(tuple(tags[first:end]), _text_at(sections, word) or None)
-        for (word, first), (_, end) in zip(entries[1:], entries[2:], strict=False)
+        for (word, first), (_, end) in pairwise(entries[1:])
     ]
