@@ -1,6 +1,17 @@
 """Options that several commands share."""
 
 import argparse
+from typing import Any
+
+import edge_asr
+
+_TIMEOUTS = {
+    "complete_pause": "the pause that ends a command that cannot go on",
+    "extensible_pause": "the pause that ends a command that could go on",
+    "incomplete_pause": "the pause after which an unfinished command is given up",
+    "wake_window": "the wait for a command after the wake phrase",
+    "longest": "the longest utterance",
+}
 
 
 def add_model_options(parser: argparse.ArgumentParser) -> None:
@@ -11,6 +22,48 @@ def add_model_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--dict", dest="dictionary", metavar="FILE", help="pronunciations that take precedence"
     )
+
+
+def add_source_options(parser: argparse.ArgumentParser) -> None:
+    """What to recognize with. Call it before adding other positional arguments."""
+    parser.add_argument("blob", metavar="B.easr", help="a blob, or a grammar to compile first")
+    parser.add_argument(
+        "--also",
+        action="append",
+        default=[],
+        metavar="B.easr",
+        help="decode with this too and take the most likely; may be repeated",
+    )
+    parser.add_argument(
+        "--threshold",
+        type=float,
+        metavar="T",
+        help="the least confidence to accept, 0 to 1 (default: 0.5); 0 turns rejection off",
+    )
+    add_model_options(parser)
+    parser.add_argument("--wake", metavar="PHRASE", help="what must be said before each command")
+
+
+def add_recognizer_options(parser: argparse.ArgumentParser) -> None:
+    """The source options, and those of a stream."""
+    add_source_options(parser)
+    timeouts = parser.add_argument_group("timeouts of a stream, in seconds")
+    for name, meaning in _TIMEOUTS.items():
+        timeouts.add_argument("--" + name.replace("_", "-"), type=float, metavar="S", help=meaning)
+
+
+def source_options(args: argparse.Namespace) -> dict[str, Any]:
+    """The keywords that `Recognizer` and `evaluate` share."""
+    options = {name: getattr(args, name) for name in ("model", "dictionary", "wake", "threshold")}
+    return {"source": [args.blob, *args.also], **options}
+
+
+def timeout_options(args: argparse.Namespace) -> dict[str, Any]:
+    return {name: getattr(args, name) for name in _TIMEOUTS}
+
+
+def open_recognizer(args: argparse.Namespace, nbest: int = 1) -> "edge_asr.Recognizer":
+    return edge_asr.Recognizer(**source_options(args), **timeout_options(args), nbest=nbest)
 
 
 def add_executor_options(parser: argparse.ArgumentParser) -> None:

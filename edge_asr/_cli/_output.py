@@ -3,6 +3,8 @@
 import json
 import sys
 
+from edge_asr._result import Result
+
 
 def print_error(message: object) -> None:
     print(f"edge-asr: error: {one_line(message)}", file=sys.stderr)
@@ -14,6 +16,37 @@ def print_warning(message: object) -> None:
 
 def print_json(value: object) -> None:
     print(json.dumps(value, allow_nan=False), flush=True)
+
+
+def print_result(result: Result, file: str | None, as_json: bool, *, timed: bool = False) -> None:
+    """`file` is None for a microphone."""
+    if as_json:
+        print_json({"file": file, **result.to_dict()})
+        return
+    place = [file] if file else []
+    if timed:
+        place.append(f"{result.start:.2f}-{result.end:.2f} s")
+    print(one_line(": ".join([*place, _describe(result)])))
+    for other in result.alternatives:
+        print(
+            one_line(
+                f"    or: {_describe_sentence(other)} [score {other.score - result.score:+.1f}]"
+            )
+        )
+    sys.stdout.flush()
+
+
+def _describe(result: Result) -> str:
+    if result.accepted:
+        return f"{_describe_sentence(result)} [{result.confidence:.2f}]"
+    candidate = f': "{result.candidate}" [{result.confidence:.2f}]' if result.candidate else ""
+    return f"rejected ({result.reason}){candidate}"
+
+
+def _describe_sentence(result: Result) -> str:
+    slots = [f"{name}={json.dumps(v, ensure_ascii=False)}" for name, v in result.slots.items()]
+    meaning = " ".join(filter(None, [result.intent, *slots]))
+    return f"{result.text} -> {meaning}" if meaning else result.text
 
 
 def one_line(message: object) -> str:
