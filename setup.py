@@ -12,4 +12,9 @@ class BuildWithRuntimeSources(build_py):
         self.copy_tree("csrc", str(Path(self.build_lib, "edge_asr", "_csrc")))
 
 
-setup(cmdclass={"build_py": BuildWithRuntimeSources}, cffi_modules=["native/build.py:runtime", "native/build.py:training"])
+setup(
+    # cffi uses only the stable ABI, so one wheel for each platform serves every Python.
+    options={"bdist_wheel": {"py_limited_api": "cp311"}},
+    cmdclass={"build_py": BuildWithRuntimeSources},
+    cffi_modules=["native/build.py:runtime", "native/build.py:training"],
+)

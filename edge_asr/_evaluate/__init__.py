@@ -1,0 +1,94 @@
+"""Measuring a recognizer on labelled recordings."""
+
+import os
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from edge_asr._blob_source import BlobSource, load_blob
+from edge_asr._corpus import read_corpus
+from edge_asr._errors import AudioError, CorpusError, EdgeAsrError, warn
+from edge_asr._evaluate.decoding import Setup, Trial, decode, fits_one_batch
+from edge_asr._evaluate.language import Language
+from edge_asr._evaluate.scoring import Clip, OtherClip
+from edge_asr._evaluate.summary import Evaluation, summarize
+from edge_asr._executor import Executor, open_executor
+from edge_asr._files import StrPath, write_atomically
+from edge_asr._recognizer import Recognizer
+
+
+def evaluate(
+    source: BlobSource | Sequence[BlobSource],
+    corpus: StrPath,
+    *,
+    other: StrPath | Sequence[StrPath] = (),
+    threshold: float | None = None,
+    report: StrPath | None = None,
+    model: StrPath | None = None,
+    dictionary: StrPath | None = None,
+    wake: str | None = None,
+    jobs: int | None = None,
+    cluster: str | None = None,
+) -> dict[str, Any]:
+    """Return what `edge-asr eval --json` prints, and write the HTML page to `report` if given.
+
+    `source` is as for `Recognizer`. `other` names corpora of recordings that hold no command.
+    An unreadable recording is warned of, and counted under "skipped".
+    """
+    sources: list[Any] = list(source) if isinstance(source, list | tuple) else [source]
+    others = [other] if isinstance(other, str | os.PathLike) else list(other)
+    if report is not None:
+        _check_report_path(Path(report), [*sources, corpus, *others, model, dictionary])
+    blobs = [load_blob(each, model=model, dictionary=dictionary, wake=wake) for each in sources]
+    setup = Setup(blobs, Recognizer(blobs, threshold=threshold).threshold)
+    trials = _read_labelled(corpus)
+    trials += [Trial(utterance, False) for path in others for utterance in read_corpus(path)]
+    if jobs is None and cluster is None and fits_one_batch(trials):
+        jobs = 1
+    with open_executor(jobs, cluster) as executor:
+        evaluation = _run(trials, setup, Language(sources, blobs), executor)
+    if not evaluation.clips and not evaluation.others:
+        raise CorpusError(f"{os.fspath(corpus)}: none of its recordings could be read")
+    summary = summarize(evaluation)
+    if report is not None:
+        from edge_asr._evaluate.report import render_report
+
+        page = render_report(evaluation, summary, f"Recognition of {os.fspath(corpus)}")
+        write_atomically(report, page.encode(errors="backslashreplace"))
+    return summary
+
+
+def _check_report_path(report: Path, inputs: list[Any]) -> None:
+    """Before the work, which may be long."""
+    if not report.parent.is_dir():
+        raise EdgeAsrError(f"{report}: cannot write: there is no folder {report.parent}")
+    paths = (os.path.realpath(each) for each in inputs if isinstance(each, str | os.PathLike))
+    if os.path.realpath(report) in paths:
+        raise EdgeAsrError(f"{report}: the report would overwrite an input")
+
+
+def _read_labelled(corpus: StrPath) -> list[Trial]:
+    """A blank label marks a recording that is no command; an absent one is a mistake."""
+    trials = []
+    for utterance in read_corpus(corpus):
+        is_command = bool(utterance.words or utterance.intent or utterance.slots)
+        if not is_command and utterance.text is None and utterance.slots is None:
+            raise CorpusError(
+                f"{os.fspath(corpus)}: {utterance.path} has no text, intent or slots; "
+                "give recordings that are no command with --other"
+            )
+        trials.append(Trial(utterance, is_command))
+    return trials
+
+
+def _run(trials: list[Trial], setup: Setup, language: Language, executor: Executor) -> Evaluation:
+    clips, others, skipped = [], [], []
+    for trial, output in zip(trials, decode(trials, setup, executor), strict=True):
+        if isinstance(output, AudioError):
+            warn(f"{output}; skipped")
+            skipped.append(str(output))
+        elif trial.is_command:
+            clips.append(Clip(trial.utterance, output.heard[0], language.vocabulary))
+        else:
+            others.append(OtherClip(trial.utterance, output.seconds, output.heard))
+    return Evaluation(clips, others, skipped, language, setup.threshold)

@@ -1,0 +1,82 @@
+"""What the grammars under test can say: their words and their perplexity."""
+
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+from edge_asr._blob import describe_blob, unpack_graph
+from edge_asr._blob.search_graph import Edge, SearchGraph
+from edge_asr._blob_source import BlobSource
+from edge_asr._corpus import split_words
+from edge_asr._errors import warn
+from edge_asr._evaluate.scoring import comparable
+from edge_asr._grammar import Arc, WordGraph, perplexity, read_grammar
+
+_MAX_ARCS_FROM_BLOB = 50_000  # Scoring a word may visit all of them.
+
+
+class Language:
+    def __init__(self, sources: Sequence[BlobSource], blobs: Sequence[bytes]) -> None:
+        self._graphs = []
+        words: set[str] = set()
+        for source, blob in zip(sources, blobs, strict=True):
+            grammar = _grammar_path(source, blob)
+            graph = read_grammar(grammar) if grammar else _word_graph(blob)
+            words |= {
+                arc.label for arcs in graph.arcs for arc in arcs if isinstance(arc.label, str)
+            }
+            if grammar or sum(map(len, graph.arcs)) <= _MAX_ARCS_FROM_BLOB:
+                self._graphs.append(graph)
+        self.vocabulary = frozenset(comparable(split_words(" ".join(words))))
+        if len(self._graphs) < len(blobs):
+            self._graphs = []
+            warn("the blob is too large to work out its perplexity; give its grammar for that")
+
+    def perplexity(self, sentences: Iterable[Sequence[str]]) -> float | None:
+        """The lowest among the grammars."""
+        listed = list(sentences)
+        return min(
+            filter(None, (perplexity(graph, listed) for graph in self._graphs)), default=None
+        )
+
+    def forbids(self, sentence: Sequence[str]) -> bool:
+        return bool(self._graphs) and self.perplexity([sentence]) is None
+
+
+def _grammar_path(source: BlobSource, blob: bytes) -> Path | None:
+    if isinstance(source, bytes | bytearray | memoryview):
+        return None
+    path = Path(source)
+    return path if path.is_file() and path.read_bytes() != blob else None
+
+
+def _word_graph(blob: bytes) -> WordGraph:
+    """The blob's graph without its sounds, its wake phrase, or the model's weight and penalty."""
+    graph, notes = unpack_graph(blob), describe_blob(blob)
+    weight, penalty = notes["grammar_weight"] or 1.0, notes["word_penalty"]
+    nodes = [graph.after_wake or 0]
+    numbers = {nodes[0]: 0}
+    words = WordGraph([], {})
+    for node in nodes:
+        arcs = set()
+        for edge in graph.edges[node]:
+            target, word, cost = _follow_chain(graph, edge)
+            if target not in numbers:
+                numbers[target] = len(nodes)
+                nodes.append(target)
+            arcs.add(Arc(numbers[target], word, (cost - penalty * bool(word)) / weight))
+        words.arcs.append(list(arcs))
+        if node in graph.finals:
+            words.finals[numbers[node]] = graph.finals[node].cost / weight
+    return words
+
+
+def _follow_chain(graph: SearchGraph, edge: Edge) -> tuple[int, str | None, float]:
+    """Go on to the next word or choice."""
+    cost = 0.0
+    for _ in graph.states:
+        cost += edge.cost
+        word, onward = edge.label.word if edge.label else None, graph.edges[edge.target]
+        if word or len(onward) != 1 or edge.target in graph.finals:
+            break
+        edge = onward[0]
+    return edge.target, word, cost

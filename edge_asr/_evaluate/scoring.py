@@ -1,0 +1,128 @@
+"""Comparing what was heard in one clip with its label."""
+
+from collections.abc import Container, Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import kaldialign
+
+from edge_asr._corpus import Utterance, split_words
+from edge_asr._lexicon.numbers import cardinal
+from edge_asr._result import Result
+from edge_asr._text import fold
+
+FILLERS = frozenset({"uh", "um", "uhm", "er", "erm", "ah", "hm", "hmm", "mm"})
+_GAP = ""
+_MAX_SPELLED_DIGITS = 9
+
+
+class Pair(NamedTuple):
+    """One column of an alignment. An empty side is a deletion or an insertion."""
+
+    said: str
+    heard: str
+
+    @property
+    def wrong(self) -> bool:
+        return self.said != self.heard
+
+
+@dataclass(frozen=True)
+class Clip:
+    utterance: Utterance
+    heard: Result  # the best reading in full, even if it was rejected
+    vocabulary: Container[str]
+
+    @cached_property
+    def spoken(self) -> tuple[str, ...]:
+        """The transcript without the fillers that the decoder skips."""
+        words = self.utterance.words
+        return tuple(word for word in words if word in self.vocabulary or word not in FILLERS)
+
+    @cached_property
+    def reference(self) -> list[str]:
+        return comparable(self.spoken)
+
+    @property
+    def sentence(self) -> tuple[str, ...]:
+        """What was said, in the grammar's spelling where the decoder's reading shows that."""
+        agrees = not any(pair.wrong for pair in self.candidate_alignment)
+        if agrees or (self.understood and not self.spoken):
+            return tuple(fold(self.heard.text).split())
+        return self.spoken
+
+    @cached_property
+    def candidate_alignment(self) -> list[Pair]:
+        heard = comparable(split_words(self.heard.text))
+        return [Pair(*pair) for pair in kaldialign.align(self.reference, heard, _GAP)]
+
+    @property
+    def alignment(self) -> list[Pair]:
+        """What the user gets: a rejection loses every word."""
+        if self.heard.accepted:
+            return self.candidate_alignment
+        return [Pair(word, _GAP) for word in self.reference]
+
+    @property
+    def word_errors(self) -> int:
+        return sum(pair.wrong for pair in self.alignment)
+
+    @property
+    def intent_matches(self) -> bool:
+        return self.heard.intent == self.utterance.intent
+
+    @cached_property
+    def slot_pairs(self) -> dict[str, Pair]:
+        said, heard = self.utterance.slots or {}, self.heard.slots
+        return {
+            name: Pair(_slot_text(said.get(name)), _slot_text(heard.get(name)))
+            for name in sorted({*said, *heard})
+        }
+
+    @property
+    def slots_match(self) -> bool:
+        return not any(pair.wrong for pair in self.slot_pairs.values())
+
+    @cached_property
+    def understood(self) -> bool:
+        """Whether the best reading is right: by its meaning where that is labelled."""
+        intent, slots = self.utterance.intent, self.utterance.slots
+        if intent is not None and not self.intent_matches:
+            return False
+        if slots is not None:
+            return bool(self.heard.text) and self.slots_match
+        return intent is not None or not any(pair.wrong for pair in self.candidate_alignment)
+
+    @property
+    def right(self) -> bool:
+        return self.heard.accepted and self.understood
+
+    @property
+    def unknown_words(self) -> list[str]:
+        return [word for word in self.reference if word not in self.vocabulary]
+
+
+@dataclass(frozen=True)
+class OtherClip:
+    """A recording that holds no command, with every utterance that the decoder found in it."""
+
+    utterance: Utterance
+    seconds: float
+    heard: list[Result]
+
+
+def comparable(words: Iterable[str]) -> list[str]:
+    """Spell folded words so that "twenty-one", "twenty one" and "21" are the same."""
+    spelled: list[str] = []
+    for word in words:
+        digits = word.removeprefix("-")
+        if digits.isdecimal() and len(digits) <= _MAX_SPELLED_DIGITS and str(int(word)) == word:
+            spelled += cardinal(int(word))
+        else:
+            spelled += word.replace("-", " ").split()
+    return spelled
+
+
+def _slot_text(value: object) -> str:
+    return _GAP if value is None else " ".join(fold(str(value)).split())
