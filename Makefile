@@ -8,6 +8,7 @@ TORCH ?= torch==2.13.0
 
 .PHONY: demo test lint check-packaging clean
 
+# The clip is from: flite -voice slt -t "turn on the kitchen lights"
 demo: $(VENV)/built
 	@mkdir -p build
 	$(BIN)/edge-asr compile examples/lights.jsgf -o build/lights.easr

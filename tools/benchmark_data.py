@@ -1,0 +1,95 @@
+"""What the accuracy and listening benchmarks share: test sets, options and scoring."""
+
+import argparse
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from edge_asr._audio import Samples, load
+from edge_asr._corpus import Utterance, read_corpus
+
+NOISE_LEVELS_DB = (24, 21, 18, 15, 12, 9, 6)
+_ENERGY_BLOCK = 2048
+_HALF_SCALE = 16384
+# The wake-word benchmark's other phrases, so that the choice is not between two.
+_WAKE_RIVALS = ("alexa", "smart mirror", "snow boy", "view glass")
+
+
+@dataclass(frozen=True)
+class ClipSet:
+    name: str
+    grammar: Path
+    utterances: list[Utterance]
+    noise: Samples | None = None
+    level_db: int = 0
+
+    def clips(self) -> Iterator[tuple[Utterance, Samples]]:
+        random = np.random.default_rng(self.level_db)
+        for utterance in self.utterances:
+            samples = utterance.load()
+            if self.noise is not None:
+                samples = add_noise(samples, self.noise, self.level_db, random)
+            yield utterance, samples
+
+
+def add_data_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("data", type=Path, help="holds coffee, words, wake, read and noise/test")
+    parser.add_argument("coffee_grammar", type=Path, help="the JSGF grammar of the coffee orders")
+    parser.add_argument("--model", help="default: the bundled English model")
+
+
+def is_right(utterance: Utterance, text: str, slots: Mapping[str, object]) -> bool:
+    if utterance.slots is not None:
+        return slots == utterance.slots
+    return tuple(text.split()) == utterance.words
+
+
+def print_row(*cells: str) -> None:
+    print("|", " | ".join(cells), "|", flush=True)
+
+
+def load_kitchen(data: Path) -> Samples:
+    return load(data / "noise/test/kitchen.flac")
+
+
+def coffee_sets(data: Path, grammar: Path) -> list[ClipSet]:
+    """The clean orders, then the same in the kitchen at each level."""
+    orders, kitchen = read_corpus(data / "coffee/manifest.tsv"), load_kitchen(data)
+    noisy = [ClipSet(f"coffee, {db} dB", grammar, orders, kitchen, db) for db in NOISE_LEVELS_DB]
+    return [ClipSet("coffee, clean", grammar, orders), *noisy]
+
+
+def phrase_sets(data: Path, folder: Path) -> list[ClipSet]:
+    """The ten words, wake phrases and other words. Their grammars are written into `folder`."""
+    words = read_corpus(data / "words/manifest.tsv")
+    ten = {" ".join(utterance.words) for utterance in words}
+    sets = []
+    for name, utterances, rivals in [
+        ("ten words", words, ten),
+        ("wake phrases", read_corpus(data / "wake/manifest.tsv"), {*ten, *_WAKE_RIVALS}),
+        ("other words", read_corpus(data / "words/other.tsv"), ten),
+    ]:
+        phrases = sorted(rivals | {" ".join(utterance.words) for utterance in utterances})
+        grammar = folder / f"{name}.jsgf"
+        grammar.write_text(f"#JSGF V1.0;\ngrammar g;\npublic <phrase> = {' | '.join(phrases)};\n")
+        sets.append(ClipSet(name, grammar, utterances))
+    return sets
+
+
+def add_noise(
+    speech: Samples, noise: Samples, level_db: float, random: np.random.Generator
+) -> Samples:
+    """Mix as Picovoice's speech-to-intent benchmark does: by each signal's loudest block."""
+    start = random.integers(len(noise) - len(speech) + 1)
+    stretch = noise[start : start + len(speech)].astype(float)
+    gain = np.sqrt(peak_energy(speech) / peak_energy(stretch) / 10 ** (level_db / 10))
+    mixture = speech + gain * stretch
+    return np.round(mixture * _HALF_SCALE / np.abs(mixture).max()).astype(np.int16)
+
+
+def peak_energy(signal: NDArray) -> float:
+    blocks = signal[: len(signal) // _ENERGY_BLOCK * _ENERGY_BLOCK].reshape(-1, _ENERGY_BLOCK)
+    return float(np.square(blocks, dtype=float).sum(axis=1).max())

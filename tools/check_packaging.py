@@ -1,0 +1,76 @@
+"""Install the sdist, the wheel and the git repository; run the main job outside the checkout.
+
+It checks the last commit: python tools/check_packaging.py
+"""
+
+import json
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+_ROOT = Path(__file__).resolve().parents[1]
+_GRAMMAR, _CLIP = "lights.jsgf", "lights-synthetic.flac"
+_EXPECTED_SLOTS = {"room": "kitchen", "state": "on"}
+_CHECK_PLAIN_INSTALL = """
+import importlib.resources, importlib.util, sys
+import edge_asr
+assert edge_asr.Recognizer("lights.easr").recognize("lights-synthetic.flac").accepted
+loaded = {"edge_asr._train", "edge_asr._compile", "scipy", "lark"} & set(sys.modules)
+assert not loaded, f"recognizing from a blob imported {loaded}"
+assert importlib.util.find_spec("torch") is None, "the plain install has PyTorch"
+assert (importlib.resources.files("edge_asr") / "py.typed").is_file(), "no type information"
+for name in edge_asr.__all__:
+    getattr(edge_asr, name)
+"""
+
+
+def run(*command: str | Path, cwd: Path) -> str:
+    environment = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
+    done = subprocess.run(command, cwd=cwd, env=environment, capture_output=True, text=True)
+    if done.returncode:
+        sys.exit(f"failed: {' '.join(map(str, command))}\n{done.stdout}{done.stderr}")
+    return done.stdout
+
+
+def check_main_job(binaries: Path, folder: Path) -> None:
+    edge_asr = binaries / "edge-asr"
+    for name in (_GRAMMAR, _CLIP):
+        shutil.copy(_ROOT / "examples" / name, folder)
+    run(edge_asr, "compile", _GRAMMAR, "-o", "tiny.easr", "--model", "english-tiny", cwd=folder)
+    run(edge_asr, "compile", _GRAMMAR, "-o", "lights.easr", cwd=folder)
+    result = json.loads(run(edge_asr, "recognize", "lights.easr", _CLIP, "--json", cwd=folder))
+    if result["slots"] != _EXPECTED_SLOTS:
+        sys.exit(f"expected the slots {_EXPECTED_SLOTS}, not {result}")
+    (folder / "clips.tsv").write_text(f"path\ttext\n{_CLIP}\t{result['text']}\n")
+    run(edge_asr, "eval", "lights.easr", "clips.tsv", "--report", "report.html", cwd=folder)
+    run(edge_asr, "export", "lights.easr", "-o", "firmware", cwd=folder)
+    run("cc", "-c", *(folder / "firmware").glob("*.c"), cwd=folder)
+    run(binaries / "python", "-c", _CHECK_PLAIN_INSTALL, cwd=folder)
+
+
+def main() -> None:
+    with tempfile.TemporaryDirectory() as name:
+        work = Path(name)
+        run("git", "clone", "--quiet", _ROOT, "source", cwd=work)
+        run(sys.executable, "-m", "build", "--outdir", "dist", "source", cwd=work)
+        run(sys.executable, "-m", "venv", "venv", cwd=work)
+        binaries = work / "venv/bin"
+        (wheel,), (sdist,) = work.glob("dist/*.whl"), work.glob("dist/*.tar.gz")
+        ways = {
+            "wheel": str(wheel),
+            "sdist": str(sdist),
+            "git": f"git+{(work / 'source').as_uri()}",
+        }
+        for way, requirement in ways.items():
+            run(binaries / "pip", "install", requirement, cwd=work)
+            (work / way).mkdir()
+            check_main_job(binaries, work / way)
+            run(binaries / "pip", "uninstall", "--yes", "edge-asr", cwd=work)
+            print(f"{way}: installs, compiles, recognizes, evaluates and exports", flush=True)
+
+
+if __name__ == "__main__":
+    main()
