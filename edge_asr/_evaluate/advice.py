@@ -61,17 +61,27 @@ def advise_on_grammar(evaluation: Evaluation) -> Iterator[Advice]:
             f"Failed clips whose words the grammar has, but not in that order: "
             f"{unsayable.total()}. Most often: {_commonest(unsayable)}.",
         )
+
+
+def advise_on_confusions(evaluation: Evaluation) -> Iterator[Advice]:
     pairs = word_confusions(evaluation.clips)
     for (_, pair), count in meaning_confusions(evaluation.clips).items():
         pairs[pair] = max(pairs[pair], count)
-    known = evaluation.language.vocabulary
-    confused = Counter(
-        {
-            f"{pair.said} → {pair.heard}": count
-            for pair, count in pairs.items()
-            if count >= _MIN_REPEATS and pair.heard and _all_known(pair.said.split(), known)
-        }
-    )
+    added: Counter[str] = Counter()
+    confused: Counter[str] = Counter()
+    for (said, heard), count in pairs.items():
+        if count < _MIN_REPEATS or not heard:
+            continue
+        if not said:
+            added[heard] = count
+        elif evaluation.language.vocabulary.issuperset(said.split()):
+            confused[f"{said} → {heard}"] = count
+    if added:
+        yield Advice(
+            "Tighten what is optional",
+            f"Heard but not said: {_commonest(added)}. Short words that may be left out or "
+            "repeated soak up noise: lengthen them, or allow them in fewer places.",
+        )
     if confused:
         yield Advice(
             "Reword what sounds alike",
@@ -120,10 +130,6 @@ def advise_on_factors(regression: Regression | None) -> Iterator[Advice]:
         advice = _FACTOR_ADVICE.get((factor.name, factor.coefficient.value > 0))
         if factor.matters and advice:
             yield Advice(*advice)
-
-
-def _all_known(words: list[str], vocabulary: frozenset[str]) -> bool:
-    return bool(words) and vocabulary.issuperset(words)
 
 
 def _commonest(counts: Counter[str]) -> str:

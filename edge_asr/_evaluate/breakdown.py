@@ -91,5 +91,9 @@ def _groups(clips: Sequence[Clip], key: Callable[[Clip], str | None]) -> list[Gr
                 stands_out=chance < _SIGNIFICANCE / len(members),
             )
         )
-    # The interval's lower end ranks 9 failures in 20 above 1 in 1.
-    return sorted(groups, key=lambda group: (-(group.error or Estimate(0, 0, 0)).low, group.name))
+    return sorted(groups, key=_severity, reverse=True)
+
+
+def _severity(group: Group) -> tuple[float, float]:
+    """The interval's lower end ranks 9 failures in 20 above 1 in 1."""
+    return group.error.low if group.error else 0, group.word_error or 0

@@ -28,6 +28,7 @@ def render_report(evaluation: Evaluation, summary: dict[str, Any], title: str) -
         skipped=evaluation.skipped,
         advice=[
             *advice.advise_on_grammar(evaluation),
+            *advice.advise_on_confusions(evaluation),
             *advice.advise_on_groups(speakers, commands),
             *advice.advise_on_threshold(summary, curve),
             *advice.advise_on_factors(factors),

@@ -42,6 +42,7 @@ def test_the_report_names_planted_faults(report):
         rows(40, "make it blue", "make it blue", "clear")
         + rows(12, "make it red", "make it pink", "mumbling")
         + rows(12, "make it red", "make it crimson", "wordy")
+        + rows(3, "make it red", "make red", "wordy")
         + rows(1, "make it red", "red it make", "wordy")
     )
     advice = page.sections["What to change"]
@@ -52,6 +53,7 @@ def test_the_report_names_planted_faults(report):
         "“mumbling” (12 of",
     ):
         assert finding in advice
+    assert "Heard but not said: “it” (3)" in advice
     assert "“clear”" not in advice
     assert "crimson → red" not in advice
     assert "make it pink" in page.sections["Errors by command"]
