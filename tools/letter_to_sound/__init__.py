@@ -1,0 +1,1 @@
+"""Estimating the letter-to-sound model."""

@@ -1,0 +1,69 @@
+"""Estimate the letter-to-sound model: python -m tools.letter_to_sound cmudict.dict"""
+
+import argparse
+import re
+import time
+import zlib
+
+from kaldialign import edit_distance
+
+from edge_asr._files import write_atomically
+from edge_asr._lexicon import read_dictionary
+from edge_asr._lexicon.letter_to_sound import MODEL_PATH, LetterToSound
+from edge_asr._lexicon.phones import Pronunciation
+from tools.letter_to_sound.align import align
+from tools.letter_to_sound.ngrams import estimate
+
+Dictionary = dict[str, list[Pronunciation]]
+
+NGRAMS = 550_000
+# Each word falls in one of twenty parts. Settings were chosen on part 1, so part 0 is the test.
+PARTS = 20
+
+
+def build(words: Dictionary) -> bytes:
+    return estimate(align([(word, phones) for word in words for phones in words[word]]), NGRAMS)
+
+
+def report(model: LetterToSound, words: Dictionary) -> None:
+    started = time.process_time()
+    guesses = {word: model.guess(word) or [()] for word in words}
+    seconds = time.process_time() - started
+    nearest = [
+        min(
+            (edit_distance(phones, guesses[word][0])["total"], len(phones))
+            for phones in words[word]
+        )
+        for word in words
+    ]
+    edits, lengths = zip(*nearest, strict=True)
+    all_wrong = sum(set(guesses[word]).isdisjoint(words[word]) for word in words)
+    print(f"held-out words: {len(words)}")
+    print(f"word error, first guess: {1 - edits.count(0) / len(words):.1%}")
+    print(f"phone error, first guess: {sum(edits) / sum(lengths):.1%}")
+    print(f"word error, any guess: {all_wrong / len(words):.1%}")
+    print(f"guesses a word: {sum(map(len, guesses.values())) / len(words):.2f}")
+    print(f"CPU time a word: {1000 * seconds / len(words):.1f} ms")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("cmudict", help="cmudict.dict from github.com/cmusphinx/cmudict")
+    parser.add_argument("-o", "--output", default=MODEL_PATH)
+    parser.add_argument(
+        "--evaluate", action="store_true", help="hold out 5%% of the words, score, write nothing"
+    )
+    args = parser.parse_args()
+    entries = read_dictionary(args.cmudict)
+    words = {word: entries[word] for word in entries if re.fullmatch("[a-z']+", word)}
+    if args.evaluate:
+        held_out = {w: words.pop(w) for w in list(words) if zlib.crc32(w.encode()) % PARTS == 0}
+        report(LetterToSound(build(words)), held_out)
+    else:
+        packed = build(words)
+        write_atomically(args.output, packed)
+        print(f"{len(words)} words, {len(packed)} bytes")
+
+
+if __name__ == "__main__":
+    main()
