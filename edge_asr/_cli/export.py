@@ -1,0 +1,14 @@
+"""edge-asr export"""
+
+import argparse
+
+from edge_asr._export import export
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("blob", metavar="B.easr", help="a blob from edge-asr compile")
+    parser.add_argument("-o", "--output", metavar="DIR", required=True, help="the folder to write")
+
+
+def run(args: argparse.Namespace) -> None:
+    export(args.blob, args.output)
