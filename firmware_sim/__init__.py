@@ -1,0 +1,1 @@
+"""Runs exported blobs as firmware on emulated processors."""

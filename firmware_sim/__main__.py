@@ -1,0 +1,33 @@
+"""Runs a blob on a recording as firmware, checks it against the host, and reports the cost."""
+
+import argparse
+import json
+import sys
+import tempfile
+from pathlib import Path
+
+import edge_asr
+from firmware_sim.report import simulate
+from firmware_sim.targets import TARGETS
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(prog="python -m firmware_sim", description=__doc__)
+    parser.add_argument("blob", type=Path)
+    parser.add_argument("audio", type=Path)
+    parser.add_argument("--target", choices=TARGETS, default="cortex-m4")
+    parser.add_argument("--profile", action="store_true", help="count by function; slow")
+    args = parser.parse_args()
+    if args.profile and not TARGETS[args.target].is_bare:
+        parser.error("--profile needs cortex-m4 or microbit")
+    try:
+        with tempfile.TemporaryDirectory() as folder:
+            report = simulate(args.blob, args.audio, args.target, Path(folder), args.profile)
+    except edge_asr.EdgeAsrError as error:
+        sys.exit(f"firmware_sim: error: {error}")
+    print(json.dumps(report, indent=2, ensure_ascii=False))
+    return 0 if report["same_as_host"] else 1
+
+
+if __name__ == "__main__":
+    sys.exit(main())

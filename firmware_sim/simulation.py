@@ -1,0 +1,95 @@
+"""Running a built image on audio, and reading what it reports."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from edge_asr._native import lib
+from numpy.typing import NDArray
+
+from edge_asr import Result
+from edge_asr._decoder import Decoder
+from firmware_sim.targets import IMAGE, OUTPUT, Target, call
+
+BLOCKS_PER_SECOND = 100
+_TEXT_BYTES = 256  # as in main.c
+
+
+@dataclass
+class Run:
+    results: list[dict[str, Any]] = field(default_factory=list)
+    instructions: list[int] = field(default_factory=list)  # for each block
+    rested: list[bool] = field(default_factory=list)  # whether the idle gate passed it over
+    checksum: int = 0
+    tokens_full: int = 0
+    stack_bytes: int = 0
+
+
+def run(target: Target, folder: Path, samples: NDArray[np.int16], *options: str) -> Run:
+    """`options` go to the emulator."""
+    (folder / "audio.raw").write_bytes(samples.astype("<i2").tobytes())
+    printed = call([*target.emulator, f"./{IMAGE}", *options], folder)
+    return _parse((folder / OUTPUT).read_text("utf-8", "replace") if target.is_bare else printed)
+
+
+def _parse(printed: str) -> Run:
+    report, slot = Run(), ""
+    for line in printed.split("\n")[:-1]:
+        name, _, value = line.partition("\t")
+        if name in ("work", "rest"):
+            report.instructions.append(int(value))
+            report.rested.append(name == "rest")
+        elif name in ("checksum", "tokens_full", "stack_bytes"):
+            setattr(report, name, int(value))
+        elif name == "text":
+            report.results.append({"text": value, "intent": None, "slots": {}})
+        elif name == "slot":
+            slot = value
+        elif name in ("words", "number"):
+            report.results[-1]["slots"][slot] = value if name == "words" else int(value)
+        elif name == "accepted":
+            report.results[-1][name] = value == "1"
+        else:
+            report.results[-1][name] = value if name == "intent" else int(value)
+    return report
+
+
+def matches_host(device: Run, blob: bytes, samples: NDArray[np.int16]) -> bool:
+    """Whether the Python package gives the same results and the same checksum of all scores."""
+    decoder = Decoder(blob)
+    results = decoder.feed(samples)
+    checksum = decoder.count(lib.EASR_SCORE_CHECKSUM)
+    results += decoder.finish()
+    return (device.results, device.checksum) == (list(map(_as_reported, results)), checksum)
+
+
+def _as_reported(result: Result) -> dict[str, Any]:
+    heard = result._unrejected or result
+    return {
+        "text": _as_cut(heard.text),
+        "intent": heard.intent,
+        "slots": {k: _as_cut(v) if isinstance(v, str) else v for k, v in heard.slots.items()},
+        "accepted": result.accepted,
+        "confidence": round(heard.confidence * lib.EASR_CERTAIN),
+        "start_ms": round(heard.start * 1000),
+        "end_ms": round(heard.end * 1000),
+    }
+
+
+def _as_cut(text: str) -> str:
+    return text.encode()[: _TEXT_BYTES - 1].decode(errors="replace")
+
+
+def quiet_room(seconds: int) -> NDArray[np.int16]:
+    """White noise 66 dB under full scale."""
+    return np.random.default_rng(0).normal(0, 16, 16000 * seconds).round().astype(np.int16)
+
+
+def per_second(instructions: NDArray[np.int64] | list[int]) -> int:
+    return round(float(np.mean(instructions)) * BLOCKS_PER_SECOND) if len(instructions) else 0
+
+
+def least_clock(instructions: list[int], blocks: int) -> int:
+    """Instructions a second that finish any run of `blocks` blocks in the time that they last."""
+    return int(np.convolve(instructions, np.ones(blocks)).max()) * BLOCKS_PER_SECOND // blocks

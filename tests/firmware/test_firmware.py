@@ -1,0 +1,126 @@
+import subprocess
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pytest
+import soundfile
+
+import edge_asr
+from edge_asr._model.network import Block, Layer, Network, learned_quantizer
+from firmware_sim.profile import profile
+from firmware_sim.report import simulate
+from firmware_sim.simulation import matches_host, run
+from firmware_sim.targets import TARGETS, build
+from tests.support.chords import chord_blob
+from tests.support.require import require_tool
+from tests.support.toy import say, toy_model
+
+RULES = "public <move> = go (left | right) {way} (1..3) {steps}; public <halt> = stop;"
+AUDIO = say(0.3, "goleftone", 1.2, "stop", 0.105)
+
+
+@pytest.fixture(scope="module")
+def folder_for(tmp_path_factory):
+    """Each target's runtime is compiled once."""
+    root = tmp_path_factory.mktemp("firmware")
+
+    def folder(name):
+        for tool in TARGETS[name].tools:
+            require_tool(tool)
+        (root / name).mkdir(exist_ok=True)
+        return root / name
+
+    return folder
+
+
+def network_model():
+    """Random weights and tables: it hears nothing, but one wrong bit changes its scores."""
+    rng = np.random.default_rng(0)
+
+    def layer(outputs, inputs):
+        return Layer(
+            rng.integers(-63, 64, (outputs, inputs)).astype(np.int8),
+            rng.integers(50, 300, outputs).astype(np.int16),
+            rng.integers(-200, 200, outputs).astype(np.int16),
+        )
+
+    network = Network(
+        layer(32, 160), [Block(2, 1, 3000, layer(32, 5), layer(32, 32))], layer(32, 32)
+    )
+    quantizer = learned_quantizer(network, rng.integers(-128, 128, (32, 16)).astype(np.int8), 16)
+    scores = rng.normal(0, 1, (27, 16, 16)).astype(np.float32)
+    return replace(toy_model(), quantizer=quantizer, scores=scores)
+
+
+@pytest.mark.parametrize("name", TARGETS)
+def test_hears_the_commands_exactly_as_the_host_does(name, folder_for, tmp_path):
+    blob = chord_blob(tmp_path, RULES)
+    build(TARGETS[name], blob, folder_for(name))
+    device = run(TARGETS[name], folder_for(name), AUDIO)
+    assert [(result["intent"], result["slots"]) for result in device.results] == [
+        ("move", {"way": "left", "steps": 1}),
+        ("halt", {}),
+    ]
+    assert matches_host(device, blob, AUDIO)
+    assert not matches_host(replace(device, checksum=device.checksum ^ 1), blob, AUDIO)
+
+
+@pytest.mark.parametrize("name", TARGETS)
+def test_the_network_gives_the_same_scores_as_on_the_host(name, folder_for, tmp_path):
+    blob = chord_blob(tmp_path, RULES, network_model())
+    loud = np.random.default_rng(0).choice([-32768, 32767], 4000).astype(np.int16)
+    audio = np.concatenate([AUDIO, loud])
+    build(TARGETS[name], blob, folder_for(name))
+    device = run(TARGETS[name], folder_for(name), audio)
+    assert matches_host(device, blob, audio)
+    assert not matches_host(device, blob, audio // 2)
+
+
+@pytest.mark.parametrize("name", ["cortex-m4", "microbit"])
+def test_the_timer_counts_what_the_emulator_logs(name, folder_for, tmp_path):
+    build(TARGETS[name], chord_blob(tmp_path, RULES), folder_for(name))
+    audio = say("st")
+    counted = sum(run(TARGETS[name], folder_for(name), audio).instructions)
+    logged = profile(TARGETS[name], folder_for(name), audio).total()
+    # The log also holds the printing and the end of the input.
+    assert 0.85 * logged < counted < logged
+
+
+def test_the_report_gives_memory_and_work(folder_for, tmp_path):
+    blob = chord_blob(tmp_path, RULES, output=tmp_path / "b.easr")
+    soundfile.write(tmp_path / "clip.wav", AUDIO, 16000)
+    report = simulate(
+        tmp_path / "b.easr", tmp_path / "clip.wav", "cortex-m4", folder_for("cortex-m4")
+    )
+    assert report["same_as_host"]
+    assert len(blob) + 8192 < report["flash_bytes"] <= len(blob) + 32768
+    assert report["arena_bytes"] < report["ram_bytes"] < report["arena_bytes"] + 4096
+    assert 100 < report["peak_stack_bytes"] < 2048
+    work = report["instructions_per_second"]
+    assert 0 < work["quiet_room"] < work["mean"] <= work["awake"] < work["worst_10_ms"]
+
+
+def test_what_does_not_fit_the_chip_is_refused(folder_for, tmp_path):
+    words = "\n".join(f"{a}{b}{a}{b}" for a in "abcdefghijklmnop" for b in "qrstuvwxyz")
+    with pytest.raises(edge_asr.EdgeAsrError, match=r"RAM.* overflowed"):
+        build(TARGETS["microbit"], chord_blob(tmp_path, words), folder_for("microbit"))
+
+
+def test_the_runtime_compiles_for_rv32_and_needs_only_memory_functions(tmp_path):
+    edge_asr.export(chord_blob(tmp_path, RULES), tmp_path / "out")
+    # The compiler comes without a C library, so <string.h> is newlib's, from the Arm tools.
+    libc = subprocess.check_output([require_tool("arm-none-eabi-gcc"), "-print-file-name=libc.a"])
+    headers = Path(libc.decode().strip()).parent.parent / "include"
+    flags = (
+        "-march=rv32imc -mabi=ilp32 -std=c99 -O1 -Wall -Wextra -Wconversion -Werror -nostdlib -r"
+    )
+    compiler = [require_tool("riscv64-unknown-elf-gcc"), *flags.split(), "-idirafter", headers]
+    subprocess.run(
+        [*compiler, *(tmp_path / "out").glob("*.c"), "-o", tmp_path / "all.o"], check=True
+    )
+    needed = subprocess.check_output(
+        ["riscv64-unknown-elf-nm", "-uj", tmp_path / "all.o"], text=True
+    )
+    integer_helpers = [name for name in needed.split() if name.endswith(("di3", "si2", "di2"))]
+    assert set(needed.split()) - set(integer_helpers) <= {"memcmp", "memcpy", "memmove", "memset"}
