@@ -32,13 +32,15 @@ static uint32_t lay_out(const easr_blob *blob, uint32_t nbest, void *arena, easr
     const uint32_t tokens = for_lists(blob->settings->max_tokens, nbest);
     const uint32_t records = for_lists(blob->settings->max_history, nbest);
     search->nbest = nbest;
+    search->costs.dense_rows = blob->settings->dense_rows;
     search->capacity = tokens;
     search->history.size = (uint16_t)records;
     search->held_count = EASR_HELD_RESULTS(nbest);
-    search->bucket_bits = 4;
-    while (1u << search->bucket_bits < tokens + tokens / 2) {
-        search->bucket_bits++;
+    search->bucket_shift = 28;
+    while (UINT32_MAX >> search->bucket_shift < 2 * tokens - 1) {
+        search->bucket_shift--;
     }
+    search->bucket_mask = UINT32_MAX >> search->bucket_shift;
     *quantizer_state = take(&plan, blob->quantizer.state_bytes);
     search->held = take(&plan, search->held_count * RESULT_BYTES);
     search->active_intents = take(&plan, easr_intent_set_words(blob) * 4);
@@ -50,7 +52,7 @@ static uint32_t lay_out(const easr_blob *blob, uint32_t nbest, void *arena, easr
     arena_plan front_end = plan;
     *scratch = take(&front_end, EASR_FILTERBANK_SCRATCH_WORDS * 4);
     search->next = take(&plan, tokens * (uint32_t)sizeof(easr_token));
-    search->buckets = take(&plan, 2u << search->bucket_bits);
+    search->buckets = take(&plan, 2 * (search->bucket_mask + 1));
     search->costs.costs = take(&plan, 2 * blob->settings->dense_rows);
     return plan.used > front_end.used ? plan.used : front_end.used;
 }

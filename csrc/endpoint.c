@@ -110,7 +110,7 @@ static void collect(easr_endpoint *e) {
         e->ending[i].trailing = easr_saturate16(e->ending[i].trailing + search->pause_cost);
     }
     settle(e, search->gap);
-    for (uint32_t i = 0; i < search->count; i++) {
+    for (uint32_t i = 0; search->has_final && i < search->count; i++) {
         if (node_of(search, &search->tokens[i]) & EASR_FINAL) {
             offer(e, &search->tokens[i]);
         }

@@ -3,9 +3,19 @@
 #include <string.h>
 
 #define SPENT INT32_MAX    /* the cost of a junction's token once it has moved on */
+#define MOST_EXCESS 511    /* of a frame, so that a peak fits its byte */
 #define FARTHEST (1 << 27) /* no cost strays further from 0 between frames */
 
-static int32_t least(int32_t a, int32_t b) {
+/* What every token does on every frame is worth inlining even when compiling for size. */
+#if defined(__GNUC__)
+#define HOT static inline __attribute__((always_inline))
+#define COLD static __attribute__((noinline))
+#else
+#define HOT static inline
+#define COLD static
+#endif
+
+HOT int32_t least(int32_t a, int32_t b) {
     return a < b ? a : b;
 }
 
@@ -16,12 +26,10 @@ static int32_t either(int32_t a, int32_t b) {
     return least(a, b) - (apart < sizeof gain ? gain[apart] : 0);
 }
 
-static inline int32_t row_excess(const easr_search *s, uint32_t row) {
-    if (row < s->blob->settings->dense_rows) {
-        return s->costs.costs[row] - s->costs.best;
-    }
-    return s->costs.lines[0] ? easr_table_row(s->blob, &s->costs, row) - s->costs.best
-                             : s->costs.costs[1];
+HOT int32_t row_excess(const easr_search *s, uint32_t row) {
+    const easr_frame_costs *frame = &s->costs;
+    return (row < frame->dense_rows ? frame->costs[row] : easr_table_row(s->blob, frame, row)) -
+           frame->best;
 }
 
 bool easr_search_passable(const easr_search *s, uint32_t label) {
@@ -64,16 +72,32 @@ static uint16_t add_record(easr_search *s, const easr_record *record, uint32_t s
     return easr_history_add(&s->history, record, signature);
 }
 
-static inline uint32_t first_bucket(const easr_search *s, uint32_t node) {
-    return node * 0x9E3779B1u >> (32 - s->bucket_bits);
+HOT uint32_t first_bucket(const easr_search *s, uint32_t node) {
+    return node * 0x9E3779B1u >> s->bucket_shift;
 }
 
-static inline uint32_t next_bucket(const easr_search *s, uint32_t bucket) {
-    return (bucket + 1) & ((1u << s->bucket_bits) - 1);
+HOT uint32_t next_bucket(const easr_search *s, uint32_t bucket) {
+    return (bucket + 1) & s->bucket_mask;
 }
 
 static void clear_buckets(easr_search *s) {
-    memset(s->buckets, 0xFF, sizeof *s->buckets << s->bucket_bits);
+    memset(s->buckets, 0xFF, sizeof *s->buckets * (s->bucket_mask + 1));
+}
+
+/* Enters a token that has no rival. */
+HOT void enter(easr_search *s, uint32_t node, uint32_t index) {
+    uint32_t bucket = first_bucket(s, node);
+    while (s->buckets[bucket] != EASR_NONE) {
+        bucket = next_bucket(s, bucket);
+    }
+    s->buckets[bucket] = (uint16_t)index;
+}
+
+HOT void note_cost(easr_search *s, int32_t cost) {
+    if (cost < s->best) {
+        s->best = cost;
+        s->limit = least(s->limit, cost + s->width);
+    }
 }
 
 /* Lowers the limit until about `quota` tokens lie within it. */
@@ -106,14 +130,10 @@ static void narrow(easr_search *s, uint32_t quota) {
 
 static void keep(easr_search *s, uint32_t from, uint32_t to) {
     s->next[to] = s->next[from];
-    uint32_t bucket = first_bucket(s, s->next[to].node);
-    while (s->buckets[bucket] != EASR_NONE) {
-        bucket = next_bucket(s, bucket);
-    }
-    s->buckets[bucket] = (uint16_t)to;
+    enter(s, s->next[to].node, to);
 }
 
-static void drop_worst(easr_search *s) {
+COLD void drop_worst(easr_search *s) {
     const uint32_t low = s->low, high = s->high;
     uint32_t room = s->capacity - s->capacity / 8;
     narrow(s, room);
@@ -137,8 +157,7 @@ static void drop_worst(easr_search *s) {
 
 /* A node holds up to `nbest` tokens, of different sentences. Returns the one that a newcomer must
  * beat; or null, with the bucket for a new one. */
-static inline easr_token *find_rival(easr_search *s, uint32_t node, uint32_t signature,
-                                     uint32_t *bucket) {
+static easr_token *find_rival(easr_search *s, uint32_t node, uint32_t signature, uint32_t *bucket) {
     easr_token *worst = NULL;
     uint32_t room = s->nbest;
     uint32_t at = first_bucket(s, node);
@@ -163,8 +182,9 @@ static uint32_t signature_after(const easr_search *s, uint16_t history, uint32_t
     return word ? ((before << 13 | before >> 19) ^ word) * 0x9E3779B1u : before;
 }
 
-static void place(easr_search *s, const easr_token *from, uint32_t node, int32_t cost,
-                  uint32_t label) {
+/* Any move: across a label, to a junction, in an n-best list, or summing. */
+COLD void place(easr_search *s, const easr_token *from, uint32_t node, int32_t cost,
+                uint32_t label) {
     const uint32_t word = s->blob->graph[node];
     const bool emits = !(word & EASR_JUNCTION);
     if (label && !easr_search_passable(s, label)) {
@@ -181,6 +201,7 @@ static void place(easr_search *s, const easr_token *from, uint32_t node, int32_t
         if (s->blob->settings->sum_paths && emits && !easr_is_pause(word) &&
             (s->nbest == 1 || s->history.signatures[token->history] == signature)) {
             token->cost = cost = either(cost, token->cost);
+            note_cost(s, cost);
         }
         if (!wins) {
             return;
@@ -201,7 +222,7 @@ static void place(easr_search *s, const easr_token *from, uint32_t node, int32_t
             return;
         }
     }
-    if (emits && node != from->node && moved.states < UINT8_MAX) {
+    if (emits && moved.states < UINT8_MAX) {
         moved.states++;
     }
     moved.node = node;
@@ -211,47 +232,100 @@ static void place(easr_search *s, const easr_token *from, uint32_t node, int32_t
         token = &s->next[s->buckets[bucket]];
     }
     *token = moved;
-    if (emits && cost < s->best) {
-        s->best = cost;
-        s->limit = least(s->limit, cost + s->width);
+    if (emits) {
+        note_cost(s, cost);
     }
 }
 
-static inline void arrive(easr_search *s, const easr_token *from, uint32_t node, int32_t cost,
-                          uint32_t label) {
-    const uint32_t word = s->blob->graph[node];
-    if (!(word & EASR_JUNCTION)) {
-        cost += row_excess(s, word >> EASR_ROW_SHIFT);
+/* The usual move, to a state within a word, of which the best is kept. */
+HOT void place_simply(easr_search *s, const easr_token *from, uint32_t node, int32_t cost) {
+    uint32_t bucket = first_bucket(s, node), index;
+    while ((index = s->buckets[bucket]) != EASR_NONE && s->next[index].node != node) {
+        bucket = next_bucket(s, bucket);
     }
-    if (cost <= s->limit) {
-        place(s, from, node, cost, label);
+    if (index == EASR_NONE) {
+        index = s->low++;
+        s->buckets[bucket] = (uint16_t)index;
+    } else if (cost >= s->next[index].cost) {
+        return;
     }
+    easr_token *token = &s->next[index];
+    *token = *from;
+    token->node = node;
+    token->cost = cost;
+    token->states = (uint8_t)(from->states + (from->states < UINT8_MAX));
+    note_cost(s, cost);
 }
 
-static void leave(easr_search *s, const easr_token *from, int32_t cost) {
-    const uint32_t *graph = s->blob->graph;
-    int32_t toll = 0;
-    uint32_t label = 0;
-    s->leaving = from->history;
-    for (uint32_t at = from->node + 1;; at++) {
-        const uint32_t kind = graph[at] & EASR_KIND_MASK, value = graph[at] >> EASR_KIND_BITS;
-        if (kind == EASR_NODE) {
-            if (graph[from->node] & EASR_FALLS_THROUGH) {
-                arrive(s, from, at, cost + toll, label);
+/* Follows every arc of a token's node. */
+HOT void leave(easr_search *s, const easr_token *from, const int32_t leaving_cost) {
+    const uint32_t *graph = s->blob->graph, *at = graph + from->node;
+    const uint32_t own = *at;
+    int32_t cost = leaving_cost;
+    uint32_t label = 0, word;
+    do {
+        word = *++at;
+        uint32_t node = word >> EASR_KIND_BITS, target = word;
+        if ((word & EASR_KIND_MASK) == EASR_NODE) {
+            if (!(own & EASR_FALLS_THROUGH)) {
+                return;
             }
-            return;
-        }
-        if (kind == EASR_ARC) {
-            if (value != EASR_END) {
-                arrive(s, from, value, cost + toll, label);
-            }
-            toll = 0;
-            label = 0;
-        } else if (kind == EASR_COST) {
-            toll = easr_arc_cost(graph[at]);
+            node = (uint32_t)(at - graph);
+        } else if ((word & EASR_KIND_MASK) == EASR_COST) {
+            cost = leaving_cost + easr_arc_cost(word);
+            continue;
+        } else if ((word & EASR_KIND_MASK) == EASR_LABEL) {
+            label = node;
+            continue;
+        } else if (node != EASR_END) {
+            target = graph[node];
         } else {
-            label = value;
+            target = EASR_JUNCTION;
+            cost = SPENT;
         }
+        if (!(target & EASR_JUNCTION)) {
+            cost += row_excess(s, target >> EASR_ROW_SHIFT);
+        }
+        if (cost <= s->limit) {
+            if (label || target & EASR_JUNCTION || !s->simple || s->low == s->high) {
+                place(s, from, node, cost, label);
+            } else {
+                place_simply(s, from, node, cost);
+            }
+        }
+        cost = leaving_cost;
+        label = 0;
+    } while ((word & EASR_KIND_MASK) != EASR_NODE);
+}
+
+static void leave_junction(easr_search *s, const easr_token *from) {
+    s->leaving = from->history;
+    leave(s, from, from->cost);
+}
+
+static void stay_in_states(easr_search *s, int32_t any_speech) {
+    const uint32_t *graph = s->blob->graph;
+    const uint8_t(*tolls)[2] = s->blob->transitions;
+    easr_token *next = s->next;
+    uint32_t low = 0;
+    for (const easr_token *token = s->tokens, *end = token + s->count; token < end; token++) {
+        const uint32_t row = graph[token->node] >> EASR_ROW_SHIFT;
+        const int32_t cost = token->cost - any_speech + tolls[row][0] + row_excess(s, row);
+        if (cost <= s->limit) {
+            enter(s, token->node, low);
+            next[low] = *token;
+            next[low++].cost = cost;
+            note_cost(s, cost);
+        }
+    }
+    s->low = low;
+}
+
+static void leave_states(easr_search *s, int32_t any_speech) {
+    const uint32_t *graph = s->blob->graph;
+    const uint8_t(*tolls)[2] = s->blob->transitions;
+    for (const easr_token *token = s->tokens, *end = token + s->count; token < end; token++) {
+        leave(s, token, token->cost - any_speech + tolls[graph[token->node] >> EASR_ROW_SHIFT][1]);
     }
 }
 
@@ -271,7 +345,7 @@ static void leave_junctions(easr_search *s) {
                 continue;
             }
             s->next[i].cost = SPENT;
-            leave(s, &token, token.cost);
+            leave_junction(s, &token);
             if (drops != s->tokens_full) {
                 i = s->capacity; /* They have moved. */
             }
@@ -285,41 +359,45 @@ static void start_sentences(easr_search *s, int32_t cost) {
                                 .previous = EASR_NONE,
                                 .excess = easr_saturate16(s->lead)};
     if (cost <= s->limit) {
-        const easr_token start = {.history = add_record(s, &origin, 0)};
+        const easr_token start = {.cost = cost, .history = add_record(s, &origin, 0)};
         if (start.history != EASR_NONE) {
-            leave(s, &start, cost);
+            leave_junction(s, &start);
         }
     }
 }
 
-static void put_best_first(easr_search *s) {
-    uint32_t best = 0;
-    for (uint32_t i = 1; i < s->count; i++) {
-        best = s->tokens[i].cost < s->tokens[best].cost ? i : best;
-    }
+static void put_first(easr_search *s, easr_token *best) {
     const easr_token first = s->tokens[0];
-    s->tokens[0] = s->tokens[best];
-    s->tokens[best] = first;
+    s->tokens[0] = *best;
+    *best = first;
 }
 
 static void keep_survivors(easr_search *s) {
     const uint32_t memory = s->gap > 12 ? 4 : 3; /* log2 of about a gap */
-    s->count = 0;
-    for (uint32_t i = 0; i < s->low; i++) {
-        if (s->next[i].cost > s->limit) {
+    const uint32_t *graph = s->blob->graph;
+    const int32_t limit = s->limit, least_cost = s->best;
+    easr_token *kept = s->tokens, *best = kept;
+    uint32_t flags = 0;
+    for (const easr_token *token = s->next, *end = token + s->low; token < end; token++) {
+        if (token->cost > limit) {
             continue;
         }
-        easr_token *token = &s->tokens[s->count++];
-        *token = s->next[i];
-        const uint32_t row = s->blob->graph[token->node] >> EASR_ROW_SHIFT;
-        const uint32_t excess = easr_saturate16(row ? row_excess(s, row) : s->pause_cost);
-        const uint32_t recent = token->recent_q8 - ((uint32_t)token->recent_q8 >> memory) +
-                                ((excess < 511 ? excess : 511) << 4 >> memory);
-        token->excess = easr_saturate16((int32_t)(token->excess + excess));
-        token->recent_q8 = (uint16_t)recent;
-        token->peak_q3 = recent >> 5 > token->peak_q3 ? (uint8_t)(recent >> 5) : token->peak_q3;
+        const uint32_t word = graph[token->node], row = word >> EASR_ROW_SHIFT;
+        const int32_t behind = row ? row_excess(s, row) : s->pause_cost;
+        const int32_t excess = least(behind < 0 ? 0 : behind, MOST_EXCESS);
+        const int32_t recent =
+            token->recent_q8 - (token->recent_q8 >> memory) + (excess << 4 >> memory);
+        flags |= word;
+        best = token->cost == least_cost ? kept : best;
+        *kept = *token;
+        kept->excess = (uint16_t)least(token->excess + excess, UINT16_MAX);
+        kept->recent_q8 = (uint16_t)recent;
+        kept->peak_q3 = (uint8_t)(recent >> 5 > token->peak_q3 ? recent >> 5 : token->peak_q3);
+        kept++;
     }
-    put_best_first(s);
+    s->count = (uint32_t)(kept - s->tokens);
+    s->has_final = flags & EASR_FINAL;
+    put_first(s, best);
 }
 
 static void advance(easr_search *s, int32_t any_speech, bool audible) {
@@ -335,14 +413,10 @@ static void advance(easr_search *s, int32_t any_speech, bool audible) {
     s->short_of_history = false;
     clear_buckets(s);
 
-    for (uint32_t i = 0; i < s->count; i++) {
-        const easr_token *token = &s->tokens[i];
-        const uint8_t *tolls = blob->transitions[blob->graph[token->node] >> EASR_ROW_SHIFT];
-        if (audible) {
-            arrive(s, token, token->node, token->cost - any_speech + tolls[0], 0);
-        }
-        leave(s, token, token->cost - any_speech + tolls[1]);
+    if (audible) {
+        stay_in_states(s, any_speech);
     }
+    leave_states(s, any_speech);
     if (audible) {
         start_sentences(s, s->lead - any_speech);
     }
@@ -396,12 +470,8 @@ void easr_search_step(easr_search *s, const uint8_t *codes, bool simd) {
 }
 
 void easr_search_overrun(easr_search *s) {
-    const easr_settings *settings = s->blob->settings;
-    for (uint32_t row = 0; row < settings->dense_rows; row++) {
-        s->costs.costs[row] = (uint16_t)(row ? 2 * settings->speech_penalty : 0);
-    }
-    s->costs.lines[0] = NULL;
-    s->costs.best = s->pause_cost = 0;
+    easr_table_blank((uint16_t)(2 * s->blob->settings->speech_penalty), &s->costs);
+    s->pause_cost = 0;
     advance(s, 0, false);
     s->frame++;
     s->quiet++;
@@ -410,13 +480,16 @@ void easr_search_overrun(easr_search *s) {
 
 void easr_search_drop(easr_search *s, uint32_t age) {
     const uint32_t count = s->count;
+    easr_token *best = s->tokens;
     s->count = 0;
     for (uint32_t i = 0; i < count; i++) {
         if (easr_search_age(s, easr_history_origin(&s->history, s->tokens[i].history)) < age) {
-            s->tokens[s->count++] = s->tokens[i];
+            easr_token *kept = &s->tokens[s->count++];
+            *kept = s->tokens[i];
+            best = kept->cost < best->cost ? kept : best;
         }
     }
-    put_best_first(s);
+    put_first(s, best);
 }
 
 void easr_search_reset(easr_search *s) {
@@ -427,4 +500,5 @@ void easr_search_reset(easr_search *s) {
     s->width = EASR_MAX_BEAM;
     s->quiet = s->gap;
     s->repeats = UINT8_MAX;
+    s->simple = s->nbest == 1 && !s->blob->settings->sum_paths;
 }

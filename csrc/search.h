@@ -54,9 +54,9 @@ struct easr_search {
     easr_frame_costs costs;
     easr_token *next;
     uint16_t *buckets; /* a hash table from node to token in `next` */
-    uint32_t bucket_bits, low, high;
+    uint32_t bucket_mask, bucket_shift, low, high;
     int32_t best, limit;
-    uint16_t leaving; /* the history of the token in hand */
+    uint16_t leaving; /* the history of the junction in hand */
     bool short_of_history;
 
     int32_t width;       /* the beam, or less while tokens are short */
@@ -69,6 +69,8 @@ struct easr_search {
     uint64_t frame, token_frames;
     int64_t any_speech_cost; /* absolute, to compare blobs */
     uint8_t last_codes[EASR_MAX_STREAMS], repeats;
+    bool simple;     /* a node holds one token, by the best path */
+    bool has_final;  /* some token may be at a final node */
     bool forced;     /* some sentence is wanted, however bad */
     bool restricted; /* some intent is off */
 };

@@ -66,7 +66,18 @@ void easr_table_score(const easr_blob *blob, const uint8_t *codes, bool simd,
     }
 }
 
+void easr_table_blank(uint16_t cost, easr_frame_costs *frame) {
+    for (uint32_t row = 0; row < frame->dense_rows; row++) {
+        frame->costs[row] = row ? cost : 0;
+    }
+    frame->lines[0] = NULL;
+    frame->best = 0;
+}
+
 uint16_t easr_table_row(const easr_blob *blob, const easr_frame_costs *frame, uint32_t row) {
+    if (!frame->lines[0]) {
+        return frame->costs[1];
+    }
     const uint32_t bits = blob->settings->table_bits;
     const uint32_t byte = row * bits / 8, shift = row * bits % 8, mask = (1u << bits) - 1;
     uint32_t sum = 0;

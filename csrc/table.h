@@ -12,11 +12,15 @@ typedef struct {
     const uint8_t *lines[EASR_MAX_STREAMS]; /* what the frame's codes chose */
     uint16_t *costs;                        /* of the dense rows; row 0 has the best silence */
     int32_t best;                           /* the least of them */
+    uint32_t dense_rows;
 } easr_frame_costs;
 
 /* Scores the dense rows. */
 void easr_table_score(const easr_blob *blob, const uint8_t *codes, bool simd,
                       easr_frame_costs *frame);
+
+/* For a frame with no audio: silence is free and every other row costs `cost`. */
+void easr_table_blank(uint16_t cost, easr_frame_costs *frame);
 
 /* Scores one row, dense or not. */
 uint16_t easr_table_row(const easr_blob *blob, const easr_frame_costs *frame, uint32_t row);

@@ -39,5 +39,5 @@ class Settings:
     sum_paths: bool = False  # add the probabilities of paths that meet within a word
     skip_repeats: int = 0  # frames in a row to pass over when their codes repeat
     # The logit of a confidence: a bias, then a weight for each feature.
-    confidence: tuple[float, ...] = _weights(8.0, mean=-1.0, unexplained=-1.0)
+    confidence: tuple[float, ...] = _weights(7.5, mean=-0.9, unexplained=-2.0)
     word_confidence: tuple[float, ...] = _weights(7.0, mean=-1.0)

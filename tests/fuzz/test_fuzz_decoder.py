@@ -1,0 +1,64 @@
+"""Set EDGE_ASR_FUZZ_SECONDS for a longer run."""
+
+import os
+import subprocess
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from edge_asr._model.network import Block, Layer, Network, learned_quantizer
+from tests.support.require import require_tool
+from tests.support.toy import pack, toy_graph, toy_model
+
+ROOT = Path(__file__).parents[2]
+RULES = """
+public <a> = /2/ a (b | cab){x} [((c){y:1} a){z}] | /1/ (b c){x:bc}+;
+public <b> = c* (-1..1){n};
+"""
+
+
+def learned_model():
+    rng = np.random.default_rng(0)
+
+    def layer(outputs, inputs):
+        weights = rng.integers(-64, 64, (outputs, inputs), dtype=np.int8)
+        return Layer(weights, *rng.integers(200, size=(2, outputs), dtype=np.int16))
+
+    blocks = [Block(1, 2, 3000, layer(16, 5), layer(16, 16))]
+    codebooks = rng.integers(-128, 128, (8, 16), dtype=np.int8)
+    return replace(
+        toy_model(),
+        quantizer=learned_quantizer(Network(layer(16, 160), blocks, layer(8, 16)), codebooks, 4),
+        scores=toy_model().scores[:, :, :16].repeat(4, axis=1) / 4,
+        settings=replace(toy_model().settings, sum_paths=True, skip_repeats=1),
+    )
+
+
+def test_hostile_blobs_do_no_harm(tmp_path):
+    fuzzer, corpus = tmp_path / "fuzzer", tmp_path / "corpus"
+    sources = [*ROOT.glob("csrc/*.c"), Path(__file__).with_name("fuzz_decoder.c")]
+    checks = ["-fsanitize=fuzzer,address,undefined", "-fno-sanitize-recover=all"]
+    command = [require_tool("clang"), "-g", *checks, f"-I{ROOT}/csrc", *sources, "-o", fuzzer]
+    seconds = os.environ.get("EDGE_ASR_FUZZ_SECONDS")
+    subprocess.run([*command, "-O1" if seconds else "-O0"], check=True)
+
+    corpus.mkdir()
+    plain, woken = toy_graph(tmp_path, RULES), toy_graph(tmp_path, RULES, wake="ba")
+    seeds = [
+        pack(plain, max_tokens=40, max_history=40),
+        pack(plain, max_tokens=8, max_history=8, background=0, table_bits=4),
+        pack(woken, learned_model(), max_tokens=20, max_history=30, table_bits=4),
+    ]
+    for number, seed in enumerate(seeds):
+        (corpus / str(number)).write_bytes(seed)
+
+    length = [f"-max_total_time={seconds}"] if seconds else ["-runs=1500", "-seed=1"]
+    run = subprocess.run(
+        [fuzzer, corpus, *length, "-timeout=20", f"-artifact_prefix={tmp_path}/"],
+        capture_output=True,
+        text=True,
+    )
+    assert run.returncode == 0, run.stderr[-4000:]
+    print(*run.stderr.splitlines()[-2:], sep="\n")
+    assert len(list(corpus.iterdir())) > len(seeds)
