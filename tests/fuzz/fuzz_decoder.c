@@ -77,7 +77,8 @@ static void feed_codes(easr_decoder *decoder, uint32_t *random) {
     uint8_t codes[EASR_MAX_STREAMS];
     for (int run = 0; run < 30; run++) {
         for (int stream = 0; stream < EASR_MAX_STREAMS; stream++) {
-            codes[stream] = (uint8_t)(next_random(random) % choices % decoder->blob.quantizer.codes);
+            codes[stream] =
+                (uint8_t)(next_random(random) % choices % decoder->blob.quantizer.codes);
         }
         for (uint32_t frames = codes[0] ? 3 : next_random(random) % 24; frames--;) {
             easr_endpoint_resume(&decoder->endpoint);
