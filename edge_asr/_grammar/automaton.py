@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from edge_asr._errors import GrammarError
 
 COSTS_PER_NAT = 1000  # Costs are integers here, so that equal states compare equal.
-MAX_STEPS = 5_000_000
+MAX_STEPS = 2_000_000
 _STEPS_PER_STATE = 4
 
 Edge = tuple[Hashable, int, int]  # label (None reads nothing), target, cost

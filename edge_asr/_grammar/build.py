@@ -8,11 +8,11 @@ from edge_asr._grammar.automaton import COSTS_PER_NAT, Automaton, Budget, determ
 from edge_asr._grammar.expressions import Translator
 from edge_asr._grammar.fragments import join_fragments
 from edge_asr._grammar.graph import Arc, WordGraph
-from edge_asr._grammar.intents import place_intents
-from edge_asr._grammar.rules import solve, substitute
+from edge_asr._grammar.intents import intent_tag, place_intents
+from edge_asr._grammar.rules import expand
 from edge_asr._grammar.slots import tag_slots
 from edge_asr._grammar.syntax import Expression, Rule
-from edge_asr._tags import Tag, TagKind
+from edge_asr._tags import Tag
 
 
 def graph_of_expression(expression: Expression, file: str) -> WordGraph:
@@ -26,22 +26,21 @@ def graph_of_expression(expression: Expression, file: str) -> WordGraph:
 def graph_of_intents(rules: list[Rule], file: str, *, has_fragments: bool = False) -> WordGraph:
     budget = Budget(file)
     translator = Translator(budget)
-    solved = solve(rules, translator, budget)
     union = Automaton([[], []], {1: 0})
     for rule in rules:
-        union.add(0, rule, spoken := union.add_state())
-        union.add(spoken, Tag(TagKind.INTENT, rule.name), 1)
-    automaton = substitute(union, solved, budget)
+        union.add(0, intent_tag(rule.name), entry := union.add_state())
+        union.add(entry, rule, 1)
+    automaton = expand(union, translator, budget)
     if has_fragments:
         automaton = join_fragments(automaton, budget)
     automaton = determinise(tag_slots(automaton, budget), budget)
     automaton = minimise(place_intents(automaton, [rule.name for rule in rules], budget))
     tags = {label for edges in automaton.edges for label, _, _ in edges if isinstance(label, Tag)}
-    intents = [rule.name for rule in rules if Tag(TagKind.INTENT, rule.name) in tags]
+    intents = [rule.name for rule in rules if intent_tag(rule.name) in tags]
     graph = _to_graph(automaton, intents, translator.places, file)
     _refuse_wordless_loops(graph, file)
     for rule in rules:
-        if Tag(TagKind.INTENT, rule.name) not in tags:
+        if intent_tag(rule.name) not in tags:
             warn(f"{rule.place}: nothing that can be said matches <{rule.name}>")
     return graph
 

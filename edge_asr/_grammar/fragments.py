@@ -13,7 +13,7 @@ _Position = tuple[int, str, tuple[SlotEnd, ...]]
 
 
 def join_fragments(source: Automaton, budget: Budget) -> Automaton:
-    """Every path of `source` ends in a tag. A slot that ends within a word takes all of it."""
+    """Every path of `source` ends in a space. A slot that ends within a word takes all of it."""
     result = Automaton()
     positions: list[_Position] = [(0, "", ())]
     numbers = {positions[0]: 0}

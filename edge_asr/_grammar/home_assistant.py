@@ -106,7 +106,7 @@ class _Reader:
             else:
                 self._unsupported(f"the slot {name} is left out, as its value is not a single one")
         # A slot that is spoken comes later, and so replaces the block's own value.
-        return Series([*fixed, Choice(sentences)])
+        return Series([*fixed, Choice(sentences), _SPACE])
 
     def _convert(self, node: Any) -> Expression:
         kinds = self._hassil.expression

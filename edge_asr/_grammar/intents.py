@@ -1,4 +1,4 @@
-"""Moving intent tags from the ends of sentences to the first points where they are known."""
+"""Sharing words between intents, and tagging each intent at the first point where it is known."""
 
 from collections import defaultdict
 from collections.abc import Hashable
@@ -10,70 +10,67 @@ from edge_asr._tags import Tag, TagKind
 # Where a sentence fits several intents, each yields this much to the one before it.
 _PRECEDENCE_COST = COSTS_PER_NAT // 2
 
+_Rivals = tuple[tuple[str, int], ...]  # intents that are still possible, each with its state
+
 
 def place_intents(source: Automaton, intents: list[str], budget: Budget) -> Automaton:
-    """`source` is deterministic, and each of its paths ends in an intent tag."""
-    endings: defaultdict[int, dict[str, int]] = defaultdict(dict)
-    ends_of: defaultdict[str, list[int]] = defaultdict(list)
-    for state, edges in enumerate(source.edges):
-        for label, _, cost in edges:
-            if isinstance(label, Tag) and label.kind is TagKind.INTENT:
-                endings[state][label.name] = cost
-                ends_of[label.name].append(state)
-    sources = source.sources()
-    possible: list[list[str]] = [[] for _ in source.edges]
-    for intent in intents:
-        states = reachable(ends_of[intent], sources)
-        budget.spend(len(states))
-        for state in states:
-            possible[state].append(intent)
+    """`source` is deterministic, and each of its paths begins with an intent tag.
 
-    # State 0 is new, so that the only intent of a grammar can be tagged before the first word.
-    result = Automaton([[] for _ in range(len(source.edges) + 2)])
-    end = len(source.edges) + 1
+    The intents are followed side by side until one is left, which goes on in `source` itself.
+    """
+    alive = reachable(source.finals, source.sources())
+    entries = {label: target for label, target, _ in source.edges[0] if target in alive}
+    first = tuple(
+        (name, entries[intent_tag(name)]) for name in intents if intent_tag(name) in entries
+    )
+    result = Automaton([[], *source.edges[1:]], dict(source.finals))
+    if len(first) == 1:
+        result.add(0, intent_tag(first[0][0]), first[0][1])
+        return result
+
+    end = result.add_state()
     result.finals[end] = 0
-    gates: dict[int, int] = {}
-    for state, edges in enumerate(source.edges):
-        for label, target, cost in edges:
-            if len(possible[target]) == len(possible[state]) > 0:
-                result.add(state + 1, label, target + 1, cost)
-            elif possible[target]:
-                if target not in gates:
-                    gates[target] = result.add_state()
-                    result.add(gates[target], _gate(possible[target]), target + 1)
-                result.add(state + 1, label, gates[target], cost)
-    clashes: dict[tuple[str, ...], int] = {}
-    for state, costs in endings.items():
-        names = tuple(name for name in possible[state] if name in costs)
-        if len(possible[state]) == 1:
-            result.finals[state + 1] = costs[names[0]]
-            continue
-        for rank, name in enumerate(names):
-            result.add(state + 1, _gate([name]), end, costs[name] + rank * _PRECEDENCE_COST)
-        if len(names) > 1:
-            clashes.setdefault(names, state)
-    if len(possible[0]) == 1:
-        result.add(0, _gate(possible[0]), 1)
-    else:
-        result.edges[0] = result.edges[1]
-    for names, state in clashes.items():
+    numbers = {first: 0}
+    waiting: list[tuple[_Rivals, tuple[str, ...]]] = [(first, ())]
+    clashes: dict[tuple[str, ...], tuple[str, ...]] = {}
+    for rivals, said in waiting:
+        here = numbers[rivals]
+        budget.spend(len(said) // 8 + sum(len(source.edges[state]) + 1 for _, state in rivals))
+        finished = {name: source.finals[s] for name, s in rivals if s in source.finals}
+        for rank, (name, cost) in enumerate(finished.items()):
+            result.add(here, intent_tag(name), end, cost + rank * _PRECEDENCE_COST)
+        if len(finished) > 1:
+            clashes.setdefault(tuple(finished), said)
+        for (label, cost), after in _moves(source, rivals, alive).items():
+            if len(after) == 1:
+                gate, target = intent_tag(after[0][0]), after[0][1]
+            else:
+                if after not in numbers:
+                    numbers[after] = result.add_state()
+                    waiting.append((after, (*said, label) if isinstance(label, str) else said))
+                gate, target = Tag(TagKind.GUARD, value=tuple(n for n, _ in after)), numbers[after]
+            if len(after) < len(rivals):
+                result.add(gated := result.add_state(), gate, target)
+                target = gated
+            result.add(here, label, target, cost)
+    for names, said in clashes.items():
         warn(
-            f'{budget.place}: "{_sentence_to(state, source, sources)}" fits the intents '
-            f"{', '.join(names)}; the first that is active is preferred"
+            f'{budget.place}: "{" ".join(said)}" fits the intents {", ".join(names)}; '
+            "the first that is active is preferred"
         )
     return result
 
 
-def _gate(intents: list[str]) -> Tag:
-    if len(intents) == 1:
-        return Tag(TagKind.INTENT, intents[0])
-    return Tag(TagKind.GUARD, value=tuple(intents))
+def intent_tag(name: str) -> Tag:
+    return Tag(TagKind.INTENT, name)
 
 
-def _sentence_to(state: int, automaton: Automaton, sources: list[list[int]]) -> str:
-    labels: list[Hashable] = []
-    while state:
-        earlier = min(sources[state])  # States are numbered breadth first.
-        labels.append(next(x for x, target, _ in automaton.edges[earlier] if target == state))
-        state = earlier
-    return " ".join(label for label in reversed(labels) if isinstance(label, str))
+def _moves(
+    source: Automaton, rivals: _Rivals, alive: set[int]
+) -> dict[tuple[Hashable, int], _Rivals]:
+    moves = defaultdict(list)
+    for name, state in rivals:
+        for label, target, cost in source.edges[state]:
+            if target in alive:
+                moves[label, cost].append((name, target))
+    return {move: tuple(after) for move, after in moves.items()}

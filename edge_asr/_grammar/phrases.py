@@ -7,7 +7,7 @@ from edge_asr._errors import warn
 from edge_asr._grammar.syntax import Choice, Expression, Series, Word
 
 _UNSPOKEN = ',;:!?¡¿"“”„«»()…•–—。、'  # noqa: RUF001
-_TOKEN = re.compile(r"\S+")
+_TOKEN = re.compile(r"(?:[^\s,]|(?<=\d),(?=\d))+")
 _GRAMMAR_SYNTAX = re.compile(r"[|\[\]{}<>]")
 
 

@@ -1,8 +1,8 @@
 """Replacing rules by their automata, recursive ones included.
 
-The rules are solved like linear equations, by elimination. Each one takes in those solved before
-it, after which any recursion is direct: at either end it becomes a loop, and elsewhere it is
-unrolled.
+The rules are solved like linear equations, by elimination. Each one takes in the earlier ones that
+lead back to it, after which any recursion is direct: at either end it becomes a loop, and
+elsewhere it is unrolled.
 """
 
 from collections.abc import Iterator, Mapping
@@ -15,23 +15,32 @@ from edge_asr._grammar.syntax import Rule
 EMBEDDING_DEPTH = 4
 
 
-def solve(roots: list[Rule], translator: Translator, budget: Budget) -> dict[Rule, Automaton]:
-    """An automaton for each rule in use. It refers only to rules that come later in the result."""
-    solved: dict[Rule, Automaton] = {}
+def expand(top: Automaton, translator: Translator, budget: Budget) -> Automaton:
+    """`top` with no rules left in it."""
+    roots = dict.fromkeys(_calls(top))
+    solved: dict[Rule, Automaton] = {}  # Each calls only later ones, or those that do not call it.
+    unfinished: dict[Rule, Automaton] = {}  # those that call a rule which is yet to be solved
     outermost = budget.place
-    for rule, automaton in _innermost_first(roots, translator):
+    for rule, automaton in _innermost_first(list(roots), translator):
         budget.place = rule.place or outermost
-        automaton = _simplify(substitute(automaton, solved, budget), budget)
+        automaton = _substitute(automaton, unfinished, budget)
         if rule in _calls(automaton):
+            automaton = _simplify(_substitute(automaton, solved, budget), budget)
             automaton = _simplify(_loop_ends(automaton, rule), budget)
-        if rule in _calls(automaton):
-            automaton = _unroll(automaton, rule, budget)
+            if rule in _calls(automaton):
+                automaton = _unroll(automaton, rule, budget)
+        elif rule not in roots:
+            automaton = _simplify(automaton, budget)
+        if any(callee not in solved for callee in _calls(automaton)):
+            unfinished[rule] = automaton
         solved[rule] = automaton
     budget.place = outermost
-    return solved
+    # Merging the roots' endings first lets them share one copy of a long list that each uses.
+    top = _simplify(_substitute(top, {rule: solved[rule] for rule in roots}, budget), budget)
+    return _substitute(top, solved, budget)
 
 
-def substitute(outer: Automaton, solved: Mapping[Rule, Automaton], budget: Budget) -> Automaton:
+def _substitute(outer: Automaton, solved: Mapping[Rule, Automaton], budget: Budget) -> Automaton:
     """Calls to one rule that go on to the same state share one copy of it."""
     result = Automaton([list(edges) for edges in outer.edges], outer.finals)
     copies: dict[tuple[Rule, int], int] = {}
@@ -93,7 +102,7 @@ def _loop_ends(automaton: Automaton, rule: Rule) -> Automaton:
 def _unroll(automaton: Automaton, rule: Rule, budget: Budget) -> Automaton:
     level = Automaton()
     for _ in range(EMBEDDING_DEPTH + 1):
-        deeper = _simplify(substitute(automaton, {rule: level}, budget), budget)
+        deeper = _simplify(_substitute(automaton, {rule: level}, budget), budget)
         if _same(deeper, level):
             return level
         level = deeper
