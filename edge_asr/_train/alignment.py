@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from edge_asr._model import Model
-from edge_asr._train._trellis import ffi, lib
+from edge_asr._train._loops import ffi, lib
 from edge_asr._train.transcript import GraphBuilder, Pronunciations, TranscriptGraph
 
 _BEAMS = (1e-35, 1e-200)  # The second is tried only when the first loses the path.

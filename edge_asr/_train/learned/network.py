@@ -5,6 +5,7 @@ from torch import Tensor, nn
 from torch.nn import functional
 
 from edge_asr._model.network import STACKED, STRIDE, TAPS
+from edge_asr._train.learned.fused import FusedBlock, FusedLoss
 
 CHANNELS, STREAMS, WIDTH, CODES = 128, 16, 2, 16
 # Each block's dilation, and how many of its taps look ahead.
@@ -38,7 +39,6 @@ class Block(nn.Module):
         """The depthwise filter's output, and the input of the frame that it describes."""
         first = values[:, :1].expand(-1, (TAPS - 1) * self.dilation, -1)
         past = torch.cat([first, values], dim=1)
-        # On a CPU a channels-last 2-D convolution is much faster than a 1-D one.
         filtered = functional.conv2d(
             past.unsqueeze(1).permute(0, 3, 1, 2),
             self.depthwise.T[:, None, None, :],
@@ -49,6 +49,13 @@ class Block(nn.Module):
         return filtered.permute(0, 2, 3, 1).squeeze(1), past.narrow(1, described, values.shape[1])
 
     def forward(self, values: Tensor) -> Tensor:
+        if self.training and values.is_cpu:
+            norm, timing = self.pointwise.norm, (self.dilation, self.ahead_taps)
+            weights = (self.depthwise, self.pointwise.linear.weight, norm.weight, norm.bias)
+            return FusedBlock.apply(values, *weights, norm, timing)
+        return self.plain_forward(values)
+
+    def plain_forward(self, values: Tensor) -> Tensor:
         filtered, skip = self.filter(values)
         return torch.relu(self.pointwise(filtered) + skip)
 
@@ -93,10 +100,14 @@ class Network(nn.Module):
             )
         return words.transpose(0, 1).flatten(1)
 
-    def forward(self, inputs: Tensor, coded: bool) -> Tensor:
-        """Logits. Until `coded`, noise stands in for the codebooks, which would slow early learning."""
+    def loss(self, inputs: Tensor, states: Tensor, coded: bool) -> Tensor:
+        """Until `coded`, noise stands in for the codebooks, which would slow early learning."""
         vectors = self.vectors(inputs)
         if coded:
-            return self.output(vectors + (self.code_words(vectors) - vectors).detach())
-        self.code_words(vectors[::8].contiguous())  # Keeps the codebooks ready for use.
-        return self.output(vectors + _CODING_NOISE * torch.randn_like(vectors))
+            vectors = vectors + (self.code_words(vectors) - vectors).detach()
+        else:
+            self.code_words(vectors[::8].contiguous())  # Keeps the codebooks ready for use.
+            vectors = vectors + _CODING_NOISE * torch.randn_like(vectors)
+        if vectors.is_cpu:
+            return FusedLoss.apply(vectors, self.output.weight, self.output.bias, states)
+        return functional.cross_entropy(self.output(vectors), states)

@@ -7,7 +7,6 @@ from dataclasses import replace
 
 import numpy as np
 import torch
-from torch.nn import functional
 
 from edge_asr._audio import SAMPLE_RATE
 from edge_asr._errors import CorpusError, EdgeAsrError
@@ -100,8 +99,7 @@ class Trainer:
         inputs, states = self._batch(_ROWS, step)
         torch.manual_seed(self._seed + step)
         self.network.train()
-        is_coded = step >= _CODED_FROM * steps
-        loss = functional.cross_entropy(self.network(inputs, is_coded), states)
+        loss = self.network.loss(inputs, states, coded=step >= _CODED_FROM * steps)
         loss.backward()
         self._optimizer.step(step, steps)
         return loss.item()

@@ -1,0 +1,85 @@
+"""Faster training steps for a CPU. Each gives what the plain PyTorch operations give."""
+
+from typing import Any
+
+import torch
+from torch import Tensor, nn
+
+from edge_asr._train._loops import ffi, lib
+
+_LOSS_ROWS = 256  # Their logits stay in the cache.
+
+
+def _call(function: Any, shape: tuple[int, ...], *tensors: Tensor) -> None:
+    assert all(t.is_contiguous() and t.dtype == torch.float32 for t in tensors)
+    function(ffi.new("block_shape *", shape), *(ffi.cast("float *", t.data_ptr()) for t in tensors))
+
+
+class FusedBlock(torch.autograd.Function):
+    @staticmethod
+    def forward(
+        ctx: Any,
+        values: Tensor,
+        taps: Tensor,
+        weight: Tensor,
+        gain: Tensor,
+        bias: Tensor,
+        norm: nn.BatchNorm1d,
+        timing: tuple[int, int],
+    ) -> Tensor:
+        assert values.shape[2] == lib.BLOCK_CHANNELS
+        assert norm.running_mean is not None and norm.running_var is not None and norm.momentum
+        shape = ctx.shape = (*values.shape[:2], *timing)
+        filtered, output = torch.empty_like(values), torch.empty_like(values)
+        _call(lib.block_filter, shape, values, taps, filtered)
+        mixed, moments = filtered @ weight.T, values.new_empty(2, len(gain))
+        _call(lib.block_moments, shape, mixed, moments)
+        mean, variance = moments[0], (moments[1] - moments[0] ** 2).clamp(min=0)
+        norm.running_mean.lerp_(mean, norm.momentum)
+        norm.running_var.lerp_(variance, norm.momentum)
+        inverse = (variance + norm.eps).rsqrt()
+        scale = gain * inverse
+        _call(lib.block_finish, shape, mixed, scale, bias - mean * scale, values, output)
+        ctx.save_for_backward(values, taps, weight, filtered, mixed, output, mean, inverse, scale)
+        return output
+
+    @staticmethod
+    def backward(ctx: Any, gradient: Tensor) -> tuple[Tensor | None, ...]:  # type: ignore[override]
+        values, taps, weight, filtered, mixed, output, mean, inverse, scale = ctx.saved_tensors
+        gradient, sums = gradient.contiguous(), values.new_empty(2, len(mean))
+        _call(lib.block_gradient_sums, ctx.shape, gradient, output, mixed, sums)
+        to_bias, to_gain = sums[0], (sums[1] - mean * sums[0]) * inverse
+        count = ctx.shape[0] * ctx.shape[1]
+        slope = -scale * inverse * to_gain / count
+        terms = torch.stack([scale, slope, -scale * to_bias / count - slope * mean])
+        to_mixed, to_values = torch.empty_like(values), torch.empty_like(values)
+        _call(lib.block_unfinish, ctx.shape, gradient, output, mixed, terms, to_mixed, to_values)
+        to_weight = to_mixed.flatten(0, 1).T @ filtered.flatten(0, 1)
+        to_taps = torch.zeros_like(taps)
+        _call(lib.block_unfilter, ctx.shape, to_mixed @ weight, values, taps, to_values, to_taps)
+        return to_values, to_taps, to_weight, to_gain, to_bias, None, None
+
+
+class FusedLoss(torch.autograd.Function):
+    """The mean cross-entropy of a linear layer."""
+
+    @staticmethod
+    def forward(ctx: Any, vectors: Tensor, weight: Tensor, bias: Tensor, states: Tensor) -> Tensor:
+        extended = torch.cat([vectors, torch.ones_like(vectors[:, :1])], dim=1)
+        layer = torch.cat([weight, bias[:, None]], dim=1)
+        to_vectors, to_layer = torch.empty_like(vectors), torch.zeros_like(layer.T).contiguous()
+        right = torch.empty_like(vectors[:, :1])
+        for start in range(0, len(vectors), _LOSS_ROWS):
+            rows = slice(start, start + _LOSS_ROWS)
+            errors = torch.softmax(extended[rows] @ layer.T, dim=1)
+            right[rows] = errors.gather(1, states[rows, None])
+            errors.scatter_(1, states[rows, None], right[rows] - 1)
+            torch.mm(errors, weight, out=to_vectors[rows])
+            to_layer.addmm_(extended[rows].T, errors)
+        ctx.save_for_backward(to_vectors, to_layer[:-1].T, to_layer[-1])
+        return -right.clamp(min=1e-30).log().mean()
+
+    @staticmethod
+    def backward(ctx: Any, gradient: Tensor) -> tuple[Tensor | None, ...]:  # type: ignore[override]
+        share = gradient / len(ctx.saved_tensors[0])
+        return *(share * saved for saved in ctx.saved_tensors), None
