@@ -22,6 +22,7 @@ _SIGNS = {
     "*": "star",
     "#": "hash|pound|sharp",
     "/": "|slash",
+    "\\": "backslash",
     "°": "degrees|degree",
     "\u00d7": "times|by",
     "$": "dollars|dollar",
@@ -101,7 +102,7 @@ _RULES: dict[str, Callable[..., list[Words]]] = {
     rf"(?<=[0-9&.])a(?!'?{_LETTER})|a(?=-?[0-9]|[&.])": lambda: _readings("a."),
     rf"(?<={_LETTER})\.(?={_LETTER}{{2}})": lambda: _readings("dot|"),
     rf"({_LETTER}+(?:'{_LETTER}+)*)": lambda letters: [(letters,)],
-    f"([{''.join(_SIGNS)}])": lambda sign: _readings(_SIGNS[sign]),
+    f"([{re.escape(''.join(_SIGNS))}])": lambda sign: _readings(_SIGNS[sign]),
 }
 _PATTERNS = [(re.compile(pattern, re.IGNORECASE), read) for pattern, read in _RULES.items()]
 

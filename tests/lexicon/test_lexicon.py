@@ -84,6 +84,7 @@ def test_another_way_to_write_a_word_changes_nothing(written, plain):
         ("50%", "fifty percent"),
         ("&", "and"),
         ("/", "slash"),
+        ("\\", "backslash"),
         ("#1", "number one"),
         ("$1", "one dollar"),
         ("$2.50", "two dollars and fifty cents"),

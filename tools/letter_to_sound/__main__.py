@@ -17,7 +17,7 @@ from tools.letter_to_sound.ngrams import estimate
 Dictionary = dict[str, list[Pronunciation]]
 
 NGRAMS = 550_000
-# Each word falls in one of twenty parts. Settings were chosen on part 1, so part 0 is the test.
+# Each word falls in one of twenty parts. Part 0 is the test: try new settings on another.
 PARTS = 20
 
 

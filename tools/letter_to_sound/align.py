@@ -13,7 +13,7 @@ _ROUNDS = 8
 # Phone numbers start at 1, so that a group of up to two is a two-digit number in this base.
 _BASE = len(PHONES) + 1
 _PAIRINGS = 128 * _BASE**2
-# Without this bias, EM explains "sh" and its neighbours with needless empty and double groups.
+# Two phones for one letter should be a last resort, as for "x".
 _WIDTH_WEIGHTS = (1.0, 1.0, 0.1)
 
 

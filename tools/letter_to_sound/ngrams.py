@@ -9,7 +9,7 @@ import numpy as np
 from edge_asr._lexicon.letter_to_sound import BOUNDARY, TOKENS, pack_model
 
 _ORDER = 8
-# Discounts a little above the usual estimate suit a model that is judged by its best guess.
+# Most long n-grams are seen once, so smooth a little more than the usual estimate does.
 _DISCOUNT_SCALE = 1.1
 
 
