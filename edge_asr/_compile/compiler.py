@@ -1,15 +1,17 @@
 """The `compile` verb."""
 
 import os
+import warnings
 
 from edge_asr._compile.confusable import warn_of_confusable
 from edge_asr._compile.flash import fit_flash
 from edge_asr._compile.pronounce import pronounce
 from edge_asr._compile.ram import pack_for_ram
 from edge_asr._compile.sizes import parse_size
-from edge_asr._errors import EdgeAsrError
+from edge_asr._errors import EdgeAsrError, EdgeAsrWarning, GrammarError
 from edge_asr._files import StrPath, write_atomically
 from edge_asr._grammar import read_grammar
+from edge_asr._grammar.graph import WordGraph
 from edge_asr._model import load_model
 
 
@@ -30,19 +32,24 @@ def compile(
     that can. With `wake`, a command must follow that phrase.
     """
     ram, flash = parse_size(ram, "ram"), parse_size(flash, "flash")
+
+    def prune(share: float) -> WordGraph:
+        with warnings.catch_warnings(action="ignore", category=EdgeAsrWarning):  # said already
+            return read_grammar(grammar, wake=wake, keep=share)
+
     words = read_grammar(grammar, wake=wake)
     acoustics = load_model(model)
     spellings = pronounce(words, acoustics, dictionary)
     if output is not None:
         _refuse_to_overwrite(output, grammar, model, dictionary)
-    warn_of_confusable(words, spellings)
-    packed = fit_flash(
-        words,
-        lambda share: read_grammar(grammar, wake=wake, keep=share),
-        spellings,
-        acoustics,
-        flash,
-    )
+    try:
+        warn_of_confusable(words, spellings)
+        packed = fit_flash(words, prune, spellings, acoustics, flash)
+    except RecursionError:
+        raise GrammarError(
+            f"{os.fspath(grammar)}: too deep to compile: hundreds of tags with no word between "
+            "them, or words that share hundreds of sounds"
+        ) from None
     blob = pack_for_ram(packed, ram)
     if output is not None:
         write_atomically(output, blob)

@@ -70,12 +70,18 @@ class _Search:
                     texts = sorted(" ".join(_words(lead + path)) for path in (one, other))
                     yield texts[0], texts[1], min(difference or first)
 
-    def _moves(self, state: int, tags: Tags = ()) -> Iterator[tuple[Path, str, int]]:
-        boundary = self._boundaries[state]
-        for step in boundary.steps:
-            yield (*tags, *step.before, step.word, *step.after), step.word, step.target
-        for hop in boundary.hops:
-            yield from self._moves(hop.target, tags + hop.tags)
+    def _moves(self, start: int) -> Iterator[tuple[Path, str, int]]:
+        """The next words, by one run of tags to each, since the runs may be countless."""
+        runs: list[tuple[int, Tags]] = [(start, ())]
+        reached = {start}
+        for state, tags in runs:
+            boundary = self._boundaries[state]
+            for step in boundary.steps:
+                yield (*tags, *step.before, step.word, *step.after), step.word, step.target
+            for hop in boundary.hops:
+                if hop.target not in reached:
+                    reached.add(hop.target)
+                    runs.append((hop.target, tags + hop.tags))
 
     def _shortest_paths(self, start: int) -> Iterator[tuple[int, Path]]:
         queue: deque[tuple[int, Path]] = deque([(start, ())])

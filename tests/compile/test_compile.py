@@ -4,7 +4,7 @@ from dataclasses import replace
 import pytest
 
 import edge_asr
-from edge_asr import EdgeAsrError, ModelError, Recognizer
+from edge_asr import EdgeAsrError, GrammarError, ModelError, Recognizer
 from edge_asr._compile.sizes import parse_size
 from edge_asr._model import save_model
 from tests.support.chords import chord_blob, write_chord_inputs
@@ -97,3 +97,12 @@ def test_inspect_names_a_file_that_it_cannot_read(tmp_path, name):
     with pytest.raises(ModelError) as refusal:
         edge_asr.inspect(tmp_path / name)
     assert str(refusal.value).startswith(f"{tmp_path / name}: ")
+
+
+def test_optional_tags_in_a_row_are_not_listed_and_too_many_are_refused(tmp_path):
+    def rules(count):
+        return f"public <a> = go {' '.join(f'(<NULL> {{s{i}:v}} | left)' for i in range(count))};"
+
+    assert len(chord_blob(tmp_path, rules(40))) < 100_000
+    with pytest.raises(GrammarError, match="too deep"):
+        chord_blob(tmp_path, rules(1200))
