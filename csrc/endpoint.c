@@ -38,7 +38,9 @@ static bool trace(const easr_search *search, const easr_token *token, easr_resul
     result->start = now - easr_search_age(search, record);
     result->cost = token->cost - (int32_t)((search->forgiven - record->label) & EASR_LABEL_MASK);
     result->history = token->history;
-    result->spoken = easr_search_age(search, record) > search->quiet || result->cost < 0;
+    /* Later on, the last speech may have come after the path's words. */
+    result->spoken = result->cost < 0 || (since(search, result->end) <= 1 &&
+                                          since(search, result->start) > search->quiet);
     result->reason = EASR_INCOMPLETE;
     return has_word;
 }
@@ -145,7 +147,8 @@ static void note_fragment(easr_endpoint *e) {
     const easr_search *search = e->search;
     easr_result best;
     if (search->count && search->quiet < search->gap && trace(search, search->tokens, &best) &&
-        (best.start == e->fragment->start || beats(&best, e->fragment))) {
+        (is_empty(e->fragment) || best.start == e->fragment->start ||
+         best.cost < e->fragment->cost)) {
         *e->fragment = best;
     }
 }
@@ -161,7 +164,7 @@ static void rate(const easr_endpoint *e, easr_result *result) {
     int16_t features_q8[EASR_FEATURES];
     easr_result_features(result, features_q8);
     result->confidence = easr_confidence(&e->search->blob->settings->result, features_q8);
-    const bool audible = e->heard || result->spoken || e->search->forced;
+    const bool audible = result->spoken || e->search->forced;
     result->reason =
         audible && result->confidence >= e->threshold ? EASR_ACCEPTED : EASR_LOW_CONFIDENCE;
 }
@@ -184,14 +187,14 @@ static void close_utterance(easr_endpoint *e, uint32_t end) {
     e->heard = e->heard && since(e->search, e->speech_end) + e->search->gap < since(e->search, end);
     e->speech_start = end + e->search->gap;
     e->speech_level = 0;
-    e->open = e->search->quiet < since(e->search, end);
+    e->open = e->search->quiet + e->search->gap < since(e->search, end);
 }
 
 /* Puts first what best explains a rejection. */
 static void choose_candidate(easr_endpoint *e) {
     const easr_search *search = e->search;
     easr_result *first = e->settled, other = *e->refused;
-    if (is_empty(&other) || (!is_empty(first) && first->confidence >= other.confidence)) {
+    if (first->spoken && (is_empty(&other) || first->confidence >= other.confidence)) {
         other = *first;
     }
     /* A path that stopped short of any sentence, and clearly did better than those. */
@@ -201,7 +204,7 @@ static void choose_candidate(easr_endpoint *e) {
         other = *e->fragment;
         other.reason = EASR_INCOMPLETE;
     }
-    if (other.history != first->history) {
+    if (!first->spoken || other.history != first->history) {
         empty(search, e->settled, search->nbest);
     }
     *first = other;
@@ -269,7 +272,7 @@ void easr_endpoint_decide(easr_endpoint *e) {
     const easr_search *search = e->search;
     const easr_result *sentence = beats(e->ending, e->settled) ? e->ending : e->settled;
     const uint32_t now = (uint32_t)search->frame, longest = e->timeouts[EASR_LONGEST];
-    if (!is_empty(sentence) && sentence->spoken && is_due(e, sentence)) {
+    if (sentence->spoken && is_due(e, sentence)) {
         pass_verdict(e);
         return;
     }
@@ -280,8 +283,8 @@ void easr_endpoint_decide(easr_endpoint *e) {
         pause = easr_search_age(search, &search->history.records[paused->history]);
         timeout = node & EASR_AWAKE ? e->timeouts[EASR_WAKE] : timeout;
     }
-    const bool waiting = !is_empty(sentence) && sentence->spoken &&
-                         since(search, sentence->end) < e->timeouts[sentence->extensible];
+    const bool waiting =
+        sentence->spoken && since(search, sentence->end) < e->timeouts[sentence->extensible];
     if (e->open && pause >= timeout && !waiting) {
         conclude(e, now - pause, false, false);
     } else if (search->count &&

@@ -52,7 +52,7 @@ def test_timeouts_can_be_set(blob):
         (("get tea", 0.3, "stop", 0.3, "yes"), ["get tea", "stop", "yes"]),
         (("get tea with", 0.3, "get milk"), ["get milk"]),
         ((TALK, 0.3, "stop"), ["stop"]),
-        (("get tea", 0.3, "wizx"), ["get tea", "low_confidence"]),
+        (("get tea", 0.3, "wizx"), ["get tea", "incomplete"]),
         (("get tea", 0.3, TALK * 3), ["get tea", "low_confidence"]),
         ((TALK + "stop" + TALK,), ["low_confidence"]),
         ((TALK + "stop",), ["low_confidence"]),
