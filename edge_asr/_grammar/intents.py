@@ -39,7 +39,7 @@ def place_intents(source: Automaton, intents: list[str], budget: Budget) -> Auto
         finished = {name: source.finals[s] for name, s in rivals if s in source.finals}
         for rank, (name, cost) in enumerate(finished.items()):
             result.add(here, intent_tag(name), end, cost + rank * _PRECEDENCE_COST)
-        if len(finished) > 1:
+        if len(finished) > 1 and said:
             clashes.setdefault(tuple(finished), said)
         for (label, cost), after in _moves(source, rivals, alive).items():
             if len(after) == 1:

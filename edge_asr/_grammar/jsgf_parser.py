@@ -154,7 +154,10 @@ class _Parser:
             first, last = (int(end.strip()[:100]) for end in text.replace(",", "").split(".."))
             return Numbers(number_range(first, last, token.place))
         if token.kind == "quoted":
-            return phrase(_unescape(text[1:-1]), token.place)
+            words = phrase(_unescape(text[1:-1]), token.place)
+            if not words.items:
+                warn(f"{token.place}: {text[:40]} is not spoken; write the words to be said for it")
+            return words
         if re.search(r"\d\.\.+-?\d", text):
             raise token.error("a range is two whole numbers, as in 0..100")
         return Word(text, token.place) if text.isalnum() else phrase(text, token.place)

@@ -59,18 +59,26 @@ def read_classes(path: StrPath, spelling: Spelling) -> list[list[Sentence]]:
 
 
 def find_classes(sentences: list[Sentence], count: int) -> WordClasses:
-    """Moves each word in turn to the class that makes the text likeliest under class bigrams."""
-    frequencies = Counter(word for sentence in sentences for word in sentence)
-    words = [word for word, _ in frequencies.most_common()]
+    """The classes under whose bigrams the text is likeliest, as far as a local search finds."""
+    words = [word for word, _ in Counter(w for s in sentences for w in s).most_common()]
     count = min(count, len(words))
     numbers = {word: number for number, word in enumerate(words)}
     numbers[START] = numbers[END] = len(words)
     pairs = np.array([(numbers[a], numbers[b]) for s in sentences for a, b in ngrams_of(s, 2)]).T
-    after = sparse.csr_array((np.ones(pairs.shape[1]), (pairs[0], pairs[1])))
-    before, repeats = after.T.tocsr(), after.diagonal()
+    # The commonest words start alone and the rest together. A small vocabulary gets more tries.
+    starts = [np.minimum(np.arange(len(words)), count - 1)]
+    rng = np.random.default_rng(0)
+    starts += [rng.integers(count, size=len(words)) for _ in range(min(7, 500 // len(words)))]
+    outcomes = (_exchange(pairs, np.append(start, count)) for start in starts)
+    _, class_of = max(outcomes, key=lambda outcome: outcome[0])
+    return WordClasses([words[i] for i in np.flatnonzero(class_of == c)] for c in range(count))
 
-    # The commonest words start alone and the rest together; the sentence mark stays apart.
-    class_of = np.append(np.minimum(np.arange(len(words)), count - 1), count)
+
+def _exchange(pairs: np.ndarray, class_of: np.ndarray) -> tuple[float, np.ndarray]:
+    """Moves each word in turn to its best class. The last is the sentence mark, and stays alone."""
+    count = class_of[-1]
+    after = sparse.csr_array((np.ones(pairs.shape[1]), (pairs[0], pairs[1])))
+    before, repeats, frequencies = after.T.tocsr(), after.diagonal(), np.bincount(pairs[0])
     joint = np.zeros((count + 1, count + 1))
     np.add.at(joint, (class_of[pairs[0]], class_of[pairs[1]]), 1)
     totals = joint.sum(axis=1)
@@ -82,9 +90,8 @@ def find_classes(sentences: list[Sentence], count: int) -> WordClasses:
 
     for _ in range(_PASSES):
         previous = class_of.copy()
-        for word, text in enumerate(words):
-            right, left = neighbours(after, word), neighbours(before, word)
-            frequency, old = frequencies[text], class_of[word]
+        for word, frequency in enumerate(frequencies[:-1]):
+            right, left, old = neighbours(after, word), neighbours(before, word), class_of[word]
             joint[old] -= right
             joint[:, old] -= left
             joint[old, old] -= repeats[word]
@@ -98,7 +105,7 @@ def find_classes(sentences: list[Sentence], count: int) -> WordClasses:
             totals[new] += frequency
         if (class_of == previous).all():
             break
-    return WordClasses([words[i] for i in np.flatnonzero(class_of == c)] for c in range(count))
+    return xlogy(joint, joint).sum() - 2 * xlogy(totals, totals).sum(), class_of
 
 
 def _gains(joint: np.ndarray, left: np.ndarray, right: np.ndarray, repeats: float) -> np.ndarray:

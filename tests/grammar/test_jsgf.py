@@ -229,3 +229,8 @@ def test_encodings_and_line_ends(tmp_path, encoding):
     path = tmp_path / "my commands.txt"
     path.write_bytes("#JSGF V1.0 ISO8859-5;\r\npublic <r> =\u00a0пляж;\r\n".encode(encoding))
     assert sentences(read_grammar(path)) == {"пляж"}
+
+
+def test_quoted_punctuation_is_pointed_out(tmp_path):
+    with pytest.warns(EdgeAsrWarning, match='1:18: "," is not spoken'):
+        assert sentences(graph_of(tmp_path, 'public <r> = say ",";')) == {"say"}

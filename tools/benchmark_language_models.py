@@ -1,0 +1,115 @@
+"""Perplexity, word error, size and speed of each kind of language model.
+
+python -m tools.benchmark_language_models DATA [--model M.eam] [--an4-model M.eam] [--only an4|read]
+"""
+
+import argparse
+import json
+import tempfile
+import time
+import warnings
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import kaldialign
+
+import edge_asr
+from edge_asr._audio import SAMPLE_RATE
+from edge_asr._corpus import Utterance, read_corpus, split_words
+from edge_asr._evaluate.intervals import error_rate
+from edge_asr._grammar import perplexity, read_grammar
+from tools.benchmark_data import print_row
+
+Rows = Iterator[tuple[str, list[Path]]]
+
+
+class Table:
+    def __init__(self, title: str, utterances: list[Utterance], **compiling: Any) -> None:
+        self._said = [utterance.words for utterance in utterances]
+        self._clips = [utterance.load() for utterance in utterances]
+        self._compiling = compiling
+        print()
+        print_row(title, "perplexity", "word error (95% interval)", "blob", "times real time")
+        print_row(*["---"] * 5)
+
+    def add(self, name: str, grammars: list[Path], **limits: Any) -> None:
+        blobs = [edge_asr.compile(path, **self._compiling, **limits) for path in grammars]
+        recognizer = edge_asr.Recognizer(blobs, threshold=0)
+        start = time.process_time()
+        heard = [split_words(recognizer.recognize(clip).text) for clip in self._clips]
+        speed = sum(map(len, self._clips)) / SAMPLE_RATE / (time.process_time() - start)
+        pairs = zip(self._said, heard, strict=True)
+        errors = [kaldialign.edit_distance(*pair)["total"] for pair in pairs]
+        rate = error_rate(errors, [len(words) for words in self._said])
+        assert rate
+        whole = len(grammars) == 1 and not limits
+        print_row(
+            name,
+            f"{perplexity(read_grammar(grammars[0]), self._said):.1f}" if whole else "",
+            f"{rate.value:.1%} ({rate.low:.1%} to {rate.high:.1%})",
+            f"{sum(map(len, blobs)) >> 10} KiB",
+            f"{speed:.0f}",
+        )
+
+
+def an4_models(train: Path, test: Path, folder: Path, **compiling: Any) -> Rows:
+    """The test's transcripts are never read; adaptation listens to its recordings."""
+    utterances = read_corpus(train)
+    words = sorted({word for utterance in utterances for word in utterance.words})
+    loop, output = folder / "loop.jsgf", folder / "an4.arpa"
+    loop.write_text(f"public <words> = ({' | '.join(words)})+;")
+    yield "free word loop", [loop]
+    methods: dict[str, dict[str, Any]] = {
+        "`--word-pair`": {"word_pair": True},
+        "`--order 2`": {"order": 2},
+        "`--order 3`": {},
+        "`--classes 10`": {"classes": 10},
+        "`--classes 10 --adapt`": {"classes": 10, "adapt": test},
+        "`--clusters 3`": {"clusters": 3},
+    }
+    for name, options in methods.items():
+        yield name, edge_asr.lm(train, output, **options, **compiling)
+
+    # Merging learns from errors, so it needs recordings whose text the model has not seen.
+    aside = sorted({str(utterance.speaker) for utterance in utterances})[::5]
+    text = write_manifest(folder / "text.jsonl", [u for u in utterances if u.speaker not in aside])
+    spare = write_manifest(folder / "spare.jsonl", [u for u in utterances if u.speaker in aside])
+    for order in 2, 3:
+        yield f"`--order {order}`, 80% of the text", edge_asr.lm(text, output, order=order)
+        paths = edge_asr.lm(text, output, order=order, merge_words=spare, **compiling)
+        merged = {token for token in output.read_text().split() if "+" in token}
+        yield f"the same with `--merge-words` ({len(merged)} merged)", paths
+
+
+def write_manifest(path: Path, utterances: list[Utterance]) -> Path:
+    rows = ({"path": str(each.path.resolve()), "text": each.text} for each in utterances)
+    path.write_text("".join(json.dumps(row) + "\n" for row in rows))
+    return path
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("data", type=Path, help="holds an4 and read")
+    parser.add_argument("--model", help="default: the bundled English model")
+    parser.add_argument("--an4-model", help="another model for the AN4 table")
+    parser.add_argument("--only", choices=["an4", "read"])
+    args = parser.parse_args()
+    warnings.simplefilter("ignore", edge_asr.EdgeAsrWarning)
+    with tempfile.TemporaryDirectory() as name:
+        folder, an4 = Path(name), args.data / "an4"
+        if args.only != "read":
+            compiling = {"model": args.an4_model or args.model, "dictionary": an4 / "an4.dic"}
+            table = Table("AN4 test", read_corpus(an4 / "test.tsv"), **compiling)
+            for row in an4_models(an4 / "train.tsv", an4 / "test.tsv", folder, **compiling):
+                table.add(*row)
+        if args.only != "an4":
+            read = args.data / "read/manifest.tsv"
+            table = Table("read speech, text seen", read_corpus(read), model=args.model)
+            bigram = edge_asr.lm(read, folder / "read.arpa", order=2)
+            words = len(read_grammar(bigram[0]).places)
+            table.add(f"bigram of {words:,} words", bigram)
+
+
+if __name__ == "__main__":
+    main()
