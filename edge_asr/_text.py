@@ -66,7 +66,7 @@ def _decode(data: bytearray, name: str, error: type[EdgeAsrError]) -> str:
         pass  # Editors re-encode a file without changing what it declares.
     text = data.decode("cp1252", "replace")
     # Western words have few accents in a row; other scripts and damaged UTF-8 give runs of them.
-    if re.search(r"\ufffd|[\xc0-\xff]{4}|[\xc2\xc3][\xa1-\xbf]", text):
+    if re.search(r"\ufffd|[\xa1-\xff]{4}|[\xc2\xc3][\xa1-\xbf]", text):
         raise error(f"{place}: unknown text encoding; save the file as UTF-8")
     sample = next((word for word in text.split() if not word.isascii()), "\xa0")[:40]
     warn(f"{place}: not UTF-8; read as Windows-1252, which gives {sample!r}")

@@ -47,6 +47,7 @@ def test_jsgf_declares_its_encoding(read, encoding):
         ("café\n".encode() + "café".encode("cp1252"), ":2: unknown text encoding"),
         (TEXT.encode("utf-16")[:-1], ":2: not UTF-16"),
         (b"RIFF" + bytes(100), ": not a text file"),
+        ("打开灯".encode("gbk"), ":1: unknown text encoding"),
         (b"lights\0on", ": not a text file"),
     ],
 )

@@ -2,6 +2,7 @@
 
 import re
 
+from edge_asr._audio import mp3
 from edge_asr._audio.stream import Stream
 
 _SIGNATURES = {
@@ -24,9 +25,6 @@ _SIGNATURES = {
     "WavPack": rb"wvpk",
     "Monkey's Audio": rb"MAC ",
 }
-_MP3_RATES = (44_100, 48_000, 32_000)
-_MPEG1_KILOBITS = (32, 40, 48, 56, 64, 80, 96, 112, 128, 160, 192, 224, 256, 320)
-_MPEG2_KILOBITS = (8, 16, 24, 32, 40, 48, 56, 64, 80, 96, 112, 128, 144, 160)
 
 
 def identify(stream: Stream) -> str | None:
@@ -35,7 +33,7 @@ def identify(stream: Stream) -> str | None:
     for name, signature in _SIGNATURES.items():
         if re.match(signature, head, re.DOTALL):
             return name
-    for name, frame_bytes in (("MP3", _mp3_frame_bytes), ("AAC", _aac_frame_bytes)):
+    for name, frame_bytes in (("MP3", mp3.frame_bytes), ("AAC", _aac_frame_bytes)):
         # Quiet raw samples often look like one frame header, so ask for a chain of three.
         offset = 0
         for _ in range(3):
@@ -46,16 +44,6 @@ def identify(stream: Stream) -> str | None:
         else:
             return name
     return None
-
-
-def _mp3_frame_bytes(header: bytes) -> int:
-    version, bit_rate, rate = header[1] >> 3 & 3, header[2] >> 4, header[2] >> 2 & 3
-    is_layer_3 = header[0] == 0xFF and header[1] & 0xE6 == 0xE2
-    if not is_layer_3 or version == 1 or bit_rate in (0, 15) or rate == 3:
-        return 0
-    kilobits = (_MPEG1_KILOBITS if version == 3 else _MPEG2_KILOBITS)[bit_rate - 1]
-    padding = header[2] >> 1 & 1
-    return (288_000 if version == 0 else 144_000) * kilobits // _MP3_RATES[rate] + padding
 
 
 def _aac_frame_bytes(header: bytes) -> int:

@@ -1,6 +1,7 @@
 """The formats that libsndfile decodes."""
 
 import os
+import re
 import shlex
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -8,10 +9,12 @@ from contextlib import contextmanager
 import numpy as np
 import soundfile
 
+from edge_asr._audio import mp3
 from edge_asr._audio.stream import Stream
-from edge_asr._errors import AudioError
+from edge_asr._errors import AudioError, warn
 
 _BLOCK_FRAMES = 1 << 16
+_CUT_OGG_LOG = re.compile("lacks an end-of-stream|Junk after the last page")
 
 
 class _Sound(soundfile.SoundFile):
@@ -23,6 +26,8 @@ class _Sound(soundfile.SoundFile):
 
 @contextmanager
 def open_sound(stream: Stream, kind: str) -> Iterator[soundfile.SoundFile]:
+    if kind == "MP3":
+        mp3.declare_length(stream)
     with stream.rewound() as file:
         try:
             sound = _Sound(file)
@@ -30,6 +35,8 @@ def open_sound(stream: Stream, kind: str) -> Iterator[soundfile.SoundFile]:
             raise AudioError(f"cannot read this {kind} file; {conversion_hint(stream)}") from error
         try:
             with sound:
+                if _CUT_OGG_LOG.search(sound.extra_info):
+                    warn(f"{stream.name}: the {kind} data seems to be cut short")
                 yield sound
         except soundfile.SoundFileError as error:
             raise AudioError(f"the {kind} data is damaged or cut short") from error

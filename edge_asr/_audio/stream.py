@@ -20,7 +20,7 @@ class Stream:
         self.is_pipe = not (hasattr(file, "seekable") and file.seekable())
         self._file = file
         self._read_available = getattr(file, "read1", file.read)
-        self._start = 0 if self.is_pipe else file.tell()
+        self._is_whole_file = not self.is_pipe and file.tell() == 0
         self._head = bytearray()
 
     def peek(self, offset: int, size: int) -> bytes:
@@ -28,6 +28,11 @@ class Stream:
         while len(self._head) < offset + size and (data := self._read_available(_BLOCK_BYTES)):
             self._head += data
         return bytes(self._head[offset : offset + size])
+
+    def insert(self, offset: int, data: bytes) -> None:
+        """Add bytes to what is read, at a place that has been peeked at."""
+        self._head[offset:offset] = data
+        self._is_whole_file = False
 
     def pieces(self, offset: int = 0) -> Iterator[bytes]:
         """Everything from `offset` on, each piece as soon as it has arrived."""
@@ -40,7 +45,7 @@ class Stream:
     def rewound(self) -> Iterator[IO[bytes] | int]:
         """The whole input as a seekable file, or as a descriptor that the caller must close."""
         raw = getattr(self._file, "raw", self._file)
-        if isinstance(raw, io.FileIO) and not self.is_pipe and self._start == 0:
+        if isinstance(raw, io.FileIO) and self._is_whole_file:
             self._file.seek(0, os.SEEK_END)  # Empties Python's buffer, which would go stale.
             raw.seek(0)
             yield os.dup(raw.fileno())

@@ -26,9 +26,11 @@ _Rows = Iterator[tuple[int, dict[str, Any]]]
 
 
 def read_manifest(path: Path) -> list[Utterance]:
-    text = read_text(path, CorpusError)
+    text = re.sub(r"(?m)^```\w*$", "", read_text(path, CorpusError))  # Pasted from Markdown.
     if not text.strip():
         return []
+    if re.match(r"\s*\[\s*\{", text):
+        raise CorpusError(f"{path}:1: this is a JSON array; write one object on each line")
     is_json = text.lstrip().startswith("{")
     rows = _json_rows(path, text) if is_json else _table_rows(path, text)
     folders = [path.parent, path.parent / "clips"]
@@ -124,18 +126,29 @@ def _utterance(row: dict[str, Any], place: str, folders: list[Path]) -> Utteranc
             raise CorpusError(f"{place}: '{column}' must be text")
         return None if value is None else str(value).strip()
 
-    name, text, slots = cell("path"), cell("text"), row.get("slots")
+    name, text = cell("path"), cell("text")
     if not name or "\0" in name:
         raise CorpusError(f"{place}: no path to a recording")
-    if slots is not None and not isinstance(slots, dict):
-        slots = _json_object(str(slots), place, "'slots'") if str(slots).strip() else None
-    for slot, value in (slots or {}).items():
-        if not isinstance(value, str | int):
-            raise CorpusError(f"{place}: slot '{slot}' must be text or an integer")
     return Utterance(
         path=locate(name, folders),
         text=text and " ".join(text.split()),
         speaker=cell("speaker") or None,
         intent=cell("intent") or None,
-        slots=slots,
+        slots=_slots(row.get("slots"), place),
     )
+
+
+def _slots(cell: object, place: str) -> dict[str, str | int] | None:
+    if cell is None or not str(cell).strip():
+        return None
+    given = cell if isinstance(cell, dict) else _json_object(str(cell), place, "'slots'")
+    slots: dict[str, str | int] = {}
+    # Data frames write absent slots as null, and integers as 5.0.
+    for name, value in given.items():
+        if isinstance(value, float) and value.is_integer():
+            slots[name] = int(value)
+        elif isinstance(value, str | int):
+            slots[name] = value
+        elif value is not None:
+            raise CorpusError(f"{place}: slot '{name}' must be text or an integer")
+    return slots

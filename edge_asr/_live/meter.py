@@ -51,4 +51,5 @@ class Meter:
             self._draw("")
 
     def _draw(self, line: str) -> None:
-        print(f"\r\x1b[K{line}", end="", file=sys.stderr, flush=True)
+        # The cursor returns to the start, so that a warning overwrites the meter.
+        print(f"\r\x1b[K{line}\r", end="", file=sys.stderr, flush=True)

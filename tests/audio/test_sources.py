@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from edge_asr import AudioError, EdgeAsrWarning
-from edge_asr._audio import blocks, load, load_span, sources
+from edge_asr._audio import blocks, load, load_span, mp3, sources
 from tests.support.wav import encode, pcm, riff_chunk, snr, tones, wav_bytes
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -79,6 +79,21 @@ def test_flac_of_unknown_length(source):
     data = bytearray(encode(CLEAN, format="FLAC"))
     data[22:26] = bytes(4)  # The count of samples in STREAMINFO.
     assert np.array_equal(load(source(bytes(data))), CLEAN)
+
+
+@pytest.mark.parametrize(("rate", "channels"), [(8000, 1), (16000, 2), (44100, 1), (48000, 2)])
+@pytest.mark.parametrize("tag", [b"", b"ID3\3\0\0\0\0\1\0" + bytes(128)], ids=["bare", "tagged"])
+def test_variable_rate_mp3_of_unknown_length_is_read_to_its_end(source, rate, channels, tag):
+    signal = np.zeros((2 * rate, channels))
+    signal[: rate // 4] = np.random.default_rng(0).normal(0, 0.2, (rate // 4, channels))
+    data = encode(signal, rate, "MP3")
+    without_xing_frame = tag + data[mp3.frame_bytes(data) :]
+    assert 2 <= len(load(source(without_xing_frame))) / 16000 < 2.3
+
+
+def test_cut_ogg_is_reported():
+    with pytest.warns(EdgeAsrWarning, match="Ogg data seems to be cut short"):
+        load(encode(np.tile(CLEAN, 20), format="OGG")[:-500])
 
 
 @pytest.mark.parametrize("count", [0, 1, 100])

@@ -27,6 +27,8 @@ def read(tmp_path):
         CSV,
         json.dumps({**ROW, "slots": {"level": 5}}) + "\n\n",
         json.dumps({**ROW, "slots": '{"level": 5}'}),
+        json.dumps({**ROW, "slots": {"level": 5.0, "room": None}}),
+        f"```csv\n{CSV}```\n",
         CSV.replace(",", ";").replace("red;", "red,"),
         CSV.replace(",", "\t").replace("red\t", "red,"),
         "sep=,\n" + CSV.replace(",", ", "),
@@ -69,6 +71,7 @@ def test_a_missing_recording_fails_alone(read):
     [
         ("", ": no recordings"),
         ("path,text\n", ": no recordings"),
+        ('[{"path": "a.wav"}]', ":1: this is a JSON array"),
         ("a.wav,yes\n", ":1: no header"),
         ("path,text,Text\n", ":1: two columns"),
         ("title\npath,text\na.wav,red, please\n", ":3: 3 fields under a header of 2"),

@@ -5,7 +5,6 @@ import numpy as np
 import pytest
 
 from edge_asr._audio import load
-from tests.support.alsa import AlsaRig
 from tests.support.cli import ROOT
 from tests.support.wav import pcm, tones
 
@@ -23,11 +22,6 @@ try:
 except AudioError as error:
     sys.exit(str(error))
 """
-
-
-@pytest.fixture
-def rig(tmp_path, monkeypatch):
-    return AlsaRig(tmp_path, monkeypatch)
 
 
 def capture(device=None, count=16000, setup=""):

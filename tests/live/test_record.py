@@ -7,14 +7,8 @@ import numpy as np
 import pytest
 
 from edge_asr._corpus import read_corpus
-from tests.support.alsa import AlsaRig
 from tests.support.cli import EDGE_ASR, ROOT, run_cli
 from tests.support.wav import pcm, tones
-
-
-@pytest.fixture
-def rig(tmp_path, monkeypatch):
-    return AlsaRig(tmp_path, monkeypatch)
 
 
 @pytest.fixture
