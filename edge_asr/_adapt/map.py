@@ -1,0 +1,18 @@
+"""Maximum a posteriori adaptation: each state that was heard leans toward its own frames."""
+
+import numpy as np
+
+from edge_asr._adapt.densities import code_words, densities_of, soft_codes, with_densities
+from edge_asr._adapt.speech import Speech
+from edge_asr._model import Model
+
+_PRIOR_FRAMES = 30.0
+
+
+def map_densities(model: Model, speech: Speech, strength: float) -> Model:
+    densities = densities_of(model)
+    for stream, words in enumerate(code_words(model.quantizer)):
+        points = speech.vectors[:, model.quantizer.slices[stream]]
+        heard, _, counts = speech.sum_by_state(soft_codes(points, words))
+        densities[heard, stream] += counts * np.float32(strength / _PRIOR_FRAMES)
+    return with_densities(model, densities)

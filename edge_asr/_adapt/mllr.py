@@ -1,0 +1,54 @@
+"""Maximum likelihood linear regression, with a tree of regression classes."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from numpy.typing import NDArray
+
+from edge_asr._adapt.densities import moments, moved
+from edge_asr._adapt.speech import Floats, Speech
+from edge_asr._model import Model
+
+_LEAST_CLASS_FRAMES = 300
+_DEEPEST = 6  # 64 leaves
+_PRIOR_FRAMES = 100.0
+_BIAS = 3.0
+
+
+def regression_classes(
+    places: Floats, frames: Floats, members: NDArray[np.intp], depth: int = 0
+) -> Iterator[NDArray[np.intp]]:
+    """The nodes of a centroid-splitting tree that have enough frames, each before its children."""
+    yield members
+    if depth == _DEEPEST or len(members) < 2:
+        return
+    points = places[members] - places[members].mean(axis=0)
+    sides = points @ np.linalg.eigh(points.T @ points)[1][:, -1] > 0
+    for _ in range(4):
+        if sides.all() or not sides.any():
+            return
+        one, other = points[sides].mean(axis=0), points[~sides].mean(axis=0)
+        sides = (points - (one + other) / 2) @ (one - other) > 0
+    for half in (members[sides], members[~sides]):
+        if frames[half].sum() >= _LEAST_CLASS_FRAMES:
+            yield from regression_classes(places, frames, half, depth + 1)
+
+
+def mllr_densities(model: Model, speech: Speech, strength: float) -> Model:
+    """A class refines the transform of its parent, which the states outside any class keep."""
+    means, variances = moments(model)
+    heard, counts, sums = speech.sum_by_state(speech.vectors)
+    frames, wanted = np.zeros(len(means), np.float32), np.zeros_like(means)
+    frames[heard], wanted[heard] = counts, sums / counts[:, None] - means[heard]
+    places = (means - means.mean(axis=0)) / np.sqrt(variances.mean(axis=0))
+    inputs = np.column_stack([places, np.full(len(means), _BIAS)])
+    precisions = frames[:, None] * variances.mean(axis=0) / variances
+    prior = np.eye(inputs.shape[1]) * _PRIOR_FRAMES / strength
+    moves = np.zeros_like(means)
+    for members in regression_classes(places, frames, np.arange(len(means))):
+        rows = members[frames[members] > 0]
+        weighted = inputs[rows].T * precisions[rows].T[:, None]  # (dimensions, inputs, states)
+        targets = weighted @ (wanted - moves)[rows].T[:, :, None]
+        transform = np.linalg.solve(weighted @ inputs[rows] + prior, targets)[:, :, 0]
+        moves[members] += inputs[members] @ transform.T
+    return moved(model, moves)
