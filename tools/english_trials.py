@@ -5,7 +5,6 @@ optional endings; phrases from other groups, and whole sentences, are the speech
 """
 
 import tempfile
-import warnings
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -15,12 +14,17 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-import edge_asr
 from edge_asr import _audio
+from edge_asr._blob import pack_blob
+from edge_asr._blob.search_graph import SearchGraph
+from edge_asr._compile.expand import expand
+from edge_asr._compile.pronounce import pronounce
 from edge_asr._corpus import Utterance
+from edge_asr._grammar import read_grammar
 from edge_asr._lexicon import Lexicon
 from edge_asr._model import Model
 from edge_asr._model.quantizer import HOP
+from edge_asr._native import lib
 from edge_asr._train import noises
 from edge_asr._train.alignment import Aligner
 from edge_asr._train.augmentation import Augmenter, Conditions
@@ -66,7 +70,9 @@ def _phrases(model: Model, utterances: Sequence[Utterance]) -> Iterator[Clip]:
 class _Maker:
     def __init__(self, corpora: Corpora) -> None:
         self.rng = np.random.default_rng(0)
-        reel = noises.background_reel(300, [*map(_audio.load, corpora.held_out_noise)], [], self.rng)
+        reel = noises.background_reel(
+            300, [*map(_audio.load, corpora.held_out_noise)], [], self.rng
+        )
         self._room = Augmenter(_NOISY, reel, [noises.room_response(self.rng) for _ in range(30)])
         read = Counter(word for u in corpora.held_out["librispeech"] for word in u.words)
         lexicon = Lexicon()
@@ -107,7 +113,9 @@ def make_trials(model: Model, corpora: Corpora) -> list[Trial]:
         rules = [maker.sentence_rule(clip.words) for clip in group]
         words = {word for clip in group for word in clip.words if len(word) < 3}
         others = [clip for clip in rest if not set(clip.words) <= words]
-        trials.append(maker.trial("phrases", rules, group, maker.some(others, 12) + maker.some(sentences, 3)))
+        trials.append(
+            maker.trial("phrases", rules, group, maker.some(others, 12) + maker.some(sentences, 3))
+        )
 
     commands = [Clip(u.load(), u.words) for u in maker.some(held_out["commands"], 400)]
     # Letters are left out: their names rhyme more than any usable commands do.
@@ -116,7 +124,11 @@ def make_trials(model: Model, corpora: Corpora) -> list[Trial]:
         texts = sorted({clip.words for clip in clips})
         for _ in range(rounds):
             chosen = maker.some(texts, listed)
-            said = [c for text in chosen for c in maker.some([c for c in clips if c.words == text], 200 // rounds)]
+            said = [
+                c
+                for text in chosen
+                for c in maker.some([c for c in clips if c.words == text], 200 // rounds)
+            ]
             unlisted = [clip for clip in clips if clip.words not in chosen]
             rules = [" ".join(text) for text in chosen] + maker.rivals(10 - listed)
             others = maker.some(unlisted, len(said)) + maker.some(sentences, 2)
@@ -125,22 +137,34 @@ def make_trials(model: Model, corpora: Corpora) -> list[Trial]:
 
 
 class Bench:
-    """Decodes the trials with models that share one quantizer."""
+    """Decodes the trials with models that differ only in their scores and settings."""
 
     def __init__(self, trials: Sequence[Trial], model: Model) -> None:
         self._trials = trials
         self._codes = [[model.quantizer.encode(c.samples) for c in trial.clips] for trial in trials]
+        self._graphs: dict[tuple[str, float, float], SearchGraph] = {}
+        self.tokens_a_frame = 0.0
+
+    def _blob(self, rules: str, model: Model) -> bytes:
+        key = (rules, model.settings.word_penalty, model.settings.pause_penalty)
+        if key not in self._graphs:
+            with tempfile.TemporaryDirectory() as folder:
+                grammar = Path(folder, "trial.jsgf")
+                grammar.write_text(f"#JSGF V1.0; grammar trial; public <say> = {rules};")
+                words = read_grammar(grammar)
+            self._graphs[key] = expand(words, pronounce(words, model, None), model)
+        room = {"background": len(model.background), "max_tokens": 300, "max_history": 364}
+        return pack_blob(self._graphs[key], model, table_bits=4, **room)
 
     def decode(self, model: Model) -> Iterator[tuple[str, Clip, Measured | None]]:
-        with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings():
-            warnings.simplefilter("ignore", edge_asr.EdgeAsrWarning)
-            grammar = Path(folder, "trial.jsgf")
-            for trial, codes in zip(self._trials, self._codes, strict=True):
-                grammar.write_text(f"#JSGF V1.0; grammar trial; public <say> = {trial.rules};")
-                decoder = MeasuringDecoder(edge_asr.compile(grammar, model=model))  # type: ignore[arg-type]
-                for clip, own in zip(trial.clips, codes, strict=True):
-                    decoder.reset()
-                    yield trial.kind, clip, decoder.measure(own)
+        tokens = frames = 0
+        for trial, codes in zip(self._trials, self._codes, strict=True):
+            decoder = MeasuringDecoder(self._blob(trial.rules, model))
+            for clip, own in zip(trial.clips, codes, strict=True):
+                decoder.reset()
+                yield trial.kind, clip, decoder.measure(own)
+                tokens, frames = tokens + decoder.count(lib.EASR_TOKEN_FRAMES), frames + len(own)
+        self.tokens_a_frame = tokens / frames
 
     def rates(self, model: Model, **settings: float) -> dict[str, float]:
         """Percent of commands heard right, and of those also kept; and of other speech accepted."""
@@ -152,6 +176,8 @@ class Bench:
                 outcomes.setdefault(f"{kind} false", []).append(is_kept)
                 continue
             is_right = measured is not None and measured.sentence.text == " ".join(clip.words)
-            outcomes.setdefault(f"{kind} {'noisy' if clip.is_noisy else 'clean'}", []).append(is_right)
+            outcomes.setdefault(f"{kind} {'noisy' if clip.is_noisy else 'clean'}", []).append(
+                is_right
+            )
             outcomes.setdefault(f"{kind} kept", []).append(is_right and is_kept)
         return {name: round(100 * float(np.mean(outcomes[name])), 1) for name in sorted(outcomes)}

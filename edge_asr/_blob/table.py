@@ -43,9 +43,6 @@ def choose_rows(model: Model, used: Iterable[int], background: int) -> Rows:
 
 def compress(model: Model, states: list[int], bits: int) -> Table:
     costs = -model.scores[states].astype(np.float32)
-    if model.quantizer.kind == "learned":
-        # Only differences between rows count, and what all rows share would waste the range.
-        costs += model.scores.mean(axis=0, dtype=np.float32)
     floors = costs.min(axis=2, keepdims=True)
     costs = np.minimum(costs - floors, _WIDEST_STREAM_NATS)
     levels = 2**bits - 1

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from edge_asr._model.network import STRIDE, network_input
+from edge_asr._model.network import STRIDE
 from edge_asr._model.quantizer import BANDS, HOP, WINDOW, mel_frames
 from edge_asr._train.augmentation import Augmenter
 from edge_asr._train.learned.store import Labels, Stored
@@ -44,10 +44,10 @@ class Examples:
         self._phrases = np.concatenate(phrases)
         self._augmenter = augmenter
 
-    def batch(self, rows: int, rng: Random) -> tuple[NDArray[np.int8], NDArray[np.int64]]:
-        """The network's inputs (rows, mel frames, bands), and the states of all frames in turn."""
+    def batch(self, rows: int, rng: Random) -> tuple[NDArray[np.int16], NDArray[np.int64]]:
+        """Mel frames (rows, frames, bands), and the states of all frames in turn."""
         mels, labels = zip(*(self._row(rng) for _ in range(rows)), strict=True)
-        return network_input(np.array(mels)), np.concatenate(labels).astype(np.int64)
+        return np.array(mels), np.concatenate(labels).astype(np.int64)
 
     def _row(self, rng: Random) -> tuple[NDArray[np.int16], Labels]:
         speed = self._augmenter.pick_speed(rng)

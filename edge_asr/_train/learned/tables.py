@@ -1,19 +1,29 @@
 """The states' tables for the int8 network's codes."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 import numpy as np
 import torch
 from numpy.typing import NDArray
+from torch import Tensor
 
 from edge_asr._model import Model
 from edge_asr._model.quantizer import Quantizer
 from edge_asr._train.densities import stay_probabilities
-from edge_asr._train.learned.network import STREAMS, WIDTH, Network
+from edge_asr._train.estimation import covering_states
+from edge_asr._train.learned.fused import FusedLoss
+from edge_asr._train.learned.network import CODES, STREAMS, WIDTH, Network
 from edge_asr._train.learned.store import Labels
+from edge_asr._train.statistics import one_hot
 
 PRIOR_POWER = 0.5
+
+Batch = tuple[NDArray[np.uint8], NDArray[np.int64]]  # codes, and their frames' states
+
+_LOWEST_LEVEL = 15
+_TABLE_RATE = 0.004
+_BACKGROUND_FRAMES = 15_000
 
 
 def posterior_tables(network: Network) -> NDArray[np.float32]:
@@ -21,7 +31,46 @@ def posterior_tables(network: Network) -> NDArray[np.float32]:
     with torch.no_grad():
         weights = network.output.weight.view(-1, STREAMS, WIDTH)
         tables = torch.einsum("skd,kcd->skc", weights, network.codebooks)
-        return (tables + network.output.bias[:, None, None] / STREAMS).cpu().numpy()
+        tables = tables + network.output.bias[:, None, None] / STREAMS
+        # Only differences between states count, and what all share would waste the 4 bits.
+        return (tables - tables.mean(dim=0)).cpu().numpy()
+
+
+def _on_grid(tables: Tensor, steps: Tensor) -> Tensor:
+    """As a blob holds them: 16 levels down from each stream's best, at one step for each state."""
+    best = tables.amax(dim=2, keepdim=True)
+    levels = ((best - tables) / steps).clamp(max=_LOWEST_LEVEL)
+    return best - steps * (levels + (levels.round() - levels).detach())
+
+
+def fit_coarse_tables(
+    tables: NDArray[np.float32], batches: Iterable[Batch], count: int
+) -> NDArray[np.float32]:
+    """Go on training the tables alone, freed of the output layer and rounded to 4 bits."""
+    free = torch.tensor(tables, requires_grad=True)
+    spans = np.ptp(tables, axis=2).max(axis=1)[:, None, None]
+    log_steps = torch.tensor(np.log(0.6 * spans / _LOWEST_LEVEL + 1e-3), requires_grad=True)
+    adam = torch.optim.Adam([free, log_steps], eps=1e-6)
+    for number, (codes, states) in enumerate(batches):
+        adam.param_groups[0]["lr"] = _TABLE_RATE * (1 - number / count)
+        rounded = _on_grid(free, log_steps.exp()).flatten(1)
+        hot = torch.from_numpy(one_hot(codes, CODES).toarray())
+        zeros = torch.zeros(len(rounded))
+        FusedLoss.apply(hot, rounded, zeros, torch.from_numpy(states)).backward()
+        adam.step()
+        adam.zero_grad()
+    with torch.no_grad():
+        # The blob takes a state's step from its widest stream, which must reach the last level.
+        widest = (free.amax(dim=2) - free.amin(dim=2)).amax(dim=1)[:, None, None]
+        return _on_grid(free, torch.minimum(log_steps.exp(), widest / _LOWEST_LEVEL + 1e-6)).numpy()
+
+
+def with_heard_background(model: Model, codes: NDArray[np.uint8]) -> Model:
+    """Choose the states that come nearest to the best of all on frames of speech."""
+    scores = model.frame_scores(codes)
+    speech = scores[scores.argmax(axis=1) >= model.silence_states][:_BACKGROUND_FRAMES]
+    chosen = covering_states(speech[:, model.silence_states :], np.ones(len(speech), np.float32))
+    return replace(model, background=model.silence_states + np.array(chosen, np.int32))
 
 
 def with_network(

@@ -11,6 +11,7 @@ import torch
 from edge_asr._audio import SAMPLE_RATE
 from edge_asr._errors import CorpusError, EdgeAsrError
 from edge_asr._model import Model
+from edge_asr._model.network import network_input
 from edge_asr._progress import track
 from edge_asr._train.hmm import Run, train_hmm
 from edge_asr._train.learned.examples import ROW_FRAMES, Examples
@@ -18,7 +19,13 @@ from edge_asr._train.learned.network import Network
 from edge_asr._train.learned.optimizer import Optimizer
 from edge_asr._train.learned.rounding import rounded_quantizer
 from edge_asr._train.learned.store import Labels, Stored, label_shard, mapped, store_shard
-from edge_asr._train.learned.tables import posterior_tables, with_network
+from edge_asr._train.learned.tables import (
+    Batch,
+    fit_coarse_tables,
+    posterior_tables,
+    with_heard_background,
+    with_network,
+)
 from edge_asr._train.recipe import Recipe
 from edge_asr._train.shards import Problem
 
@@ -27,6 +34,7 @@ _LABELLING_RECORDINGS = 10_000  # enough for the k-means model
 _ROWS = 16
 _CALIBRATION_ROWS = 128
 _CHECKPOINT_STEPS = 500
+_MOST_TABLE_STEPS = 400
 _CODED_FROM = 0.6  # share of the steps
 _RELABEL_AT = (0.08, 0.45)
 
@@ -39,8 +47,9 @@ def train_learned(run: Run, recipe: Recipe, device: str) -> Model:
     try:
         trainer = Trainer(run, recipe, _device(device))
         seconds = sum(r.end - r.start for r in trainer.recordings) / SAMPLE_RATE
-        trainer.train(max(10, round(recipe.epochs * seconds * 50 / (_ROWS * ROW_FRAMES))))
-        return trainer.model()
+        steps = max(10, round(recipe.epochs * seconds * 50 / (_ROWS * ROW_FRAMES)))
+        trainer.train(steps)
+        return trainer.finished(min(steps // 10, _MOST_TABLE_STEPS))
     finally:
         torch.set_flush_denormal(False)
         mapped.cache_clear()
@@ -95,6 +104,21 @@ class Trainer:
         quantizer = rounded_quantizer(self.network, inputs)
         return with_network(self._hmm, quantizer, posterior_tables(self.network), self._labels)
 
+    def finished(self, table_steps: int) -> Model:
+        model = self.model()
+
+        def coded(rows: int, number: int) -> Batch:
+            rng = np.random.default_rng([self._seed, number, 1])
+            mels, states = self.examples.batch(rows, rng)
+            return np.concatenate([model.quantizer.quantize(mel)[1] for mel in mels]), states
+
+        batches = (
+            coded(_ROWS, n) for n in track(range(table_steps), "Fitting tables", table_steps)
+        )
+        tables = fit_coarse_tables(posterior_tables(self.network), batches, table_steps)
+        model = with_network(model, model.quantizer, tables, self._labels)
+        return with_heard_background(model, coded(_CALIBRATION_ROWS, table_steps)[0])
+
     def _learn(self, step: int, steps: int) -> float:
         inputs, states = self._batch(_ROWS, step)
         torch.manual_seed(self._seed + step)
@@ -105,8 +129,9 @@ class Trainer:
         return loss.item()
 
     def _batch(self, rows: int, number: int) -> tuple[torch.Tensor, torch.Tensor]:
-        inputs, states = self.examples.batch(rows, np.random.default_rng([self._seed, number]))
-        return torch.from_numpy(inputs).to(self._device), torch.from_numpy(states).to(self._device)
+        mels, states = self.examples.batch(rows, np.random.default_rng([self._seed, number]))
+        inputs = torch.from_numpy(network_input(mels))
+        return inputs.to(self._device), torch.from_numpy(states).to(self._device)
 
     def _use(self, labels: list[Labels | None]) -> None:
         if all(path is None for path in labels):
