@@ -1,4 +1,4 @@
-"""PocketSphinx with its default model and settings, as the benchmark's baseline."""
+"""PocketSphinx with its default model, as the benchmark's baseline."""
 
 import hashlib
 import json
@@ -13,7 +13,10 @@ from edge_asr._errors import import_extra
 class PocketSphinx:
     def __init__(self, grammar: Path) -> None:
         library = import_extra("pocketsphinx", "benchmark")
-        self._decoder = library.Decoder(jsgf=str(grammar), samprate=SAMPLE_RATE, loglevel="FATAL")
+        # One pass, as in edge-asr: the default second pass, over a lattice, can take far longer.
+        self._decoder = library.Decoder(
+            jsgf=str(grammar), samprate=SAMPLE_RATE, bestpath=False, loglevel="FATAL"
+        )
 
     def transcribe(self, samples: Samples) -> str:
         self._decoder.start_utt()
