@@ -1,123 +1,11 @@
 #include "endpoint.h"
 
 #include "confidence.h"
+#include "sentences.h"
 
 #define SPEECH_MS 150     /* less than this is a click */
 #define OVERRUN_MS 60     /* how much of its last word a clip may lack */
 #define MOST_OVERRUN 1000 /* frames, when a choice is forced */
-
-static bool is_empty(const easr_result *result) {
-    return result->history == EASR_NONE;
-}
-
-static void empty(const easr_search *search, easr_result *results, uint32_t count) {
-    const easr_result nothing = {.search = search, .history = EASR_NONE};
-    while (count--) {
-        results[count] = nothing;
-    }
-}
-
-static uint32_t since(const easr_search *search, uint32_t frame) {
-    return (uint32_t)search->frame - frame;
-}
-
-static uint32_t node_of(const easr_search *search, const easr_token *token) {
-    return search->blob->graph[token->node];
-}
-
-/* The cost is the path's own, without what was forgiven it. False if it has no word yet. */
-static bool trace(const easr_search *search, const easr_token *token, easr_result *result) {
-    const easr_record *record = &search->history.records[token->history];
-    const uint32_t now = (uint32_t)search->frame;
-    bool has_word = false;
-    empty(search, result, 1);
-    result->end = now - easr_search_age(search, record);
-    for (; record->previous != EASR_NONE; record = &search->history.records[record->previous]) {
-        has_word = has_word || search->blob->labels[record->label].word;
-    }
-    result->start = now - easr_search_age(search, record);
-    result->cost = token->cost - (int32_t)((search->forgiven - record->label) & EASR_LABEL_MASK);
-    result->history = token->history;
-    /* Later on, the last speech may have come after the path's words. */
-    result->spoken = result->cost < 0 || (since(search, result->end) <= 1 &&
-                                          since(search, result->start) > search->quiet);
-    result->reason = EASR_INCOMPLETE;
-    return has_word;
-}
-
-/* A sentence squeezed into silence must not beat a poor match to what was said. */
-static bool beats(const easr_result *a, const easr_result *b) {
-    if (is_empty(a) || is_empty(b)) {
-        return !is_empty(a);
-    }
-    return a->spoken == b->spoken ? a->cost < b->cost : a->spoken;
-}
-
-static void insert(const easr_search *search, easr_result *list, const easr_result *result) {
-    const uint32_t *signatures = search->history.signatures;
-    uint32_t at = 0;
-    while (at + 1 < search->nbest && !is_empty(&list[at]) &&
-           signatures[list[at].history] != signatures[result->history]) {
-        at++;
-    }
-    if (beats(result, &list[at])) {
-        for (; at && beats(result, &list[at - 1]); at--) {
-            list[at] = list[at - 1];
-        }
-        list[at] = *result;
-    }
-}
-
-static void offer(easr_endpoint *e, const easr_token *token) {
-    const easr_search *search = e->search;
-    const uint32_t *word = &search->blob->graph[token->node + 1];
-    const uint32_t age = easr_search_age(search, &search->history.records[token->history]);
-    easr_result result;
-    if (age >= e->since_verdict || !trace(search, token, &result)) {
-        return;
-    }
-    if ((*word & EASR_KIND_MASK) == EASR_COST) {
-        result.cost += easr_arc_cost(*word++);
-    }
-    if ((*word & EASR_KIND_MASK) == EASR_LABEL) {
-        result.final_label = *word >> EASR_KIND_BITS;
-    }
-    result.trailing = token->excess;
-    result.lag = easr_saturate16(token->cost - search->tokens[0].cost);
-    result.extensible = node_of(search, token) & EASR_EXTENSIBLE;
-    if (easr_search_passable(search, result.final_label)) {
-        insert(search, age < search->gap ? e->ending : e->settled, &result);
-    }
-}
-
-/* Moves the sentences that ended at least `age` frames ago. */
-static void settle(easr_endpoint *e, uint32_t age) {
-    const easr_search *search = e->search;
-    uint32_t kept = 0;
-    for (uint32_t i = 0; i < search->nbest && !is_empty(&e->ending[i]); i++) {
-        if (since(search, e->ending[i].end) >= age) {
-            insert(search, e->settled, &e->ending[i]);
-        } else {
-            e->ending[kept++] = e->ending[i];
-        }
-    }
-    empty(search, e->ending + kept, search->nbest - kept);
-}
-
-static void collect(easr_endpoint *e) {
-    const easr_search *search = e->search;
-    e->since_verdict += e->since_verdict < EASR_FRAME_MASK;
-    for (uint32_t i = 0; i < search->nbest && !is_empty(&e->ending[i]); i++) {
-        e->ending[i].cost += search->pause_cost;
-        e->ending[i].trailing = easr_saturate16(e->ending[i].trailing + search->pause_cost);
-    }
-    settle(e, search->gap);
-    for (uint32_t i = 0; search->has_final && i < search->count; i++) {
-        if (node_of(search, &search->tokens[i]) & EASR_FINAL) {
-            offer(e, &search->tokens[i]);
-        }
-    }
-}
 
 /* The best path, if it has words, beats any speech and is in a pause. */
 static const easr_token *pausing(const easr_search *search) {
@@ -146,7 +34,8 @@ static void track_speech(easr_endpoint *e) {
 static void note_fragment(easr_endpoint *e) {
     const easr_search *search = e->search;
     easr_result best;
-    if (search->count && search->quiet < search->gap && trace(search, search->tokens, &best) &&
+    if (search->count && search->quiet < search->gap &&
+        easr_result_trace(search, search->tokens, &best) &&
         (is_empty(e->fragment) || best.start == e->fragment->start ||
          best.cost < e->fragment->cost)) {
         *e->fragment = best;
@@ -154,7 +43,7 @@ static void note_fragment(easr_endpoint *e) {
 }
 
 void easr_endpoint_observe(easr_endpoint *e) {
-    collect(e);
+    easr_sentences_collect(e);
     track_speech(e);
     note_fragment(e);
     e->open = e->open || e->search->quiet == 0 || pausing(e->search);
@@ -171,7 +60,7 @@ static void rate(const easr_endpoint *e, easr_result *result) {
 
 /* Rates every sentence, and returns whether the best is accepted. */
 static bool judge(easr_endpoint *e) {
-    settle(e, 0);
+    easr_sentences_settle(e, 0);
     for (uint32_t i = 0; i < e->search->nbest && !is_empty(&e->settled[i]); i++) {
         rate(e, &e->settled[i]);
     }
@@ -181,8 +70,8 @@ static bool judge(easr_endpoint *e) {
 /* Ends the utterance, and with it the paths that began before `end`. */
 static void close_utterance(easr_endpoint *e, uint32_t end) {
     easr_search_drop(e->search, since(e->search, end) + 1);
-    empty(e->search, e->refused, 1);
-    empty(e->search, e->fragment, 1);
+    easr_results_clear(e->search, e->refused, 1);
+    easr_results_clear(e->search, e->fragment, 1);
     /* What was said since is the start of the next. */
     e->heard = e->heard && since(e->search, e->speech_end) + e->search->gap < since(e->search, end);
     e->speech_start = end + e->search->gap;
@@ -205,7 +94,7 @@ static void choose_candidate(easr_endpoint *e) {
         other.reason = EASR_INCOMPLETE;
     }
     if (!first->spoken || other.history != first->history) {
-        empty(search, e->settled, search->nbest);
+        easr_results_clear(search, e->settled, search->nbest);
     }
     *first = other;
     if (e->heard) {
@@ -226,7 +115,7 @@ static void conclude(easr_endpoint *e, uint32_t end, bool always, bool too_long)
         e->ready = true;
     }
     if (!e->ready) {
-        empty(e->search, e->settled, e->search->nbest);
+        easr_results_clear(e->search, e->settled, e->search->nbest);
     }
     close_utterance(e, end);
 }
@@ -244,7 +133,7 @@ static bool is_due(const easr_endpoint *e, const easr_result *sentence) {
     const int32_t cost =
         sentence->cost + (int32_t)((search->forgiven - origin->label) & EASR_LABEL_MASK);
     const int32_t behind = search->tokens[0].cost - cost;
-    trace(search, search->tokens, &best);
+    easr_result_trace(search, search->tokens, &best);
     if (since(search, best.start) <= age) {
         return waited || (behind < 0 && best.cost < 0); /* The next command has begun. */
     }
@@ -264,13 +153,13 @@ static void pass_verdict(easr_endpoint *e) {
     if (is_empty(e->refused) || e->settled->confidence > e->refused->confidence) {
         *e->refused = *e->settled;
     }
-    empty(e->search, e->settled, e->search->nbest);
+    easr_results_clear(e->search, e->settled, e->search->nbest);
     e->since_verdict = 0;
 }
 
 void easr_endpoint_decide(easr_endpoint *e) {
     const easr_search *search = e->search;
-    const easr_result *sentence = beats(e->ending, e->settled) ? e->ending : e->settled;
+    const easr_result *sentence = easr_result_beats(e->ending, e->settled) ? e->ending : e->settled;
     const uint32_t now = (uint32_t)search->frame, longest = e->timeouts[EASR_LONGEST];
     if (sentence->spoken && is_due(e, sentence)) {
         pass_verdict(e);
@@ -307,7 +196,7 @@ void easr_endpoint_finish(easr_endpoint *e, bool always) {
             break;
         }
         easr_search_overrun(search);
-        collect(e);
+        easr_sentences_collect(e);
         if (frames == 0) {
             note_fragment(e);
         }
@@ -322,7 +211,8 @@ void easr_endpoint_finish(easr_endpoint *e, bool always) {
 
 const easr_result *easr_endpoint_partial(easr_endpoint *e) {
     const easr_search *search = e->search;
-    if (search->count && search->tokens[0].cost < 0 && trace(search, search->tokens, e->partial)) {
+    if (search->count && search->tokens[0].cost < 0 &&
+        easr_result_trace(search, search->tokens, e->partial)) {
         return e->partial;
     }
     return NULL;
@@ -330,7 +220,7 @@ const easr_result *easr_endpoint_partial(easr_endpoint *e) {
 
 void easr_endpoint_resume(easr_endpoint *e) {
     if (e->ready) {
-        empty(e->search, e->settled, e->search->nbest);
+        easr_results_clear(e->search, e->settled, e->search->nbest);
         e->ready = false;
     }
     e->partial->history = EASR_NONE;
@@ -338,7 +228,7 @@ void easr_endpoint_resume(easr_endpoint *e) {
 
 void easr_endpoint_reset(easr_endpoint *e) {
     easr_search *search = e->search;
-    empty(search, search->held, search->held_count);
+    easr_results_clear(search, search->held, search->held_count);
     e->ending = search->held;
     e->settled = e->ending + search->nbest;
     e->refused = e->settled + search->nbest;

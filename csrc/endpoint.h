@@ -1,4 +1,4 @@
-/* Collects the sentences that the search completes, and decides when to report one. */
+/* Decides when an utterance has ended, and what to report of it. */
 #ifndef EASR_ENDPOINT_H
 #define EASR_ENDPOINT_H
 

@@ -2,263 +2,20 @@
 
 #include <string.h>
 
+#include "frontier.h"
+
 #define SPENT INT32_MAX    /* the cost of a junction's token once it has moved on */
 #define MOST_EXCESS 511    /* of a frame, so that a peak fits its byte */
 #define FARTHEST (1 << 27) /* no cost strays further from 0 between frames */
 
-/* What every token does on every frame is worth inlining even when compiling for size. */
-#if defined(__GNUC__)
-#define HOT static inline __attribute__((always_inline))
-#define COLD static __attribute__((noinline))
-#else
-#define HOT static inline
-#define COLD static
-#endif
-
-HOT int32_t least(int32_t a, int32_t b) {
-    return a < b ? a : b;
-}
-
-/* The cost of either of two paths: -log(exp(-a) + exp(-b)). */
-static int32_t either(int32_t a, int32_t b) {
-    static const uint8_t gain[14] = {10, 8, 7, 6, 5, 4, 3, 2, 2, 1, 1, 1, 1, 1};
-    const uint32_t apart = (uint32_t)(a < b ? b - a : a - b) / 4;
-    return least(a, b) - (apart < sizeof gain ? gain[apart] : 0);
-}
-
-HOT int32_t row_excess(const easr_search *s, uint32_t row) {
+EASR_HOT int32_t row_excess(const easr_search *s, uint32_t row) {
     const easr_frame_costs *frame = &s->costs;
     return (row < frame->dense_rows ? frame->costs[row] : easr_table_row(s->blob, frame, row)) -
            frame->best;
 }
 
-bool easr_search_passable(const easr_search *s, uint32_t label) {
-    const easr_blob *blob = s->blob;
-    const easr_label *labels = &blob->labels[label];
-    for (uint32_t i = labels[0].first_tag; s->restricted && i < labels[1].first_tag; i++) {
-        const easr_tag *tag = &blob->tags[i];
-        uint32_t open = tag->kind > EASR_TAG_GUARD;
-        if (tag->kind == EASR_TAG_INTENT) {
-            open = s->active_intents[tag->name / 32] >> tag->name % 32 & 1;
-        } else if (tag->kind == EASR_TAG_GUARD) {
-            for (uint32_t word = 0; word < easr_intent_set_words(blob); word++) {
-                open |= s->active_intents[word] & blob->guards[tag->value + word];
-            }
-        }
-        if (!open) {
-            return false;
-        }
-    }
-    return true;
-}
-
-static void mark_tokens(easr_search *s, const easr_token *tokens, uint32_t count) {
-    while (count--) {
-        easr_history_mark(&s->history, tokens[count].history);
-    }
-}
-
-static uint16_t add_record(easr_search *s, const easr_record *record, uint32_t signature) {
-    if (s->history.first_free == EASR_NONE && !s->short_of_history) {
-        mark_tokens(s, s->tokens, s->count);
-        mark_tokens(s, s->next, s->low);
-        mark_tokens(s, s->next + s->high, s->capacity - s->high);
-        easr_history_mark(&s->history, s->leaving);
-        for (uint32_t i = 0; i < s->held_count; i++) {
-            easr_history_mark(&s->history, s->held[i].history);
-        }
-        s->short_of_history = easr_history_sweep(&s->history) < s->history.size / 8u;
-    }
-    return easr_history_add(&s->history, record, signature);
-}
-
-HOT uint32_t first_bucket(const easr_search *s, uint32_t node) {
-    return node * 0x9E3779B1u >> s->bucket_shift;
-}
-
-HOT uint32_t next_bucket(const easr_search *s, uint32_t bucket) {
-    return (bucket + 1) & s->bucket_mask;
-}
-
-static void clear_buckets(easr_search *s) {
-    memset(s->buckets, 0xFF, sizeof *s->buckets * (s->bucket_mask + 1));
-}
-
-/* Enters a token that has no rival. */
-HOT void enter(easr_search *s, uint32_t node, uint32_t index) {
-    uint32_t bucket = first_bucket(s, node);
-    while (s->buckets[bucket] != EASR_NONE) {
-        bucket = next_bucket(s, bucket);
-    }
-    s->buckets[bucket] = (uint16_t)index;
-}
-
-HOT void note_cost(easr_search *s, int32_t cost) {
-    if (cost < s->best) {
-        s->best = cost;
-        s->limit = least(s->limit, cost + s->width);
-    }
-}
-
-/* Lowers the limit until about `quota` tokens lie within it. */
-static void narrow(easr_search *s, uint32_t quota) {
-    int32_t tight = least(s->best, s->limit), loose = tight;
-    for (uint32_t i = 0; i < s->capacity; i++) {
-        if ((i < s->low || i >= s->high) && s->next[i].cost <= s->limit) {
-            tight = least(tight, s->next[i].cost);
-            loose = loose > s->next[i].cost ? loose : s->next[i].cost;
-        }
-    }
-    for (int32_t trial = loose; tight < loose; trial = tight + (loose - tight + 1) / 2) {
-        uint32_t within = 0;
-        for (uint32_t i = 0; i < s->low; i++) {
-            within += s->next[i].cost <= trial;
-        }
-        for (uint32_t i = s->high; i < s->capacity; i++) {
-            within += s->next[i].cost <= trial;
-        }
-        if (within > quota) {
-            loose = trial - 1;
-        } else {
-            tight = trial;
-            loose = within >= quota - quota / 8 ? trial : loose;
-        }
-    }
-    s->limit = tight;
-    s->width = least(s->width, tight > s->best ? tight - s->best : 0);
-}
-
-static void keep(easr_search *s, uint32_t from, uint32_t to) {
-    s->next[to] = s->next[from];
-    enter(s, s->next[to].node, to);
-}
-
-COLD void drop_worst(easr_search *s) {
-    const uint32_t low = s->low, high = s->high;
-    uint32_t room = s->capacity - s->capacity / 8;
-    narrow(s, room);
-    clear_buckets(s);
-    s->tokens_full++;
-    s->low = 0;
-    s->high = s->capacity;
-    for (uint32_t i = 0; i < low && room; i++) {
-        if (s->next[i].cost <= s->limit) {
-            keep(s, i, s->low++);
-            room--;
-        }
-    }
-    for (uint32_t i = s->capacity; i-- > high && room;) {
-        if (s->next[i].cost <= s->limit) {
-            keep(s, i, --s->high);
-            room--;
-        }
-    }
-}
-
-/* A node holds up to `nbest` tokens, of different sentences. Returns the one that a newcomer must
- * beat; or null, with the bucket for a new one. */
-static easr_token *find_rival(easr_search *s, uint32_t node, uint32_t signature, uint32_t *bucket) {
-    easr_token *worst = NULL;
-    uint32_t room = s->nbest;
-    uint32_t at = first_bucket(s, node);
-    for (; s->buckets[at] != EASR_NONE; at = next_bucket(s, at)) {
-        easr_token *token = &s->next[s->buckets[at]];
-        if (token->node == node) {
-            if (s->nbest == 1 || s->history.signatures[token->history] == signature) {
-                return token;
-            }
-            worst = worst && worst->cost >= token->cost ? worst : token;
-            if (--room == 0) {
-                return worst;
-            }
-        }
-    }
-    *bucket = at;
-    return NULL;
-}
-
-static uint32_t signature_after(const easr_search *s, uint16_t history, uint32_t label) {
-    const uint32_t before = s->history.signatures[history], word = s->blob->labels[label].word;
-    return word ? ((before << 13 | before >> 19) ^ word) * 0x9E3779B1u : before;
-}
-
-/* Any move: across a label, to a junction, in an n-best list, or summing. */
-COLD void place(easr_search *s, const easr_token *from, uint32_t node, int32_t cost,
-                uint32_t label) {
-    const uint32_t word = s->blob->graph[node];
-    const bool emits = !(word & EASR_JUNCTION);
-    if (label && !easr_search_passable(s, label)) {
-        return;
-    }
-    if (s->low == s->high) {
-        drop_worst(s);
-    }
-    const uint32_t signature = s->nbest > 1 ? signature_after(s, from->history, label) : 0;
-    uint32_t bucket = 0;
-    easr_token *token = find_rival(s, node, signature, &bucket);
-    if (token) {
-        const bool wins = cost < token->cost;
-        if (s->blob->settings->sum_paths && emits && !easr_is_pause(word) &&
-            (s->nbest == 1 || s->history.signatures[token->history] == signature)) {
-            token->cost = cost = either(cost, token->cost);
-            note_cost(s, cost);
-        }
-        if (!wins) {
-            return;
-        }
-    }
-
-    easr_token moved = *from;
-    if (label) {
-        const easr_record record = {.label = label & EASR_LABEL_MASK,
-                                    .states = from->states,
-                                    .frame = s->frame & EASR_FRAME_MASK,
-                                    .peak_q3 = from->peak_q3,
-                                    .previous = from->history,
-                                    .excess = from->excess};
-        moved.history = add_record(s, &record, signature);
-        moved.excess = moved.peak_q3 = moved.states = 0;
-        if (moved.history == EASR_NONE) {
-            return;
-        }
-    }
-    if (emits && moved.states < UINT8_MAX) {
-        moved.states++;
-    }
-    moved.node = node;
-    moved.cost = cost;
-    if (!token) {
-        s->buckets[bucket] = (uint16_t)(emits ? s->low++ : --s->high);
-        token = &s->next[s->buckets[bucket]];
-    }
-    *token = moved;
-    if (emits) {
-        note_cost(s, cost);
-    }
-}
-
-/* The usual move, to a state within a word, of which the best is kept. */
-HOT void place_simply(easr_search *s, const easr_token *from, uint32_t node, int32_t cost) {
-    uint32_t bucket = first_bucket(s, node), index;
-    while ((index = s->buckets[bucket]) != EASR_NONE && s->next[index].node != node) {
-        bucket = next_bucket(s, bucket);
-    }
-    if (index == EASR_NONE) {
-        index = s->low++;
-        s->buckets[bucket] = (uint16_t)index;
-    } else if (cost >= s->next[index].cost) {
-        return;
-    }
-    easr_token *token = &s->next[index];
-    *token = *from;
-    token->node = node;
-    token->cost = cost;
-    token->states = (uint8_t)(from->states + (from->states < UINT8_MAX));
-    note_cost(s, cost);
-}
-
 /* Follows every arc of a token's node. */
-HOT void leave(easr_search *s, const easr_token *from, const int32_t leaving_cost) {
+EASR_HOT void leave(easr_search *s, const easr_token *from, const int32_t leaving_cost) {
     const uint32_t *graph = s->blob->graph, *at = graph + from->node;
     const uint32_t own = *at;
     int32_t cost = leaving_cost;
@@ -288,7 +45,7 @@ HOT void leave(easr_search *s, const easr_token *from, const int32_t leaving_cos
         }
         if (cost <= s->limit) {
             if (label || target & EASR_JUNCTION || !s->simple || s->low == s->high) {
-                place(s, from, node, cost, label);
+                easr_frontier_place(s, from, node, cost, label);
             } else {
                 place_simply(s, from, node, cost);
             }
@@ -359,7 +116,7 @@ static void start_sentences(easr_search *s, int32_t cost) {
                                 .previous = EASR_NONE,
                                 .excess = easr_saturate16(s->lead)};
     if (cost <= s->limit) {
-        const easr_token start = {.cost = cost, .history = add_record(s, &origin, 0)};
+        const easr_token start = {.cost = cost, .history = easr_frontier_record(s, &origin, 0)};
         if (start.history != EASR_NONE) {
             leave_junction(s, &start);
         }
@@ -411,7 +168,7 @@ static void advance(easr_search *s, int32_t any_speech, bool audible) {
     s->high = s->capacity;
     s->leaving = EASR_NONE;
     s->short_of_history = false;
-    clear_buckets(s);
+    easr_frontier_clear(s);
 
     if (audible) {
         stay_in_states(s, any_speech);
@@ -424,7 +181,7 @@ static void advance(easr_search *s, int32_t any_speech, bool audible) {
     if (s->short_of_history) {
         s->history_full++;
         s->high = s->capacity;
-        narrow(s, s->low - s->low / 4);
+        easr_frontier_narrow(s, s->low - s->low / 4);
     }
     keep_survivors(s);
 }
