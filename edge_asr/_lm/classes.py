@@ -5,8 +5,6 @@ from collections import Counter
 from collections.abc import Iterable
 
 import numpy as np
-from scipy import sparse
-from scipy.special import xlogy
 
 from edge_asr._errors import GrammarError
 from edge_asr._files import StrPath
@@ -77,21 +75,22 @@ def find_classes(sentences: list[Sentence], count: int) -> WordClasses:
 def _exchange(pairs: np.ndarray, class_of: np.ndarray) -> tuple[float, np.ndarray]:
     """Moves each word in turn to its best class. The last is the sentence mark, and stays alone."""
     count = class_of[-1]
-    after = sparse.csr_array((np.ones(pairs.shape[1]), (pairs[0], pairs[1])))
-    before, repeats, frequencies = after.T.tocsr(), after.diagonal(), np.bincount(pairs[0])
+    frequencies = np.bincount(pairs[0])
+    doubled = pairs[0] == pairs[1]
+    repeats = np.bincount(pairs[0, doubled], minlength=len(class_of))
+    after, before = (
+        _neighbours(*p, len(class_of)) for p in (pairs[:, ~doubled], pairs[::-1, ~doubled])
+    )
     joint = np.zeros((count + 1, count + 1))
     np.add.at(joint, (class_of[pairs[0]], class_of[pairs[1]]), 1)
     totals = joint.sum(axis=1)
 
-    def neighbours(matrix: sparse.csr_array, word: int) -> np.ndarray:
-        row = slice(matrix.indptr[word], matrix.indptr[word + 1])
-        others = matrix.indices[row]
-        return np.bincount(class_of[others], matrix.data[row] * (others != word), count + 1)
-
     for _ in range(_PASSES):
         previous = class_of.copy()
         for word, frequency in enumerate(frequencies[:-1]):
-            right, left, old = neighbours(after, word), neighbours(before, word), class_of[word]
+            right = np.bincount(class_of[after[word]], minlength=count + 1)
+            left = np.bincount(class_of[before[word]], minlength=count + 1)
+            old = class_of[word]
             joint[old] -= right
             joint[:, old] -= left
             joint[old, old] -= repeats[word]
@@ -105,7 +104,11 @@ def _exchange(pairs: np.ndarray, class_of: np.ndarray) -> tuple[float, np.ndarra
             totals[new] += frequency
         if (class_of == previous).all():
             break
-    return xlogy(joint, joint).sum() - 2 * xlogy(totals, totals).sum(), class_of
+    return _n_log_n(joint).sum() - 2 * _n_log_n(totals).sum(), class_of
+
+
+def _neighbours(words: np.ndarray, others: np.ndarray, size: int) -> list[np.ndarray]:
+    return np.split(others[np.argsort(words)], np.bincount(words, minlength=size).cumsum())
 
 
 def _gains(joint: np.ndarray, left: np.ndarray, right: np.ndarray, repeats: float) -> np.ndarray:
@@ -121,4 +124,8 @@ def _gains(joint: np.ndarray, left: np.ndarray, right: np.ndarray, repeats: floa
 
 
 def _growth(counts: np.ndarray, added: np.ndarray | float) -> np.ndarray:
-    return xlogy(counts + added, counts + added) - xlogy(counts, counts)
+    return _n_log_n(counts + added) - _n_log_n(counts)
+
+
+def _n_log_n(counts: np.ndarray) -> np.ndarray:
+    return counts * np.log(np.maximum(counts, 1))

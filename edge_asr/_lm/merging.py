@@ -6,8 +6,6 @@ from dataclasses import dataclass
 
 import kaldialign
 import numpy as np
-from scipy.optimize import minimize
-from scipy.special import expit
 
 from edge_asr._errors import warn
 from edge_asr._grammar.ngram import JOINER
@@ -16,6 +14,7 @@ from edge_asr._lm.sentences import Sentence
 MAX_MERGES = 500
 _FEWEST_OUTCOMES = 10
 _RIDGE = 0.1
+_NEWTON_STEPS = 25
 _BOUNDARY = -1
 
 
@@ -32,19 +31,15 @@ class CorrectnessModel:
         attributes = _attributes(phones, counts)
         model = cls(np.zeros(5), attributes.min(axis=0), attributes.max(axis=0))
         terms = model._terms(phones, counts)
-
-        def loss(weights: np.ndarray) -> tuple[float, np.ndarray]:
-            logits = terms @ weights
-            value = (
-                np.logaddexp(0, logits) - right * logits
-            ).sum() + _RIDGE / 2 * weights @ weights
-            return value, terms.T @ (expit(logits) - right) + _RIDGE * weights
-
-        model.weights = minimize(loss, model.weights, jac=True, method="BFGS").x
+        for _ in range(_NEWTON_STEPS):
+            chances = model.chance(phones, counts)
+            slope = terms.T @ (chances - right) + _RIDGE * model.weights
+            curvature = (terms.T * chances * (1 - chances)) @ terms + _RIDGE * np.eye(5)
+            model.weights -= np.linalg.solve(curvature, slope)
         return model
 
     def chance(self, phones: np.ndarray, counts: np.ndarray) -> np.ndarray:
-        return expit(self._terms(phones, counts) @ self.weights)
+        return np.exp(-np.logaddexp(0, -self._terms(phones, counts) @ self.weights))
 
     def _terms(self, phones: np.ndarray, counts: np.ndarray) -> np.ndarray:
         # A parabola says nothing sensible outside the range that it was fitted on.
