@@ -1,6 +1,6 @@
 """Perplexity, word error, size and speed of each kind of language model.
 
-python -m tools.benchmark_language_models DATA [--model M.eam] [--an4-model M.eam] [--only an4|read]
+python -m tools.benchmark_language_models DATA [--model M.eam] [--only TABLE]
 """
 
 import argparse
@@ -71,7 +71,10 @@ def an4_models(train: Path, test: Path, folder: Path, **compiling: Any) -> Rows:
     for name, options in methods.items():
         yield name, edge_asr.lm(train, output, **options, **compiling)
 
-    # Merging learns from errors, so it needs recordings whose text the model has not seen.
+
+def merged_models(train: Path, folder: Path, **compiling: Any) -> Rows:
+    """Merging learns from errors, so it needs recordings whose text the model has not seen."""
+    utterances, output = read_corpus(train), folder / "merged.arpa"
     aside = sorted({str(utterance.speaker) for utterance in utterances})[::5]
     text = write_manifest(folder / "text.jsonl", [u for u in utterances if u.speaker not in aside])
     spare = write_manifest(folder / "spare.jsonl", [u for u in utterances if u.speaker in aside])
@@ -92,23 +95,28 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path, help="holds an4 and read")
     parser.add_argument("--model", help="default: the bundled English model")
-    parser.add_argument("--an4-model", help="another model for the AN4 table")
-    parser.add_argument("--only", choices=["an4", "read"])
+    parser.add_argument("--only", choices=["methods", "merging", "read"])
     args = parser.parse_args()
     warnings.simplefilter("ignore", edge_asr.EdgeAsrWarning)
     with tempfile.TemporaryDirectory() as name:
         folder, an4 = Path(name), args.data / "an4"
-        if args.only != "read":
-            compiling = {"model": args.an4_model or args.model, "dictionary": an4 / "an4.dic"}
-            table = Table("AN4 test", read_corpus(an4 / "test.tsv"), **compiling)
-            for row in an4_models(an4 / "train.tsv", an4 / "test.tsv", folder, **compiling):
-                table.add(*row)
-        if args.only != "an4":
+        train, test = an4 / "train.tsv", an4 / "test.tsv"
+        compiling = {"model": args.model, "dictionary": an4 / "an4.dic"}
+        for title, rows in [
+            ("methods", an4_models(train, test, folder, **compiling)),
+            ("merging", merged_models(train, folder, **compiling)),
+        ]:
+            if args.only in (None, title):
+                table = Table(f"AN4 test, {title}", read_corpus(test), **compiling)
+                for row in rows:
+                    table.add(*row)
+        if args.only in (None, "read"):
             read = args.data / "read/manifest.tsv"
             table = Table("read speech, text seen", read_corpus(read), model=args.model)
             bigram = edge_asr.lm(read, folder / "read.arpa", order=2)
             words = len(read_grammar(bigram[0]).places)
             table.add(f"bigram of {words:,} words", bigram)
+            table.add("the same with `--flash 384k`", bigram, flash=384 << 10)
 
 
 if __name__ == "__main__":

@@ -78,9 +78,8 @@ def _exchange(pairs: np.ndarray, class_of: np.ndarray) -> tuple[float, np.ndarra
     frequencies = np.bincount(pairs[0])
     doubled = pairs[0] == pairs[1]
     repeats = np.bincount(pairs[0, doubled], minlength=len(class_of))
-    after, before = (
-        _neighbours(*p, len(class_of)) for p in (pairs[:, ~doubled], pairs[::-1, ~doubled])
-    )
+    after = _neighbours(pairs[:, ~doubled], len(class_of))
+    before = _neighbours(pairs[::-1, ~doubled], len(class_of))
     joint = np.zeros((count + 1, count + 1))
     np.add.at(joint, (class_of[pairs[0]], class_of[pairs[1]]), 1)
     totals = joint.sum(axis=1)
@@ -107,7 +106,8 @@ def _exchange(pairs: np.ndarray, class_of: np.ndarray) -> tuple[float, np.ndarra
     return _n_log_n(joint).sum() - 2 * _n_log_n(totals).sum(), class_of
 
 
-def _neighbours(words: np.ndarray, others: np.ndarray, size: int) -> list[np.ndarray]:
+def _neighbours(pairs: np.ndarray, size: int) -> list[np.ndarray]:
+    words, others = pairs
     return np.split(others[np.argsort(words)], np.bincount(words, minlength=size).cumsum())
 
 
