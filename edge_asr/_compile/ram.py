@@ -12,12 +12,15 @@ from edge_asr._errors import EdgeAsrError
 _USUAL_RAM = 32 * KIB
 _SMALL_GRAPH_NODES = 6000  # Up to here the usual arena is enough.
 _FEWEST_TOKENS = 32
-_TOKENS_PER_ROOT_NODE = 12
+_MODEST_TOKENS = 256
+_TOKENS_PER_ROOT_NODE = 8
+_GENEROSITY = 4  # how many times the usual tokens a roomy budget may buy
 
 
 def pack_for_ram(packed: Packed, ram: int | None) -> bytes:
     nodes = packed.nodes
-    wanted = max(_FEWEST_TOKENS, min(nodes, _TOKENS_PER_ROOT_NODE * isqrt(nodes)))
+    usual = max(_MODEST_TOKENS, _TOKENS_PER_ROOT_NODE * isqrt(nodes))
+    wanted = max(_FEWEST_TOKENS, min(nodes, usual if ram is None else _GENEROSITY * usual))
 
     def pack(tokens: int) -> bytes:
         return resize_blob(packed.blob, max_tokens=tokens, max_history=64 + tokens)
@@ -25,7 +28,9 @@ def pack_for_ram(packed: Packed, ram: int | None) -> bytes:
     def arena(tokens: int) -> int:
         return arena_size(pack(tokens))
 
-    if ram is None and (nodes > _SMALL_GRAPH_NODES or arena(min(wanted, 200)) > _USUAL_RAM):
+    if ram is None and (
+        nodes > _SMALL_GRAPH_NODES or arena(min(wanted, _MODEST_TOKENS)) > _USUAL_RAM
+    ):
         return pack(wanted)
     choices = range(_FEWEST_TOKENS, wanted + 1)
     fitting = bisect_right(choices, _USUAL_RAM if ram is None else ram, key=arena)

@@ -8,8 +8,9 @@ import pytest
 import edge_asr
 from edge_asr import EdgeAsrError, EdgeAsrWarning, Recognizer
 from edge_asr._blob import describe_blob
+from edge_asr._compile import flash
 from edge_asr._compile.rows import RowTying
-from tests.support.chords import chord_blob, write_chord_inputs
+from tests.support.chords import chord_blob, network_model, write_chord_inputs
 from tests.support.toy import LETTERS, say, toy_model
 
 RNG = random.Random(0)
@@ -84,6 +85,11 @@ def test_a_small_grammar_gets_a_small_arena(tmp_path):
     assert small["arena_bytes"] < large["arena_bytes"] <= 32768
 
 
+def test_a_roomy_budget_buys_more_tokens_but_not_more_than_nodes(compile_with):
+    usual, roomy = describe_blob(compile_with()), describe_blob(compile_with(ram="1m"))
+    assert usual["max_tokens"] < roomy["max_tokens"] == roomy["nodes"]
+
+
 def test_ngrams_are_pruned_to_fit(tmp_path):
     rng = random.Random(1)
     sentences = "\n".join(" ".join(rng.choices(WORDS[:20], k=5)) for _ in range(80))
@@ -95,3 +101,14 @@ def test_ngrams_are_pruned_to_fit(tmp_path):
     assert len(blob) <= limit
     words = WORDS[3], WORDS[3], WORDS[11]
     assert Recognizer(blob).recognize(say(0.4, *words, 0.5)).text == " ".join(words)
+
+
+def test_a_learned_blob_just_over_the_usual_flash_is_tied_to_fit(tmp_path, monkeypatch):
+    model = detailed_model()[1]
+    scores = np.random.default_rng(0).normal(0, 1, (len(model.scores), 16, 16)).astype(np.float32)
+    model = replace(model, quantizer=network_model().quantizer, scores=scores)
+    whole = len(chord_blob(tmp_path, PHRASES, model))
+    monkeypatch.setattr(flash, "_USUAL_FLASH", whole - 100)
+    assert whole - 4000 < len(chord_blob(tmp_path, PHRASES, model)) <= whole - 100
+    monkeypatch.setattr(flash, "_USUAL_FLASH", whole // 2)
+    assert len(chord_blob(tmp_path, PHRASES, model)) == whole

@@ -7,14 +7,13 @@ import pytest
 import soundfile
 
 import edge_asr
-from edge_asr._model.network import Block, Layer, Network, learned_quantizer
 from firmware_sim.profile import profile
 from firmware_sim.report import simulate
 from firmware_sim.simulation import matches_host, run
 from firmware_sim.targets import TARGETS, build
-from tests.support.chords import chord_blob
+from tests.support.chords import chord_blob, network_model
 from tests.support.require import require_tool
-from tests.support.toy import say, toy_model
+from tests.support.toy import say
 
 RULES = "public <move> = go (left | right) {way} (1..3) {steps}; public <halt> = stop;"
 AUDIO = say(0.3, "goleftone", 1.2, "stop", 0.105)
@@ -32,25 +31,6 @@ def folder_for(tmp_path_factory):
         return root / name
 
     return folder
-
-
-def network_model():
-    """Random weights and tables: it hears nothing, but one wrong bit changes its scores."""
-    rng = np.random.default_rng(0)
-
-    def layer(outputs, inputs):
-        return Layer(
-            rng.integers(-63, 64, (outputs, inputs)).astype(np.int8),
-            rng.integers(50, 300, outputs).astype(np.int16),
-            rng.integers(-200, 200, outputs).astype(np.int16),
-        )
-
-    network = Network(
-        layer(32, 160), [Block(2, 1, 3000, layer(32, 5), layer(32, 32))], layer(32, 32)
-    )
-    quantizer = learned_quantizer(network, rng.integers(-128, 128, (32, 16)).astype(np.int8), 16)
-    scores = rng.normal(0, 1, (27, 16, 16)).astype(np.float32)
-    return replace(toy_model(), quantizer=quantizer, scores=scores)
 
 
 @pytest.mark.parametrize("name", TARGETS)

@@ -3,8 +3,11 @@
 import re
 from dataclasses import replace
 
+import numpy as np
+
 import edge_asr
 from edge_asr._model import save_model
+from edge_asr._model.network import Block, Layer, Network, learned_quantizer
 from tests.support.toy import LETTERS, toy_model
 
 
@@ -20,3 +23,22 @@ def write_chord_inputs(folder, rules, model=None):
 def chord_blob(folder, rules, model=None, **options):
     grammar, model_path = write_chord_inputs(folder, rules, model)
     return edge_asr.compile(grammar, model=model_path, **options)
+
+
+def network_model():
+    """Random weights and tables: it hears nothing, but one wrong bit changes its scores."""
+    rng = np.random.default_rng(0)
+
+    def layer(outputs, inputs):
+        return Layer(
+            rng.integers(-63, 64, (outputs, inputs)).astype(np.int8),
+            rng.integers(50, 300, outputs).astype(np.int16),
+            rng.integers(-200, 200, outputs).astype(np.int16),
+        )
+
+    network = Network(
+        layer(32, 160), [Block(2, 1, 3000, layer(32, 5), layer(32, 32))], layer(32, 32)
+    )
+    quantizer = learned_quantizer(network, rng.integers(-128, 128, (32, 16)).astype(np.int8), 16)
+    scores = rng.normal(0, 1, (27, 16, 16)).astype(np.float32)
+    return replace(toy_model(), quantizer=quantizer, scores=scores)
