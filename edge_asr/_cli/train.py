@@ -3,6 +3,7 @@
 import argparse
 
 from edge_asr._cli._options import add_executor_options, positive_integer
+from edge_asr._rescore.kinds import KINDS
 from edge_asr._train import train
 from edge_asr._train.recipe import CHOICES
 
@@ -19,6 +20,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--augment", choices=CHOICES["augment"], help="default: voice; room with learned codes")
     add("--noise", metavar="DIR", help="recordings of background noise to train with")
     add("--epochs", type=float, metavar="N", help="passes of the network over the corpus")
+    add("--rescorer", choices=KINDS, help="add a second pass for --rescore, on the host only")
     add("--device", default="cpu", help="where PyTorch runs, such as cuda")
     add("--seed", type=int, default=0)
     add_executor_options(parser)
@@ -31,6 +33,7 @@ def run(args: argparse.Namespace) -> None:
         "states",
         "noise",
         "epochs",
+        "rescorer",
         "device",
         "seed",
         "jobs",

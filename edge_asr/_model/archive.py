@@ -24,6 +24,7 @@ FORMAT_VERSION = 1
 BUNDLED = ("english", "english-tiny")
 _MAX_UNPACKED_BYTES = 2**31
 _CHECKSUM_DIGITS = 8
+_RESCORER = "rescorer/"
 _DAMAGE = (zipfile.BadZipFile, zlib.error, struct.error, RuntimeError, EOFError, MemoryError)
 _MALFORMED = (ValueError, LookupError, TypeError, AttributeError, OverflowError, ModelError)
 
@@ -52,6 +53,7 @@ def pack_model(model: Model) -> bytes:
         "occupancy": model.occupancy.astype("<f4"),
         "background": model.background.astype("<i4"),
     }
+    arrays |= {_RESCORER + name: array for name, array in model.rescorer.items()}
     packed = io.BytesIO()
     with zipfile.ZipFile(packed, "w") as archive:
         # A ZipInfo has a fixed date, so that equal models are equal files.
@@ -113,12 +115,13 @@ def unpack_model(data: bytes, name: str) -> Model:
 
 
 def _assemble(document: dict[str, Any], archive: zipfile.ZipFile) -> Model:
-    def array(name: str, dtype: type) -> NDArray[Any]:
-        return np.load(io.BytesIO(archive.read(f"{name}.npy")), allow_pickle=False).astype(dtype)
+    def array(name: str, dtype: type | None = None) -> NDArray[Any]:
+        return np.array(np.load(io.BytesIO(archive.read(f"{name}.npy")), allow_pickle=False), dtype)
 
     shape = document["quantizer"] | {"widths": tuple(document["quantizer"]["widths"])}
     detailed = {(tuple(row[:4]), row[4]): row[5] for row in document["detailed"]}
     settings = {k: tuple(v) if isinstance(v, list) else v for k, v in document["settings"].items()}
+    names = [name.removesuffix(".npy") for name in archive.namelist() if name.startswith(_RESCORER)]
     return Model(
         quantizer=Quantizer(
             **shape,
@@ -134,6 +137,7 @@ def _assemble(document: dict[str, Any], archive: zipfile.ZipFile) -> Model:
         settings=Settings(**settings),  # type: ignore[arg-type]
         pronunciations=dict(document["pronunciations"]),
         about=dict(document["about"]),
+        rescorer={name.removeprefix(_RESCORER): array(name) for name in names},
     )
 
 

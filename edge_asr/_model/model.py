@@ -29,6 +29,7 @@ class Model:
     settings: Settings = field(default_factory=Settings)
     pronunciations: dict[str, list[list[str]]] = field(default_factory=dict)  # from its own --dict
     about: dict[str, Any] = field(default_factory=dict)  # how it was trained, for `inspect`
+    rescorer: dict[str, NDArray[Any]] = field(default_factory=dict)  # see _rescore/kinds.py
 
     def frame_scores(self, codes: NDArray[np.uint8]) -> NDArray[np.float32]:
         """Score every state on every frame: (frames, states)."""

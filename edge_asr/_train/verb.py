@@ -37,6 +37,7 @@ def train(
     augment: str | None = None,
     noise: StrPath | None = None,
     epochs: float | None = None,
+    rescorer: str | None = None,
     device: str = "cpu",
     seed: int = 0,
     jobs: int | None = None,
@@ -47,6 +48,10 @@ def train(
     A run that was interrupted goes on from the folder `output` + ".work" when it is repeated.
     """
     recipe = choose_recipe(units, context, quantizer, states, augment, epochs, seed)
+    if rescorer is not None:
+        from edge_asr._rescore.fitting import check_rescorer, fit_rescorer
+
+        check_rescorer(rescorer, recipe.quantizer)
     paths = [corpora] if isinstance(corpora, str | os.PathLike) else corpora
     if Path(output).is_dir() or not Path(output).absolute().parent.is_dir():
         raise EdgeAsrError(f"{os.fspath(output)}: cannot write: not a file in an existing folder")
@@ -57,6 +62,8 @@ def train(
         with open_executor(jobs, cluster) as executor:
             run = prepare_run(utterances, recipe, dictionary, noise_files, executor, workspace)
             model = train_model(run, recipe, dictionary, device)
+            if rescorer is not None:
+                model = fit_rescorer(model, rescorer, run, seed)
     except (CorpusError, GrammarError):
         workspace.remove()
         raise
