@@ -21,6 +21,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--noise", metavar="DIR", help="recordings of background noise to train with")
     add("--epochs", type=float, metavar="N", help="passes of the network over the corpus")
     add("--rescorer", choices=KINDS, help="add a second pass for --rescore, on the host only")
+    add("--clusters", type=int, metavar="N", help="also write M-1.eam to M-N.eam, for --also")
     add("--device", default="cpu", help="where PyTorch runs, such as cuda")
     add("--seed", type=int, default=0)
     add_executor_options(parser)
@@ -34,6 +35,7 @@ def run(args: argparse.Namespace) -> None:
         "noise",
         "epochs",
         "rescorer",
+        "clusters",
         "device",
         "seed",
         "jobs",

@@ -15,7 +15,7 @@ from edge_asr._rescore.rescorer import LONGEST_SECONDS, Floats
 from edge_asr._rescore.second_pass import SecondPass
 from edge_asr._result import Result
 
-READINGS = 20
+READINGS = 16
 _MARGIN_SECONDS = 0.3
 # Only whole steps of this many samples are rescored, so that chunk sizes do not matter.
 _STEP = 400

@@ -26,8 +26,7 @@ from edge_asr._train.workspace import Workspace
 
 _SHARD_RECORDINGS = 128
 _SEGMENT_PASSES = 2
-_DOUBLINGS = 3
-_PASSES_A_DOUBLING = 2
+_PASSES_AFTER_DOUBLINGS = (1, 1, 2)
 _RATE_PASSES = 3
 
 AnyRescorer = TypeVar("AnyRescorer", bound=Rescorer)
@@ -97,8 +96,8 @@ class _Trainer:
 
     def mixtures(self, states: int, dimensions: int) -> MixtureHmm:
         hmm = self.begun(MixtureHmm.blank(states, dimensions))
-        for _ in range(_DOUBLINGS):
-            hmm = self.trained(hmm.doubled(), _PASSES_A_DOUBLING)
+        for passes in _PASSES_AFTER_DOUBLINGS:
+            hmm = self.trained(hmm.doubled(), passes)
         return hmm
 
     def _pass(self, rescorer: AnyRescorer, realign: bool) -> AnyRescorer:

@@ -33,7 +33,7 @@ class Kind(NamedTuple):
         return plain_tying(model.tying, whole_units=self.family is SegmentModel)
 
 
-# tools/tune_rescorers.py chose the weights, on speakers held out of AN4's training set.
+# tools/tune_models.py chose the weights, on speakers held out of AN4's training set.
 _MIXTURE_WEIGHTS = Weights(0.7, 0.0)
 KINDS = {
     "segment": Kind(SegmentModel, "", Weights(0.7, 0.0)),
@@ -46,8 +46,7 @@ KINDS = {
 
 
 def with_rescorer(model: Model, kind: str, rescorer: Rescorer) -> Model:
-    arrays = {name: array for name, array in vars(rescorer).items() if name != "measure"}
-    arrays["first_pass_weights"] = np.array(KINDS[kind].weights)
+    arrays = rescorer.arrays() | {"first_pass_weights": np.array(KINDS[kind].weights)}
     return replace(model, rescorer=arrays, about=model.about | {"rescorer": kind})
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -105,23 +106,32 @@ class MixtureHmm(Rescorer):
     def _mixed(self, vectors: Floats, states: NDArray[np.integer]) -> Floats:
         densities = self._densities(vectors, states)
         peaks = densities.max(axis=1, keepdims=True)
-        shares = np.exp(np.maximum(densities - peaks, -60))
+        densities -= peaks
+        shares = np.exp(np.maximum(densities, -60, out=densities), out=densities)
         return peaks + np.log(self.weights[states].astype(np.float32) @ shares)
 
     def _densities(self, vectors: Floats, states: Any) -> Floats:
         """Log densities less a constant, (states, components, frames), of (dimensions, frames)."""
-        means, precisions = self.means[states], 1 / self.variances[states]
-        slopes = np.concatenate([-0.5 * precisions, means * precisions], axis=-1)
+        powers = np.concatenate([vectors**2, vectors, np.ones_like(vectors[:1])])
+        coefficients = self._quadratics[states]
+        densities = coefficients.reshape(-1, len(powers)) @ powers
+        return densities.reshape(*coefficients.shape[:-1], -1)
+
+    @cached_property
+    def _quadratics(self) -> Floats:
+        means, precisions = self.means, 1 / self.variances
         offsets = 0.5 * (np.log(precisions) - means**2 * precisions).sum(axis=-1, keepdims=True)
-        powers = np.concatenate([vectors**2, vectors])
-        return slopes.astype(np.float32) @ powers + offsets.astype(np.float32)
+        return np.concatenate(
+            [-0.5 * precisions, means * precisions, offsets], -1, dtype=np.float32
+        )
 
     def _frames(self, vectors: Floats, paths: Sequence[StatePath]) -> Frames:
         states = np.concatenate([path.states for path in paths])
         modes = np.concatenate([path.modes for path in paths])
         scores = np.log(self.weights, dtype=np.float32)[states, modes]
         for state in np.unique(states):
-            scores[states == state] += self._densities(vectors[states == state].T, state).T
+            own = np.flatnonzero(states == state)
+            scores[own] += self._densities(vectors[own].T, state).T
         shares = np.exp(np.maximum(scores - scores.max(axis=1, keepdims=True), -30))
         return Frames(vectors, states, modes, shares / shares.sum(axis=1, keepdims=True))
 

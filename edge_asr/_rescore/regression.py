@@ -27,7 +27,7 @@ class RegressionHmm(MixtureHmm):
     @classmethod
     def start(cls, base: MixtureHmm, measure: str, rates: Floats, units: Floats) -> Self:
         return cls(
-            **vars(base),
+            **base.arrays(),
             measure=measure,
             rate_scale=np.array([rates.mean(), rates.std() + 1e-6]),
             units=units,

@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
+from dataclasses import dataclass, fields
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -37,8 +38,13 @@ class StatePath(NamedTuple):
     score: float = 0.0
 
 
+@dataclass(frozen=True, eq=False)
 class Rescorer(ABC):
     """A dataclass of arrays that scores transcripts, and learns from its own best paths."""
+
+    def arrays(self) -> dict[str, Any]:
+        named = ((field.name, getattr(self, field.name)) for field in fields(self))
+        return {name: value for name, value in named if isinstance(value, np.ndarray)}
 
     @abstractmethod
     def align(self, speech: Speech, graphs: Sequence[TranscriptGraph]) -> list[StatePath | None]:
@@ -51,13 +57,17 @@ class Rescorer(ABC):
     def reestimated(self, counts: Counts) -> Self: ...
 
 
+def scaled(vectors: NDArray[np.int8]) -> Floats:
+    return vectors.astype(np.float32) / np.float32(_VECTOR_STEPS)
+
+
 def measure(samples: Samples, vectors: NDArray[np.int8], best: Alignment, stride: int) -> Speech:
     """`best` is the first-pass model's path through the transcript, or through its best guess."""
     rates = {
         "envelope": envelope_rate(samples, len(vectors), stride),
         "first-pass": state_rate(best.nodes, stride),
     }
-    return Speech(vectors.astype(np.float32) / _VECTOR_STEPS, rates)
+    return Speech(scaled(vectors), rates)
 
 
 def plain_tying(tying: Tying, whole_units: bool) -> Tying:

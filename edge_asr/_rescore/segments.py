@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from edge_asr._rescore.rescorer import Counts, Floats, Rescorer, Speech, StatePath, edges
 from edge_asr._train.transcript import TranscriptGraph
 
-SAMPLES = 10
+SAMPLES = 5  # BBN took 10, of frames that had no slopes
 _PRIOR_FRAMES = 100.0  # what the covariance of all units weighs in that of each sample
 _DURATION_WEIGHT = 3.0  # against frames whose evidence overlaps
 _LONGEST_FRAMES = 200
@@ -112,7 +112,7 @@ class SegmentModel(Rescorer):
     def _sample_scores(self, vectors: Floats, unit: int) -> Floats:
         """(samples, frames): the log density of each frame as each sample, less a constant."""
         whiteners = self.whiteners[unit]
-        white = whiteners @ vectors.T
+        white = (np.vstack(whiteners) @ vectors.T).reshape(*whiteners.shape[:2], len(vectors))
         white -= whiteners @ self.means[unit, :, :, None]
         volumes = np.log(np.diagonal(whiteners, axis1=1, axis2=2)).sum(axis=1, keepdims=True)
         return volumes - 0.5 * np.einsum("sdt,sdt->st", white, white)

@@ -38,6 +38,7 @@ def train(
     noise: StrPath | None = None,
     epochs: float | None = None,
     rescorer: str | None = None,
+    clusters: int | None = None,
     device: str = "cpu",
     seed: int = 0,
     jobs: int | None = None,
@@ -46,12 +47,15 @@ def train(
     """Train a model on transcribed recordings and write it to `output`.
 
     A run that was interrupted goes on from the folder `output` + ".work" when it is repeated.
+    With `clusters`, models adapted to that many groups of the recordings are written beside it.
     """
     recipe = choose_recipe(units, context, quantizer, states, augment, epochs, seed)
     if rescorer is not None:
         from edge_asr._rescore.fitting import check_rescorer, fit_rescorer
 
         check_rescorer(rescorer, recipe.quantizer)
+    if clusters is not None and (clusters < 2 or recipe.quantizer != "kmeans"):
+        raise EdgeAsrError("--clusters must be at least 2, and needs --quantizer kmeans")
     paths = [corpora] if isinstance(corpora, str | os.PathLike) else corpora
     if Path(output).is_dir() or not Path(output).absolute().parent.is_dir():
         raise EdgeAsrError(f"{os.fspath(output)}: cannot write: not a file in an existing folder")
@@ -69,6 +73,10 @@ def train(
         raise
     save_model(model, output)
     workspace.remove()
+    if clusters is not None:
+        from edge_asr._adapt.clusters import save_cluster_models
+
+        save_cluster_models(model, utterances, clusters, Path(output), seed)
 
 
 def files_in(source: StrPath) -> list[Path]:
