@@ -4,6 +4,7 @@ import re
 from typing import Any
 
 from edge_asr._errors import GrammarError, import_extra, warn
+from edge_asr._grammar.automaton import Budget
 from edge_asr._grammar.numbers import number_range
 from edge_asr._grammar.size_limit import MAX_TOKENS
 from edge_asr._grammar.syntax import (
@@ -68,6 +69,7 @@ class _Reader:
         self.place = self._file = file
         self._hassil = hassil
         self._text = text
+        self._budget = Budget(file)
         self._warned: set[str] = set()
         self._templates: dict[str, Any] = {}
         self._lists: dict[str, Any] = {}
@@ -109,6 +111,7 @@ class _Reader:
         return Series([*fixed, Choice(sentences), _SPACE])
 
     def _convert(self, node: Any) -> Expression:
+        self._budget.spend(4)
         kinds = self._hassil.expression
         if isinstance(node, kinds.TextChunk):
             return Series(
@@ -166,6 +169,7 @@ class _Reader:
         """A rule for each subset that is still to be said, which is far fewer than the orders."""
         if len(items) > MAX_PERMUTED:
             raise GrammarError(f"{self.place}: a permutation may have {MAX_PERMUTED} parts at most")
+        self._budget.spend(len(items) << len(items))
         parts = {1 << index: Rule("part", item, self.place) for index, item in enumerate(items)}
         rest: list[Expression] = [NULL]
         for subset in range(1, 1 << len(items)):

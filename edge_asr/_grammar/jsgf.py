@@ -6,9 +6,8 @@ from pathlib import Path
 
 from edge_asr._errors import GrammarError
 from edge_asr._grammar.jsgf_parser import JsgfFile, parse_jsgf
-from edge_asr._grammar.size_limit import SizeLimit
+from edge_asr._grammar.size_limit import SizeLimit, read_source
 from edge_asr._grammar.syntax import Rule
-from edge_asr._text import read_text
 
 MAX_FILES = 1000
 SUFFIXES = (".jsgf", ".gram", ".jsg")
@@ -98,7 +97,7 @@ class _Linker:
         if key not in self._loaded:
             if len(self._loaded) >= MAX_FILES:
                 raise GrammarError(f"{place}: a grammar may span at most {MAX_FILES:,} files")
-            text = read_text(file, GrammarError)
+            text = read_source(file)
             self._limit.count(text, file)
             self._loaded[key] = parse_jsgf(text, file)
             self._unlinked.append(self._loaded[key])

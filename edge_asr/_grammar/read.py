@@ -12,9 +12,8 @@ from edge_asr._grammar.build import graph_of_expression, graph_of_intents
 from edge_asr._grammar.graph import Arc, WordGraph
 from edge_asr._grammar.ngram_graph import graph_of_ngrams
 from edge_asr._grammar.phrases import parse_phrases, spoken_words
-from edge_asr._grammar.size_limit import SizeLimit
+from edge_asr._grammar.size_limit import SizeLimit, read_source
 from edge_asr._tags import Tag, TagKind
-from edge_asr._text import read_text
 
 _JSGF = re.compile(r"^[ \t]*(#JSGF\b|(public[ \t]*)?<[^<>\s]+>[ \t]*=)", re.I | re.M)
 _YAML = re.compile(r"^intents:[ \t]*(#.*)?$", re.M)
@@ -27,7 +26,7 @@ def read_grammar(path: StrPath, *, wake: str | None = None, keep: float = 1.0) -
 
 
 def _read(file: str, keep: float) -> WordGraph:
-    text = read_text(file, GrammarError)
+    text = read_source(file)
     suffix = os.path.splitext(file)[1].lower()
     if is_arpa(text) or suffix == ".arpa":
         model, places = parse_arpa(text, file)

@@ -1,14 +1,26 @@
-"""The limit on the text of one grammar, imports included, which is checked before parsing."""
+"""The limits on the text of one grammar, imports included, which are checked before parsing."""
 
+import os
 import re
 from itertools import islice
 
 from edge_asr._errors import GrammarError
+from edge_asr._files import StrPath
+from edge_asr._text import read_text
 
+MAX_FILE_BYTES = 100 << 20
 MAX_TOKENS = 300_000
 MAX_CHARACTERS = 10_000_000
 
 _TOKEN = re.compile(r"[^\s;|*+()\[\]{}<>\"]+|[|*+(\[{\"]")
+
+
+def read_source(path: StrPath) -> str:
+    if os.path.isfile(path) and os.path.getsize(path) > MAX_FILE_BYTES:
+        raise GrammarError(
+            f"{os.fspath(path)}: larger than the limit of {MAX_FILE_BYTES >> 20} MiB"
+        )
+    return read_text(path, GrammarError)
 
 
 class SizeLimit:

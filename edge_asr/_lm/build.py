@@ -10,6 +10,7 @@ from edge_asr._errors import CorpusError, EdgeAsrError, GrammarError
 from edge_asr._files import StrPath, write_atomically
 from edge_asr._grammar.arpa import MAX_NGRAMS, format_arpa, is_arpa, parse_arpa
 from edge_asr._grammar.ngram import JOINER, NgramModel
+from edge_asr._grammar.size_limit import read_source
 from edge_asr._lexicon import Lexicon
 from edge_asr._lm import merging
 from edge_asr._lm.class_model import with_classes
@@ -27,7 +28,6 @@ from edge_asr._lm.sentences import (
     split_sentence,
 )
 from edge_asr._lm.word_pair import word_pair_grammar
-from edge_asr._text import read_text
 
 MAX_ORDER = 5
 _CLUSTER_WEIGHT = 0.5
@@ -154,7 +154,7 @@ def _cluster_models(general: NgramModel, sentences: list[Sentence], count: int) 
 def _model_to_mix(
     path: StrPath, order: int, spelling: Spelling, phrases: list[list[str]]
 ) -> NgramModel:
-    if is_corpus(path) or not is_arpa(text := read_text(path, GrammarError)):
+    if is_corpus(path) or not is_arpa(text := read_source(path)):
         return estimate(join_phrases(map(spelling.unify, read_sentences(path)), phrases), order)
     other, _ = parse_arpa(text, os.fspath(path))
     return NgramModel(

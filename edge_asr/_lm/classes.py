@@ -10,9 +10,9 @@ from edge_asr._errors import GrammarError
 from edge_asr._files import StrPath
 from edge_asr._grammar.ngram import END, START
 from edge_asr._grammar.phrases import content_lines
+from edge_asr._grammar.size_limit import read_source
 from edge_asr._lm.estimate import ngrams_of
 from edge_asr._lm.sentences import Sentence, Spelling, split_sentence
-from edge_asr._text import read_text
 
 MAX_CLASSES = 1000
 _PASSES = 10
@@ -40,7 +40,7 @@ def read_classes(path: StrPath, spelling: Spelling) -> list[list[Sentence]]:
     """Lines such as `room: kitchen, hall, living room`."""
     groups = []
     owners: dict[Sentence, str] = {}
-    for number, line in content_lines(read_text(path, GrammarError)):
+    for number, line in content_lines(read_source(path)):
         place = f"{os.fspath(path)}:{number}"
         name, _, listed = line.partition(":")
         members = [spelling.unify(split_sentence(member)) for member in listed.split(",")]

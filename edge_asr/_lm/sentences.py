@@ -11,7 +11,8 @@ from edge_asr._files import StrPath
 from edge_asr._grammar.arpa import is_arpa
 from edge_asr._grammar.ngram import JOINER
 from edge_asr._grammar.phrases import content_lines, spoken_words
-from edge_asr._text import fold, read_text
+from edge_asr._grammar.size_limit import read_source
+from edge_asr._text import fold
 
 Sentence = tuple[str, ...]
 
@@ -31,7 +32,7 @@ def read_sentences(path: StrPath) -> list[Sentence]:
     if is_corpus(path):
         lines: Iterable[str] = (utterance.text or "" for utterance in read_corpus(path))
     else:
-        text = read_text(path, GrammarError)
+        text = read_source(path)
         if is_arpa(text) or text.lstrip().startswith("#JSGF"):
             raise GrammarError(f"{file}: this is a grammar or model; sentences are needed")
         lines = (line for _, line in content_lines(text))

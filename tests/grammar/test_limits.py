@@ -7,7 +7,7 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from edge_asr import GrammarError
-from edge_asr._grammar import automaton, jsgf
+from edge_asr._grammar import automaton, jsgf, read_grammar
 from tests.support.graphs import graph_of, meaning
 from tests.support.require import require_module
 
@@ -82,6 +82,13 @@ def test_explosive_grammars_are_refused(tmp_path, monkeypatch, text):
 def test_huge_text_is_refused_unparsed(tmp_path):
     with pytest.raises(GrammarError, match="300,000 words"):
         graph_of(tmp_path, "go\n" * 300_001, "p.txt")
+
+
+def test_a_huge_file_is_refused_unread(tmp_path):
+    with (tmp_path / "m.arpa").open("wb") as file:
+        file.truncate(101 << 20)
+    with pytest.raises(GrammarError, match="100 MiB"):
+        read_grammar(tmp_path / "m.arpa")
 
 
 def test_endless_imports_are_refused(tmp_path, monkeypatch):
