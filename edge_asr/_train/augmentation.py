@@ -5,7 +5,6 @@ from dataclasses import dataclass
 import numpy as np
 import soxr
 from numpy.typing import NDArray
-from scipy import signal
 
 from edge_asr._audio import SAMPLE_RATE
 from edge_asr._train.noises import Random, Wave, amplitude, convolved, loudness, sped_up, stretch
@@ -16,7 +15,7 @@ class Conditions:
     """How far, and how often, recordings are altered."""
 
     speed: float = 0.12
-    tilt: float = 0.4
+    tilt: float = 0.6
     room: float = 0.0
     noise: float = 0.0
     snr_db: tuple[float, float] = (3, 36)  # of the loudest moments of speech and noise
@@ -63,8 +62,8 @@ class Augmenter:
         if rng.random() < conditions.room:
             wave = convolved(wave, self.rooms[rng.integers(len(self.rooms))])
         if conditions.tilt:
-            zero, pole = rng.uniform(-conditions.tilt, conditions.tilt, 2)
-            wave = signal.lfilter([1, zero], [1, pole], wave).astype(np.float32)
+            lean = rng.uniform(-conditions.tilt, conditions.tilt)
+            wave = wave + lean * np.concatenate([wave[:1], wave[:-1]])
         if rng.random() < conditions.noise:
             noise = stretch(self.reel, len(wave), rng)
             level = loudness(wave) / amplitude(rng.uniform(*conditions.snr_db))

@@ -35,6 +35,7 @@ _ROWS = 16
 _CALIBRATION_ROWS = 128
 _CHECKPOINT_STEPS = 500
 _MOST_TABLE_STEPS = 400
+_REPLAY_STEPS = 300
 _CODED_FROM = 0.6  # share of the steps
 _RELABEL_AT = (0.08, 0.45)
 
@@ -120,7 +121,10 @@ class Trainer:
         return with_heard_background(model, coded(_CALIBRATION_ROWS, table_steps)[0])
 
     def _learn(self, step: int, steps: int) -> float:
-        inputs, states = self._batch(_ROWS, step)
+        # Making a row costs nearly as much as learning from it, so each serves twice, far apart.
+        self._waiting[step] = fresh = self._batch(_ROWS // 2, step + _REPLAY_STEPS)
+        replayed = self._waiting.pop(step - _REPLAY_STEPS, None) or self._batch(_ROWS // 2, step)
+        inputs, states = map(torch.cat, zip(fresh, replayed, strict=True))
         torch.manual_seed(self._seed + step)
         self.network.train()
         loss = self.network.loss(inputs, states, coded=step >= _CODED_FROM * steps)
@@ -137,6 +141,7 @@ class Trainer:
         if all(path is None for path in labels):
             raise CorpusError("no recording fits its transcript")
         self._labels = labels
+        self._waiting: dict[int, tuple[torch.Tensor, torch.Tensor]] = {}
         self.examples = Examples(self.recordings, labels, self._run.augmenter)
 
     def _store_audio(self) -> list[Stored]:
