@@ -11,7 +11,7 @@ from edge_asr._model.quantizer import Quantizer
 from edge_asr._train.recipe import Recipe
 
 _TYPICAL_DEVIATION = 24  # in steps of the int8 vector
-_MOST_FRAMES = 40_000
+_MOST_FRAMES = 25_000
 
 
 def nearest(points: NDArray[np.float32], centres: NDArray[np.float32]) -> NDArray[np.intp]:

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from edge_asr._model import Model
+from edge_asr._model.settings import Settings
 from edge_asr._model.tying import SILENCE, Tying
 from edge_asr._train.densities import (
     Counts,
@@ -19,6 +20,7 @@ from edge_asr._train.recipe import Recipe
 
 BACKGROUND_STATES = 128
 _BACKGROUND_CANDIDATES = 1000
+_WELL_HEARD_VISITS = 10
 
 
 def estimate(
@@ -52,6 +54,32 @@ def with_tables(
     return replace(
         model, tying=tying, scores=scores, stay=stay, occupancy=frames.astype(np.float32)
     )
+
+
+def with_rare_states_held_back(model: Model, recipe: Recipe) -> Model:
+    """A context heard a few times borrows broad densities, which would draw other words' speech."""
+    rare = list(model.tying.detailed.values())
+    visits = (model.occupancy * (1 - model.stay))[rare]
+    costs = recipe.rarity_cost * np.log1p(_WELL_HEARD_VISITS / (visits + 0.1))
+    scores = model.scores.copy()
+    scores[rare] -= costs[:, None, None] / model.quantizer.streams
+    return replace(model, scores=scores)
+
+
+def with_settings(model: Model) -> Model:
+    """Streams are scored as if independent, so every cost grows with their number and rate."""
+    streams = model.quantizer.streams
+    evidence = streams**0.7 / model.quantizer.stride
+    per_frame = (streams / 8) ** 0.7
+    settings = Settings(
+        beam=round(30 * evidence, 1),
+        grammar_weight=round(2 * evidence, 1),
+        word_penalty=round(6.5 * evidence, 1),
+        filler_penalty=round(10 * evidence, 1),
+        restart_penalty=round(20 * evidence, 1),
+        speech_penalty=round(10 * per_frame, 1),
+    )
+    return replace(model, settings=settings)
 
 
 def covering_states(scores: NDArray[np.float32], weights: NDArray[np.floating]) -> list[int]:

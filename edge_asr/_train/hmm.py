@@ -17,7 +17,7 @@ from edge_asr._train import units
 from edge_asr._train.augmentation import Augmenter
 from edge_asr._train.blend import blend
 from edge_asr._train.codebooks import fit_quantizer, is_loud
-from edge_asr._train.estimation import estimate, with_background
+from edge_asr._train.estimation import estimate, with_background, with_rare_states_held_back, with_settings
 from edge_asr._train.recipe import Recipe
 from edge_asr._train.shards import CodedShard, Coding, Problem, Recording, code_shard, readable
 from edge_asr._train.splitting import split_states
@@ -28,7 +28,7 @@ from edge_asr._train.workspace import Workspace
 _SAMPLE_SECONDS = 900  # of audio to fit codebooks on
 _SHARD_SECONDS = 900
 _FLAT_START_SHARDS = 8
-_TOP_UP_SECONDS = 4 * 3600
+_TOP_UP_SECONDS = 3600
 _MOST_COPIES = 15
 _WORDS_WITH_OWN_STATES = 200
 
@@ -72,7 +72,7 @@ def train_hmm(run: Run, recipe: Recipe) -> Model:
     for index in track(range(done, len(steps)), "Training", len(steps) - done):
         model = steps[index](model)
         run.workspace.save("passes", (index + 1, model))
-    return with_background(model)
+    return with_settings(with_background(with_rare_states_held_back(model, recipe)))
 
 
 def _flat_start(run: Run, recipe: Recipe) -> _Start:

@@ -29,14 +29,14 @@ class Recipe:
     epochs: float = 30.0  # of the learned quantizer's network
     seed: int = 0
 
-    streams: tuple[tuple[int, ...], ...] = FOUR_STREAMS  # each stream's features
-    codes: int = 256
+    streams: tuple[tuple[int, ...], ...] = EIGHT_STREAMS  # each stream's features
+    codes: int = 64
     stride: int = 1
     whitening: float = 0.5
     prior_frames: int = 30
 
     augment: str = "voice"
-    copies: int | None = None  # by default, as many as make a small corpus up to a few hours
+    copies: int | None = None  # by default, as many as make a small corpus up to an hour
 
     phone_states: int = 3
     word_state_seconds: float = 0.035
@@ -46,8 +46,9 @@ class Recipe:
     context_passes: int = 3
     alignment_weight: float = 2.0  # how many independent streams all of them count as
     smoothing: bool = True
-    blend_visits: float = 8.0
-    smoothing_visits: float = 10.0
+    blend_visits: float = 3.0
+    smoothing_visits: float = 2.0
+    rarity_cost: float = 1.0  # how much a state that was seldom heard is held back
     floor: float = 0.01
 
 
@@ -62,8 +63,6 @@ CHOICES = {
 _LEARNED = Recipe(
     quantizer="learned",
     context="split",
-    streams=EIGHT_STREAMS,
-    codes=64,
     stride=2,
     augment="room",
     copies=0,
