@@ -24,7 +24,6 @@ from edge_asr._grammar import read_grammar
 from edge_asr._lexicon import Lexicon
 from edge_asr._model import Model
 from edge_asr._model.quantizer import HOP
-from edge_asr._native import lib
 from edge_asr._train import noises
 from edge_asr._train.alignment import Aligner
 from edge_asr._train.augmentation import Augmenter, Conditions
@@ -143,7 +142,6 @@ class Bench:
         self._trials = trials
         self._codes = [[model.quantizer.encode(c.samples) for c in trial.clips] for trial in trials]
         self._graphs: dict[tuple[str, float, float], SearchGraph] = {}
-        self.tokens_a_frame = 0.0
 
     def _blob(self, rules: str, model: Model) -> bytes:
         key = (rules, model.settings.word_penalty, model.settings.pause_penalty)
@@ -154,17 +152,19 @@ class Bench:
                 words = read_grammar(grammar)
             self._graphs[key] = expand(words, pronounce(words, model, None), model)
         room = {"background": len(model.background), "max_tokens": 300, "max_history": 364}
-        return pack_blob(self._graphs[key], model, table_bits=4, **room)
+        return pack_blob(
+            self._graphs[key],
+            model,
+            table_bits=4 if model.quantizer.kind == "learned" else 8,
+            **room,
+        )
 
     def decode(self, model: Model) -> Iterator[tuple[str, Clip, Measured | None]]:
-        tokens = frames = 0
         for trial, codes in zip(self._trials, self._codes, strict=True):
             decoder = MeasuringDecoder(self._blob(trial.rules, model))
             for clip, own in zip(trial.clips, codes, strict=True):
                 decoder.reset()
                 yield trial.kind, clip, decoder.measure(own)
-                tokens, frames = tokens + decoder.count(lib.EASR_TOKEN_FRAMES), frames + len(own)
-        self.tokens_a_frame = tokens / frames
 
     def rates(self, model: Model, **settings: float) -> dict[str, float]:
         """Percent of commands heard right, and of those also kept; and of other speech accepted."""

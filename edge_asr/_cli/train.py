@@ -15,7 +15,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--dict", dest="dictionary", metavar="FILE", help="pronunciations that take precedence")
     add("--units", choices=CHOICES["units"], default="phones", help="words need no dictionary")
     add("--context", choices=CHOICES["context"], help="default: blend; split with learned codes")
-    add("--quantizer", choices=CHOICES["quantizer"], default="kmeans", help="learned needs PyTorch")
+    add("--quantizer", choices=CHOICES["quantizer"], help="default: kmeans; english for words")
     add("--states", type=positive_integer, metavar="N", help="most states for blend or split")
     add("--augment", choices=CHOICES["augment"], help="default: voice; room with learned codes")
     add("--noise", metavar="DIR", help="recordings of background noise to train with")

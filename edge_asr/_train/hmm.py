@@ -1,4 +1,4 @@
-"""Training a k-means model: codebooks, a flat start, then passes of forward-backward."""
+"""Training tables by counting: codebooks, a flat start, then passes of forward-backward."""
 
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
@@ -10,14 +10,19 @@ import numpy as np
 from edge_asr._audio import SAMPLE_RATE
 from edge_asr._errors import CorpusError, warn
 from edge_asr._executor import Executor
-from edge_asr._model import Model
+from edge_asr._model import Model, load_model
 from edge_asr._model.quantizer import mel_frames
 from edge_asr._progress import track
 from edge_asr._train import units
 from edge_asr._train.augmentation import Augmenter
 from edge_asr._train.blend import blend
 from edge_asr._train.codebooks import fit_quantizer, is_loud
-from edge_asr._train.estimation import estimate, with_background, with_rare_states_held_back, with_settings
+from edge_asr._train.estimation import (
+    estimate,
+    with_background,
+    with_rare_states_held_back,
+    with_settings,
+)
 from edge_asr._train.recipe import Recipe
 from edge_asr._train.shards import CodedShard, Coding, Problem, Recording, code_shard, readable
 from edge_asr._train.splitting import split_states
@@ -100,12 +105,13 @@ def _flat_start(run: Run, recipe: Recipe) -> _Start:
         for turn in range(rounds)
         for i, samples in enumerate(sample)
     ]
-    quantizer = fit_quantizer(mels, recipe, rng)
+    is_borrowed = recipe.quantizer == "english"
+    quantizer = load_model("english").quantizer if is_borrowed else fit_quantizer(mels, recipe, rng)
     codes = [quantizer.quantize(mel)[1] for mel in mels]
     loud = np.concatenate(
         [is_loud(m)[:: recipe.stride][: len(c)] for m, c in zip(mels, codes, strict=True)]
     )
-    counts = np.array([~loud, loud], np.float32) @ one_hot(np.concatenate(codes), recipe.codes)
+    counts = np.array([~loud, loud], np.float32) @ one_hot(np.concatenate(codes), quantizer.codes)
     if recipe.units == "words":
         # A rough length: each word's is measured after the first passes.
         shortest = max(3, int(0.2 / recipe.word_state_seconds))

@@ -55,7 +55,7 @@ class Recipe:
 CHOICES = {
     "units": ("phones", "words", "demisyllables"),
     "context": ("none", "blend", "split"),
-    "quantizer": ("kmeans", "learned"),
+    "quantizer": ("kmeans", "learned", "english"),
     "augment": ("none", "voice", "room"),
 }
 
@@ -72,12 +72,21 @@ _LEARNED = Recipe(
     context_passes=2,
     smoothing=False,
 )
+# The bundled network's codes already ignore much of the voice and the room.
+_BORROWED = Recipe(
+    quantizer="english",
+    stride=2,
+    augment="room",
+    phone_states=2,
+    word_state_seconds=0.05,
+    smoothing_visits=10,
+)
 
 
 def choose_recipe(
     units: str = "phones",
     context: str | None = None,
-    quantizer: str = "kmeans",
+    quantizer: str | None = None,
     states: int | None = None,
     augment: str | None = None,
     epochs: float | None = None,
@@ -90,7 +99,7 @@ def choose_recipe(
     if units != "phones" and context not in (None, "none"):
         raise EdgeAsrError(f"{units} have their context built in; --context {context} needs phones")
     if quantizer == "learned" and context == "blend":
-        raise EdgeAsrError("--context blend mixes counts, so it needs k-means codes; use split")
+        raise EdgeAsrError("--context blend mixes counts, which a network does not; use split")
     if quantizer != "learned" and epochs is not None:
         raise EdgeAsrError("--epochs is for --quantizer learned")
     if (
@@ -99,7 +108,9 @@ def choose_recipe(
         or (states is not None and states < 1)
     ):
         raise EdgeAsrError("states and epochs must be above 0, and the seed not below it")
-    recipe = _LEARNED if quantizer == "learned" else Recipe()
+    # A few examples of each word cannot show k-means codes how voices differ.
+    quantizer = quantizer or ("english" if units == "words" else "kmeans")
+    recipe = {"kmeans": Recipe(), "learned": _LEARNED, "english": _BORROWED}[quantizer]
     return replace(
         recipe,
         units=units,

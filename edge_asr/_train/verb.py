@@ -32,7 +32,7 @@ def train(
     dictionary: StrPath | None = None,
     units: str = "phones",
     context: str | None = None,
-    quantizer: str = "kmeans",
+    quantizer: str | None = None,
     states: int | None = None,
     augment: str | None = None,
     noise: StrPath | None = None,

@@ -1,0 +1,62 @@
+"""Train and calibrate a bundled model. docs/model-card.md gives the downloads and the command.
+
+An interrupted run goes on when it is repeated.
+"""
+
+import argparse
+import logging
+from dataclasses import replace
+from pathlib import Path
+
+from edge_asr._executor import open_executor
+from edge_asr._model import Model, save_model
+from edge_asr._train.calibration import calibrate
+from edge_asr._train.recipe import Recipe, choose_recipe
+from edge_asr._train.verb import open_workspace, prepare_run, train_model
+from tools.english_corpora import Corpora, add_corpus_arguments, read_corpora
+from tools.english_trials import Bench, make_trials
+
+RECIPES = {
+    "english": choose_recipe(quantizer="learned", states=720, epochs=16.3),
+    "english-tiny": Recipe(
+        context="split", stride=2, augment="room", phone_states=2, states=600, context_passes=2
+    ),
+}
+_TINY_BACKGROUND_STATES = 48
+# How much accepting other speech costs beside rejecting a command.
+_CAUTION = {"english": 1.0, "english-tiny": 1.0}
+
+
+def calibrated(model: Model, corpora: Corpora, caution: float) -> Model:
+    bench = Bench(make_trials(model, corpora), model)
+    decodes = [(measured, clip.words) for _, clip, measured in bench.decode(model) if measured]
+    model = replace(model, settings=calibrate(model.settings, decodes, caution))
+    for name, percent in bench.rates(model).items():
+        print(f"{name:16} {percent:5.1f}%")
+    return model
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("name", choices=RECIPES)
+    parser.add_argument("-o", "--output", type=Path, required=True)
+    parser.add_argument("--device", default="cpu")
+    parser.add_argument("--jobs", type=int)
+    add_corpus_arguments(parser)
+    args = parser.parse_args()
+    logging.basicConfig(level=logging.INFO, format="%(asctime)s %(message)s")
+    corpora, recipe = read_corpora(args), RECIPES[args.name]
+    is_tiny = recipe.quantizer == "kmeans"
+    utterances = corpora.training[::3] if is_tiny else corpora.training
+    workspace = open_workspace(args.output, utterances, recipe, None, corpora.noise)
+    with open_executor(args.jobs) as executor:
+        run = prepare_run(utterances, recipe, None, corpora.noise, executor, workspace)
+        model = train_model(run, recipe, None, args.device)
+    if is_tiny:
+        model = replace(model, background=model.background[:_TINY_BACKGROUND_STATES])
+    save_model(calibrated(model, corpora, _CAUTION[args.name]), args.output)
+    workspace.remove()
+
+
+if __name__ == "__main__":
+    main()
