@@ -75,7 +75,7 @@ int32_t easr_arena_size(const void *blob, size_t blob_bytes, int nbest) {
 
 int easr_init(easr_decoder **decoder, void *arena, size_t arena_bytes, const void *blob,
               size_t blob_bytes, int nbest) {
-    static const uint16_t defaults[] = {EASR_CERTAIN / 2, 0, 200, 900, 1500, 5000, 30000, 1, 1};
+    static const uint16_t defaults[] = {EASR_CERTAIN / 2, 0, 180, 900, 1500, 5000, 30000, 1, 1};
     if (!decoder) {
         return EASR_ERROR_ARGUMENT;
     }

@@ -36,7 +36,7 @@ typedef enum {
 typedef enum {
     EASR_THRESHOLD = 0,           /* least confidence to accept; 0 forces a choice. Default 5000 */
     EASR_SINGLE_UTTERANCE = 1,    /* 1: no timeouts, and one result from easr_finish(). Default 0 */
-    EASR_COMPLETE_PAUSE_MS = 2,   /* ends a command that cannot go on. Default 200 */
+    EASR_COMPLETE_PAUSE_MS = 2,   /* ends a command that cannot go on. Default 180 */
     EASR_EXTENSIBLE_PAUSE_MS = 3, /* ends a command that could go on. Default 900 */
     EASR_INCOMPLETE_PAUSE_MS = 4, /* gives up on anything else. Default 1500 */
     EASR_WAKE_WINDOW_MS = 5,      /* the wait for a command after the wake phrase. Default 5000 */

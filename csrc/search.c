@@ -163,7 +163,11 @@ static void advance(easr_search *s, int32_t any_speech, bool audible) {
     const bool wide = s->forced && (s->count == 0 || s->tokens[0].cost >= 0);
     s->width =
         least(s->width + s->width / 8 + 1, wide ? EASR_MAX_BEAM : (int32_t)blob->settings->beam);
-    s->best = s->limit = FARTHEST;
+    /* In a gap, new sentences get the beam that they would have after a false start. */
+    const bool in_gap = !s->forced && s->quiet >= s->gap && s->pause_cost == 0;
+    s->limit =
+        in_gap ? (int32_t)(blob->settings->beam - blob->settings->restart_penalty) : FARTHEST;
+    s->best = FARTHEST;
     s->low = 0;
     s->high = s->capacity;
     s->leaving = EASR_NONE;

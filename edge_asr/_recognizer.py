@@ -16,6 +16,7 @@ from edge_asr._result import Result
 
 if TYPE_CHECKING:
     from edge_asr._parallel import ParallelDecoder
+    from edge_asr._rescore import RescoringDecoder
 
 _DEFAULT_THRESHOLD = 0.5
 _TIMEOUTS = {
@@ -32,7 +33,16 @@ def _check_range(name: str, value: float, least: float, most: float) -> None:
         raise EdgeAsrError(f"{name} must be from {least} to {most}, not {value}")
 
 
-def _open(blobs: list[bytes], nbest: int) -> "Decoder | ParallelDecoder":
+def _open(
+    blobs: list[bytes],
+    nbest: int,
+    rescore: StrPath | None = None,
+    dictionary: StrPath | None = None,
+) -> "Decoder | ParallelDecoder | RescoringDecoder":
+    if rescore is not None:
+        from edge_asr._rescore import RescoringDecoder
+
+        return RescoringDecoder(lambda readings: _open(blobs, readings), nbest, rescore, dictionary)
     if len(blobs) == 1:
         return Decoder(blobs[0], nbest)
     from edge_asr._parallel import ParallelDecoder
@@ -45,7 +55,8 @@ class Recognizer:
 
     Given several, it decodes with all and takes the most likely. `model`, `dictionary` and `wake`
     are for grammars. `threshold` is the least confidence to accept; 0 forces a choice. `nbest`
-    above 1 adds alternatives. The other options are the timeouts of a stream, in seconds.
+    above 1 adds alternatives, and `rescore` names a model whose rescorer reorders the best
+    readings. The other options are the timeouts of a stream, in seconds.
 
     One thread at a time may give it audio; any may use `partial` and `activate`.
     """
@@ -59,6 +70,7 @@ class Recognizer:
         wake: str | None = None,
         threshold: float | None = None,
         nbest: int = 1,
+        rescore: StrPath | None = None,
         complete_pause: float | None = None,
         extensible_pause: float | None = None,
         incomplete_pause: float | None = None,
@@ -81,7 +93,7 @@ class Recognizer:
             raise EdgeAsrError("a recognizer needs a blob or a grammar")
         blobs = [load_blob(each, model=model, dictionary=dictionary, wake=wake) for each in sources]
         # Two decoders, so that recognizing a clip leaves a stream undisturbed.
-        self._live, self._single = _open(blobs, nbest), _open(blobs, nbest)
+        self._live, self._single = (_open(blobs, nbest, rescore, dictionary) for _ in range(2))
         for option, value in options.items():
             self._live.set(option, value)
             self._single.set(option, value)
