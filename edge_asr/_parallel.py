@@ -2,6 +2,7 @@
 
 from collections import deque
 from collections.abc import Collection, Sequence
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,6 +16,7 @@ from edge_asr._result import Result
 _STEP = 800
 _STEPS_PER_SECOND = lib.EASR_SAMPLE_RATE // _STEP
 _REMEMBERED_STEPS = 600 * _STEPS_PER_SECOND
+_LEAST_FOR_THREADS = lib.EASR_SAMPLE_RATE // 4
 _QUANTIZER_SHAPE_BYTES = 6  # its kind, streams, frame rate, look-ahead and codes
 
 
@@ -27,11 +29,14 @@ class ParallelDecoder:
         shapes = {split_sections(blob)["QUAN"][:_QUANTIZER_SHAPE_BYTES] for blob in blobs}
         self._by_likelihood = len(shapes) == 1
         self.intents = tuple(dict.fromkeys(name for d in self._decoders for name in d.intents))
+        self._is_single = False
         # Likelihoods must be summed over the same frames.
         self.set(lib.EASR_IDLE_GATE, False)
         self.reset()
 
     def set(self, option: int, value: int) -> None:
+        if option == lib.EASR_SINGLE_UTTERANCE:
+            self._is_single = bool(value)
         for decoder in self._decoders:
             decoder.set(option, value)
 
@@ -48,6 +53,9 @@ class ParallelDecoder:
         self._baselines = deque([[0.0] * len(self._decoders)], _REMEMBERED_STEPS)
 
     def feed(self, samples: NDArray[np.int16]) -> list[Result]:
+        if self._is_single:
+            self._feed_all(samples)
+            return []
         results = []
         while len(samples):
             piece, samples = np.split(samples, [_STEP - self._samples % _STEP])
@@ -75,6 +83,15 @@ class ParallelDecoder:
     def partial(self) -> Result | None:
         partials = [partial for decoder in self._decoders if (partial := decoder.partial())]
         return max(partials, key=lambda partial: partial.score, default=None)
+
+    def _feed_all(self, samples: NDArray[np.int16]) -> None:
+        """On a thread each, unless there is too little audio to repay starting them."""
+        if len(samples) < _LEAST_FOR_THREADS:
+            for decoder in self._decoders:
+                decoder.feed(samples)
+            return
+        with ThreadPoolExecutor(len(self._decoders)) as threads:
+            list(threads.map(lambda decoder: decoder.feed(samples), self._decoders))
 
     def _merit(self, result: Result, likelihood: float) -> tuple[bool, bool, float]:
         measure = likelihood if self._by_likelihood else result.confidence

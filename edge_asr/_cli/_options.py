@@ -35,6 +35,9 @@ def add_source_options(parser: argparse.ArgumentParser) -> None:
         help="decode with this too and take the most likely; may be repeated",
     )
     parser.add_argument(
+        "--rescore", metavar="M.eam", help="reorder the best readings with this model's rescorer"
+    )
+    parser.add_argument(
         "--threshold",
         type=float,
         metavar="T",
@@ -54,8 +57,8 @@ def add_recognizer_options(parser: argparse.ArgumentParser) -> None:
 
 def source_options(args: argparse.Namespace) -> dict[str, Any]:
     """The keywords that `Recognizer` and `evaluate` share."""
-    options = {name: getattr(args, name) for name in ("model", "dictionary", "wake", "threshold")}
-    return {"source": [args.blob, *args.also], **options}
+    names = ("model", "dictionary", "wake", "threshold", "rescore")
+    return {"source": [args.blob, *args.also], **{name: getattr(args, name) for name in names}}
 
 
 def timeout_options(args: argparse.Namespace) -> dict[str, Any]:

@@ -27,6 +27,7 @@ def evaluate(
     model: StrPath | None = None,
     dictionary: StrPath | None = None,
     wake: str | None = None,
+    rescore: StrPath | None = None,
     jobs: int | None = None,
     cluster: str | None = None,
 ) -> dict[str, Any]:
@@ -38,9 +39,13 @@ def evaluate(
     sources: list[Any] = list(source) if isinstance(source, list | tuple) else [source]
     others = [other] if isinstance(other, str | os.PathLike) else list(other)
     if report is not None:
-        _check_report_path(Path(report), [*sources, corpus, *others, model, dictionary])
+        _check_report_path(Path(report), [*sources, corpus, *others, model, dictionary, rescore])
     blobs = [load_blob(each, model=model, dictionary=dictionary, wake=wake) for each in sources]
     setup = Setup(blobs, Recognizer(blobs, threshold=threshold).threshold)
+    if rescore is not None:
+        from edge_asr._rescore import load_rescoring_model
+
+        setup = setup._replace(rescore=load_rescoring_model(rescore, dictionary))
     trials = _read_labelled(corpus)
     trials += [Trial(utterance, False) for path in others for utterance in read_corpus(path)]
     if jobs is None and cluster is None and fits_one_batch(trials):

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from edge_asr._audio import SAMPLE_RATE, blocks
 from edge_asr._corpus import Utterance
@@ -23,6 +23,7 @@ class Trial(NamedTuple):
 class Setup(NamedTuple):
     blobs: list[bytes]
     threshold: float
+    rescore: Any = None  # a loaded model, since a worker may not see its file
 
 
 class Decoded(NamedTuple):
@@ -51,7 +52,7 @@ def _absolute(utterance: Utterance) -> Utterance:
 
 
 def _decode_batch(setup: Setup, batch: list[Trial]) -> list[Decoded | AudioError]:
-    recognizer = Recognizer(setup.blobs, threshold=setup.threshold)
+    recognizer = Recognizer(setup.blobs, threshold=setup.threshold, rescore=setup.rescore)
     outputs: list[Decoded | AudioError] = []
     for utterance, is_command in batch:
         try:

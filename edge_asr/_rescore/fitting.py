@@ -56,7 +56,10 @@ def check_rescorer(name: str, quantizer: str) -> None:
     if name not in KINDS:
         raise EdgeAsrError(f"rescorer must be one of {', '.join(KINDS)}, not {name!r}")
     if quantizer != "kmeans":
-        raise EdgeAsrError("a rescorer models cepstra, so it needs --quantizer kmeans")
+        raise EdgeAsrError(
+            f"a rescorer models cepstra, which the {quantizer} quantizer does not give; "
+            "add --quantizer kmeans"
+        )
 
 
 def fit_rescorer(model: Model, name: str, run: Run, seed: int = 0) -> Model:

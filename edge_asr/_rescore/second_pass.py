@@ -2,13 +2,14 @@
 
 import os
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from edge_asr._audio import Samples
 from edge_asr._errors import EdgeAsrError, warn
 from edge_asr._files import StrPath
-from edge_asr._lexicon import Lexicon
+from edge_asr._lexicon import Lexicon, read_dictionary
 from edge_asr._model import Model, load_model
 from edge_asr._model.quantizer import mel_frames
 from edge_asr._rescore.kinds import read_rescorer
@@ -17,6 +18,15 @@ from edge_asr._result import Result
 from edge_asr._text import fold
 from edge_asr._train.alignment import Aligner
 from edge_asr._train.transcript import GraphBuilder
+
+
+def load_rescoring_model(path: StrPath, dictionary: StrPath | None) -> Model:
+    """Checked, and with the dictionary in it, so that it can be sent to workers by itself."""
+    model = load_model(path)
+    read_rescorer(model, os.fspath(path))
+    entries = {} if dictionary is None else read_dictionary(dictionary)
+    own = {word: list(map(list, variants)) for word, variants in entries.items()}
+    return replace(model, pronunciations=model.pronunciations | own)
 
 
 class SecondPass:
