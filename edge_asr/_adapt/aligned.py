@@ -75,7 +75,7 @@ class Prototypes:
             books.append(book.T)
         codebooks: NDArray[np.int8] = np.rint(np.vstack(books)).clip(-128, 127).astype(np.int8)
         quantizer = replace(model.quantizer, codebooks=codebooks)
-        return replace(with_densities(model, densities), quantizer=quantizer)
+        return with_densities(model, densities, speech, quantizer)
 
 
 def _match(clip: Clip, repetitions: Sequence[Clip]) -> _Match:

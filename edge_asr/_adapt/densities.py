@@ -5,14 +5,18 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from edge_asr._adapt.speech import Floats
+from edge_asr._adapt.speech import Floats, Speech
 from edge_asr._model import Model
 from edge_asr._model.quantizer import Quantizer
 from edge_asr._train.densities import log_densities, normalised
 from edge_asr._train.recipe import Recipe
 
-_SPREAD = 1.0
+_KERNEL_WIDTH = 0.4  # of the usual squared distance from a code word to the next
+_CONTRAST_CLIPS, _CONTRAST_FRAMES = 12, 200
+_RIVAL_QUANTILE = 0.9
+_MOST_SHARPENING = 4.0
 
 
 def code_words(quantizer: Quantizer) -> list[Floats]:
@@ -25,12 +29,16 @@ def squared_distances(points: Floats, others: Floats) -> Floats:
     return np.maximum(lengths - 2 * points @ others.T, 0)
 
 
+def _kernel_width(words: Floats) -> float:
+    spacings = np.partition(squared_distances(words, words), 1)[:, 1]
+    return _KERNEL_WIDTH * (float(np.median(spacings)) + 1)
+
+
 def soft_codes(points: Floats, words: Floats) -> Floats:
     """Each point shared among the code words near it, since a few frames hit few of the codes."""
-    spacing = np.median(np.partition(squared_distances(words, words), 1)[:, 1]) + 1
     distances = squared_distances(points, words)
     distances -= distances.min(axis=1, keepdims=True)
-    return normalised(np.exp(np.maximum(-distances / (_SPREAD * spacing), -30)))
+    return normalised(np.exp(np.maximum(-distances / _kernel_width(words), -30)))
 
 
 def densities_of(model: Model) -> Floats:
@@ -38,8 +46,24 @@ def densities_of(model: Model) -> Floats:
     return normalised(np.maximum(np.exp(model.scores) - Recipe.floor / model.quantizer.codes, 0))
 
 
-def with_densities(model: Model, densities: Floats) -> Model:
-    return replace(model, scores=log_densities(normalised(densities), Recipe.floor))
+def with_densities(
+    model: Model, densities: Floats, speech: Speech, quantizer: Quantizer | None = None
+) -> Model:
+    """Mapping and moving blur the tables, and then wrong words no longer score far enough behind
+    to be rejected. So the tables are sharpened until their contrast is what it was."""
+    scores = log_densities(normalised(densities), Recipe.floor)
+    blurred = replace(model, scores=scores, quantizer=quantizer or model.quantizer)
+    power = np.clip(_contrast(model, speech) / _contrast(blurred, speech), 1, _MOST_SHARPENING)
+    scores = scores * np.float32(power)
+    return replace(blurred, scores=scores - np.log(np.exp(scores).sum(axis=2, keepdims=True)))
+
+
+def _contrast(model: Model, speech: Speech) -> float:
+    """How far a frame's best state lies ahead of its plausible rivals, on average."""
+    clips = speech.clips[:: -(-len(speech.clips) // _CONTRAST_CLIPS)]
+    codes = np.vstack([clip.heard_by(model.quantizer)[1] for clip in clips])
+    scores = model.frame_scores(codes[:: -(-len(codes) // _CONTRAST_FRAMES)])
+    return float(np.mean(scores.max(axis=1) - np.quantile(scores, _RIVAL_QUANTILE, axis=1))) + 1e-3
 
 
 class Moments(NamedTuple):
@@ -60,14 +84,20 @@ def moments(model: Model) -> Moments:
     return Moments(means, 0.8 * variances + 0.2 * variances.mean(axis=0) + 1)
 
 
-_GAIN = 1.0
+def moved(model: Model, moves: Floats) -> Floats:
+    """The densities with each state's mean moved: a code's probability goes to the codes near its
+    own word plus the move. That Gaussian kernel is the product of one that all states share and a
+    pull toward each code, so no state needs a matrix of its own."""
+    densities = densities_of(model)
+    for stream, words in enumerate(code_words(model.quantizer)):
+        width = np.float64(_kernel_width(words))
+        shared = _exp(-squared_distances(words, words) / width)
+        pulls = _exp(2 * moves[:, model.quantizer.slices[stream]] @ words.T / width)
+        densities[:, stream] = pulls * ((densities[:, stream] / (pulls @ shared)) @ shared)
+    return densities
 
 
-def moved(model: Model, moves: Floats) -> Model:
-    """Move each state's mean. Multiplying by exp(move / variance * word) does that to a Gaussian,
-    and keeps the rest of the table's shape."""
-    slopes = _GAIN * (moves / moments(model).variances).astype(np.float32)
-    streams = zip(model.quantizer.slices, code_words(model.quantizer), strict=True)
-    tilts = np.stack([slopes[:, dims] @ words.T for dims, words in streams], axis=1)
-    tilted = densities_of(model) * np.exp(np.maximum(tilts - tilts.max(axis=2, keepdims=True), -30))
-    return with_densities(model, tilted / tilted.max(axis=2, keepdims=True))
+def _exp(exponents: NDArray[np.floating]) -> NDArray[np.float64]:
+    """Scaled to a peak of 1 in each row, and large enough that products stay above 0."""
+    relative = exponents - exponents.max(axis=1, keepdims=True)
+    return np.exp(np.maximum(relative, -300), dtype=np.float64)

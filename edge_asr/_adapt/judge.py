@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from scipy.special import expit
+from scipy.special import softmax
 
 from edge_asr._adapt.speech import Clip
 from edge_asr._blob import pack_blob
@@ -21,9 +21,15 @@ _TOKENS = 1000
 _CLEAR_LEAD = 1 / 16  # of the beam
 
 
+class Reading(NamedTuple):
+    words: tuple[str, ...]
+    certainty: float  # its confidence, lessened when a rival scores nearly as well
+
+
 class Verdict(NamedTuple):
     is_error: bool  # wrong or rejected
     doubt: float  # 0 to 1: a smooth form of that, which tells models apart when errors are few
+    backward: float  # the confidence in the clip played backward, which is speech and no command
 
 
 class Judge:
@@ -50,17 +56,26 @@ class Judge:
             results.append(decoder.finish_single())
         return results
 
+    def guesses(self, model: Model, clips: Sequence[Clip]) -> list[Reading]:
+        """Each clip's best reading."""
+        return [_readings(result, model)[0] for result in self.recognize(model, clips, nbest=2)]
+
     def verdicts(self, model: Model, clips: Sequence[Clip]) -> list[Verdict]:
-        results = self.recognize(model, clips, nbest=2)
-        scale = _CLEAR_LEAD * model.settings.beam
-        return [_verdict(r, clip.words, scale) for r, clip in zip(results, clips, strict=True)]
+        forward = self.recognize(model, clips, nbest=2)
+        backward = self.recognize(model, [clip.backward for clip in clips])
+        verdicts = []
+        for clip, result, other in zip(clips, forward, backward, strict=True):
+            readings = _readings(result, model)
+            is_right = result.accepted and readings[0].words == clip.words
+            certainty = sum(r.certainty for r in readings if r.words == clip.words)
+            verdicts.append(Verdict(not is_right, 1 - certainty, other.confidence))
+        return verdicts
 
 
-def _verdict(result: Result, said: tuple[str, ...], scale: float) -> Verdict:
+def _readings(result: Result, model: Model) -> list[Reading]:
     sentences = [result._unrejected or result, *result.alternatives]
-    right = next((s for s in sentences if split_words(s.text) == said), None)
-    if right is None:
-        return Verdict(True, 1.0)
-    lead = min((right.score - s.score for s in sentences if s is not right), default=float("inf"))
-    is_right = result.accepted and right is sentences[0]
-    return Verdict(not is_right, 1 - right.confidence * float(expit(lead / scale)))
+    shares = softmax([s.score / (_CLEAR_LEAD * model.settings.beam) for s in sentences])
+    return [
+        Reading(split_words(sentence.text), sentence.confidence * float(share))
+        for sentence, share in zip(sentences, shares, strict=True)
+    ]

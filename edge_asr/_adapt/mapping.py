@@ -7,8 +7,8 @@ from edge_asr._adapt.speech import Speech
 from edge_asr._model import SILENCE, Model
 from edge_asr._train.densities import normalised
 
-_IDENTITY_FRAMES = 4.0  # what leaving a code alone weighs in its row of the matrix
-_PHONE_FRAMES = 100.0  # With this many frames a phone's own matrix has half of the weight.
+_IDENTITY_FRAMES = 2.0  # what leaving a code alone weighs in its row of the matrix
+_PHONE_FRAMES = 50.0  # With this many frames a phone's own matrix has half of the weight.
 
 
 def map_spectra(model: Model, speech: Speech, strength: float) -> Model:
@@ -29,4 +29,4 @@ def map_spectra(model: Model, speech: Speech, strength: float) -> Model:
             weight = frames[rows].sum() / (frames[rows].sum() + _PHONE_FRAMES / strength)
             after[states] += weight * (before[states] @ matrix - after[states])
         densities[:, stream] = after
-    return with_densities(model, densities)
+    return with_densities(model, densities, speech)

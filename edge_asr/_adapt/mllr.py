@@ -5,14 +5,16 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from edge_asr._adapt.densities import moments, moved
+from edge_asr._adapt.densities import moments, moved, with_densities
+from edge_asr._adapt.logits import output_layer, refitted
 from edge_asr._adapt.speech import Floats, Speech
 from edge_asr._model import Model
 
 _LEAST_CLASS_FRAMES = 300
 _DEEPEST = 6  # 64 leaves
 _PRIOR_FRAMES = 100.0
-_BIAS = 3.0
+_TRANSFORM_VARIANCE = 2e-3
+_BIAS = 3.0  # the constant input; above 1, so that a shift is trusted sooner than a rotation
 
 
 def regression_classes(
@@ -51,4 +53,15 @@ def mllr_densities(model: Model, speech: Speech, strength: float) -> Model:
         targets = weighted @ (wanted - moves)[rows].T[:, :, None]
         transform = np.linalg.solve(weighted @ inputs[rows] + prior, targets)[:, :, 0]
         moves[members] += inputs[members] @ transform.T
-    return moved(model, moves)
+    return with_densities(model, moved(model, moves), speech)
+
+
+def mllr_logits(model: Model, speech: Speech, strength: float) -> Model:
+    """A transform of the states' weights is an affine map of the vector. Classes add their own."""
+    weights = output_layer(model).weights
+    states = np.arange(len(weights))
+    inputs = np.pad(weights / weights.std(), ((0, 0), (0, 1)), constant_values=1)
+    frames = np.bincount(speech.states, minlength=len(states)).astype(np.float32)
+    classes = regression_classes(weights, frames, states)
+    ties = np.hstack([inputs * np.isin(states, members)[:, None] for members in classes])
+    return refitted(model, speech, ties * (_TRANSFORM_VARIANCE * strength) ** 0.5)

@@ -1,19 +1,21 @@
 """A speaker's clips, and the states that their frames belong to."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
+from edge_asr._audio import SAMPLE_RATE
 from edge_asr._corpus import Utterance
 from edge_asr._errors import CorpusError, EdgeAsrError, ModelError, warn
 from edge_asr._files import StrPath
 from edge_asr._lexicon import Lexicon
 from edge_asr._model import Model
-from edge_asr._model.quantizer import Quantizer, mel_frames
+from edge_asr._model.quantizer import HOP, Quantizer, mel_frames
 from edge_asr._train.alignment import Aligner
 from edge_asr._train.shards import Problem, readable
 
@@ -28,6 +30,15 @@ class Clip:
     mel: NDArray[np.int16]
     quantizer: Quantizer  # the one that gave `quantized`
     quantized: tuple[NDArray[np.int8], NDArray[np.uint8]]
+
+    @property
+    def seconds(self) -> float:
+        return len(self.mel) * HOP / SAMPLE_RATE
+
+    @cached_property
+    def backward(self) -> "Clip":
+        mel = self.mel[::-1]
+        return replace(self, words=(), mel=mel, quantized=self.quantizer.quantize(mel))
 
     def heard_by(self, quantizer: Quantizer) -> tuple[NDArray[np.int8], NDArray[np.uint8]]:
         """Its vectors and codes."""
@@ -103,7 +114,9 @@ class Labeller:
 
     def _learn(self, word: str) -> None:
         if word not in self._pronunciations:
-            variants = [()] if self._lexicon is None else self._lexicon.pronunciations(word)
+            variants: list[tuple[str, ...]] = [()]
+            if self._lexicon is not None:
+                variants = self._lexicon.pronunciations(word)
             known = [phones for phones in variants if self._can_say(word, phones)]
             # With none left, aligning names the sound that the model lacks.
             self._pronunciations[word] = known or variants

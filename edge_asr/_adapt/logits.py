@@ -1,0 +1,84 @@
+"""A learned model's tables, seen as a softmax layer over the vector before coding."""
+
+from dataclasses import replace
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.optimize import minimize
+
+from edge_asr._adapt.speech import Floats, Speech
+from edge_asr._model import Model
+
+_PRIOR_POWER = 0.5  # of the states' priors, which training has divided out of the tables
+_UNHEARD_SHARE = 1e-4  # of the frames, for the states that the clips lack
+_MOST_FRAMES = 6000
+_ITERATIONS = 12
+
+
+class OutputLayer(NamedTuple):
+    centre: Floats
+    spread: Floats
+    weights: Floats  # (states, dimensions), for standardised vectors
+    biases: Floats
+
+    def standardised(self, vectors: Floats) -> Floats:
+        return (vectors - self.centre) / self.spread
+
+    def logits(self, vectors: Floats) -> Floats:
+        return self.standardised(vectors) @ self.weights.T + self.biases
+
+
+@lru_cache(maxsize=2)
+def output_layer(model: Model) -> OutputLayer:
+    """The tables are linear in the code words, so a least-squares fit gives the layer back."""
+    books = model.quantizer.codebooks.astype(np.float32).T
+    centre, spread = books.mean(axis=0), books.std(axis=0) + 1e-3
+    words = (books - centre) / spread
+    tables = model.scores - model.scores.mean(axis=0)
+    streams = enumerate(model.quantizer.slices)
+    weights = np.hstack([tables[:, k] @ np.linalg.pinv(words[:, dims].T) for k, dims in streams])
+    return OutputLayer(centre, spread, weights, tables.mean(axis=2).sum(axis=1))
+
+
+def prior_shift(model: Model, states: NDArray[np.int32]) -> Floats:
+    """Turns logits into posteriors for the clips' own mix of states. Without it, a model would
+    learn that the speaker's few commands are all that is ever said, and reject nothing."""
+    trained = (model.occupancy + 10) / (model.occupancy + 10).sum()
+    here = np.bincount(states, minlength=len(trained)) / len(states) + _UNHEARD_SHARE * trained
+    return (np.log(here) - _PRIOR_POWER * np.log(trained)).astype(np.float32)
+
+
+def posteriors(logits: Floats) -> Floats:
+    # The limit keeps out denormal numbers, which are slow.
+    shares = np.exp(np.maximum(logits - logits.max(axis=1, keepdims=True), -30))
+    return shares / shares.sum(axis=1, keepdims=True)
+
+
+def refitted(model: Model, speech: Speech, ties: Floats) -> Model:
+    """Add `ties` (states, any) times a matrix to the layer. The matrix has a unit Gaussian prior,
+    and otherwise makes each frame's state as probable as it can."""
+    layer = output_layer(model)
+    some = slice(None, None, -(-len(speech.states) // _MOST_FRAMES))
+    vectors, states = speech.vectors[some], speech.states[some]
+    inputs = np.pad(layer.standardised(vectors), ((0, 0), (0, 1)), constant_values=1)
+    before = layer.logits(vectors) + prior_shift(model, states)
+    right, ties = (np.arange(len(states)), states), ties.astype(np.float32)
+
+    def changes(matrix: NDArray[np.float64]) -> Floats:
+        return ties @ matrix.reshape(-1, inputs.shape[1]).astype(np.float32)
+
+    def loss(matrix: NDArray[np.float64]) -> tuple[float, NDArray[np.float64]]:
+        slopes = posteriors(before + inputs @ changes(matrix).T)
+        value = matrix @ matrix / 2 - np.log(slopes[right]).sum(dtype=np.float64)
+        slopes[right] -= 1
+        return value, matrix + (ties.T @ (slopes.T @ inputs)).ravel()
+
+    start, options = np.zeros(ties.shape[1] * inputs.shape[1]), {"maxiter": _ITERATIONS}
+    change = changes(minimize(loss, start, jac=True, method="L-BFGS-B", options=options).x)
+    quantizer = model.quantizer
+    words = layer.standardised(quantizer.codebooks.T.astype(np.float32))
+    tilts = np.stack([change[:, dims] @ words[:, dims].T for dims in quantizer.slices], axis=1)
+    scores = model.scores + tilts + change[:, -1:, None] / quantizer.streams
+    return replace(model, scores=scores.astype(np.float32))

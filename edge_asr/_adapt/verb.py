@@ -1,0 +1,166 @@
+"""`edge_asr.adapt`: check the request, choose how to adapt, and write the model."""
+
+import os
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from edge_asr._adapt.aligned import Prototypes
+from edge_asr._adapt.judge import Judge
+from edge_asr._adapt.methods import UNSUPERVISED, Method, check_method, methods_for
+from edge_asr._adapt.selection import FOLDS, cross_validate
+from edge_asr._adapt.speech import Clip, Labeller, read_clips
+from edge_asr._adapt.unsupervised import self_taught
+from edge_asr._corpus import Utterance, read_corpus
+from edge_asr._errors import CorpusError, EdgeAsrError, warn
+from edge_asr._files import StrPath
+from edge_asr._grammar import perplexity, read_grammar
+from edge_asr._grammar.build import graph_of_expression
+from edge_asr._grammar.graph import WordGraph
+from edge_asr._grammar.syntax import Choice, Series, Word
+from edge_asr._model import Model, load_model, save_model
+from edge_asr._model.archive import model_path
+from edge_asr._text import fold
+
+
+def adapt(
+    corpus: StrPath,
+    output: StrPath,
+    *,
+    model: StrPath | None = None,
+    method: str | None = None,
+    grammar: StrPath | None = None,
+    prototypes: StrPath | None = None,
+    dictionary: StrPath | None = None,
+) -> dict[str, Any]:
+    """Fit a model to the recordings in `corpus`, and write it to `output`.
+
+    Cross-validation picks the strength, and the method unless one is named. If none helps, `output`
+    is the model unchanged. Recordings without transcripts need `grammar`, and the method "aligned"
+    needs `prototypes`: the same sentences by other speakers. Returns what `--json` prints.
+    """
+    original = load_model(model)
+    if method is not None:
+        check_method(method, original, has_prototypes=prototypes is not None)
+    if prototypes is not None:
+        check_method("aligned", original, has_prototypes=True)
+    utterances = read_corpus(corpus)
+    inputs = [model_path(model), corpus, grammar, prototypes, dictionary]
+    _check_output(output, [*inputs, *(utterance.path for utterance in utterances)])
+    words = None if grammar is None else read_grammar(grammar)
+    if words is None:
+        utterances = _transcribed(utterances, corpus)
+
+    clips = read_clips(utterances, original.quantizer)
+    models = None if prototypes is None else _read_prototypes(prototypes, clips, original)
+    methods = methods_for(original, models)
+    try:
+        fitted, summary = adapt_to_clips(original, clips, methods, method, words, dictionary)
+    except CorpusError as error:
+        raise CorpusError(f"{os.fspath(corpus)}: {error}") from error
+    save_model(fitted, output)
+    return summary
+
+
+def adapt_to_clips(
+    model: Model,
+    clips: Sequence[Clip],
+    methods: dict[str, Method],
+    named: str | None = None,
+    grammar: WordGraph | None = None,
+    dictionary: StrPath | None = None,
+) -> tuple[Model, dict[str, Any]]:
+    labeller = Labeller(model, dictionary)
+    known = labeller.usable([clip for clip in clips if clip.words])
+    unknown = [clip for clip in clips if not clip.words]
+    judge = None if grammar is None else Judge(grammar, model, dictionary)
+    summary: dict[str, Any] = {"method": None, "strength": None, "clips": 0, "seconds": 0.0}
+    summary |= {"error_before": None, "error_after": None}
+    if len(known) >= FOLDS:
+        referee = judge if grammar and _can_say(grammar, known) else None
+        referee = referee or Judge(phrase_list(known), model, dictionary)
+        tried = {named: methods[named]} if named else _safe(methods, grammar, known)
+        before, best = cross_validate(model, known, tried, labeller, referee)
+        best = best if named or best.improves_on(before) else before
+        summary |= {"error_before": before.error, "error_after": best.error}
+        if best.method is None or best.strength is None:
+            return model, summary
+        method, strength = best.method, best.strength
+    elif unknown:
+        method, strength = named or UNSUPERVISED[model.quantizer.kind], 1.0
+    else:
+        raise CorpusError(f"adapting needs {FOLDS} usable recordings, and there are {len(known)}")
+
+    def learn(guessed: list[Clip]) -> Model:
+        return methods[method](
+            model, labeller.label(model, known + labeller.usable(guessed)), strength
+        )
+
+    fitted, guessed = learn([]) if known else model, list[Clip]()
+    if judge and unknown:
+        fitted, guessed = self_taught(fitted, unknown, judge, learn)
+    if fitted is model:
+        return model, summary
+    used = known + guessed
+    record = {"method": method, "strength": strength, "clips": len(used)}
+    summary |= record | {"seconds": round(sum(clip.seconds for clip in used), 2)}
+    return replace(fitted, about=model.about | {"adapted": record}), summary
+
+
+def _safe(
+    methods: dict[str, Method], grammar: WordGraph | None, clips: Sequence[Clip]
+) -> dict[str, Method]:
+    """MAP favours the words that were said over all others, which held-out clips cannot show."""
+    said = {word for clip in clips for word in clip.words}
+    is_covered = grammar is not None and said.issuperset(map(fold, grammar.places))
+    return {name: method for name, method in methods.items() if is_covered or name != "map"}
+
+
+def _check_output(output: StrPath, inputs: Sequence[StrPath | None]) -> None:
+    target = Path(output)
+    if target.is_dir() or not target.absolute().parent.is_dir():
+        raise EdgeAsrError(f"{target}: cannot write: not a file in an existing folder")
+    if target.exists() and any(p and os.path.exists(p) and target.samefile(p) for p in inputs):
+        raise EdgeAsrError(f"{target}: adapting never overwrites an input; choose another name")
+
+
+def _transcribed(utterances: list[Utterance], corpus: StrPath) -> list[Utterance]:
+    kept = [utterance for utterance in utterances if utterance.words]
+    advice = "to learn from what is recognized in them, give --grammar"
+    if not kept:
+        raise CorpusError(f"{os.fspath(corpus)}: the recordings have no transcripts; {advice}")
+    if blank := len(utterances) - len(kept):
+        warn(f"{os.fspath(corpus)}: skipped recordings with no transcript ({blank}); {advice}")
+    return kept
+
+
+def _read_prototypes(corpus: StrPath, clips: Sequence[Clip], model: Model) -> Prototypes:
+    said, own = {clip.words for clip in clips}, {clip.name for clip in clips}
+    useful = [
+        utterance
+        for utterance in read_corpus(corpus)
+        # Without transcripts, any sentence may turn out to have been said.
+        if utterance.words and said & {utterance.words, ()} and str(utterance.path) not in own
+    ]
+    readable = [clip for clip in read_clips(useful, model.quantizer) if len(clip.quantized[0])]
+    if not readable:
+        raise CorpusError(f"{os.fspath(corpus)}: no prototype says any of the speaker's sentences")
+    return Prototypes(readable)
+
+
+def _can_say(grammar: WordGraph, clips: Sequence[Clip]) -> bool:
+    for clip in clips:
+        if perplexity(grammar, [clip.words]) is None:
+            warn(
+                f"{clip.name}: the grammar cannot say {' '.join(clip.words)!r}, so methods are "
+                "compared on a list of the transcripts"
+            )
+            return False
+    return True
+
+
+def phrase_list(clips: Sequence[Clip]) -> WordGraph:
+    places = {clip.words: clip.name for clip in clips}
+    phrases = Choice([Series([Word(w, place) for w in words]) for words, place in places.items()])
+    return graph_of_expression(phrases, "the transcripts")
