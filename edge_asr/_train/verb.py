@@ -54,8 +54,10 @@ def train(
         from edge_asr._rescore.fitting import check_rescorer, fit_rescorer
 
         check_rescorer(rescorer, recipe.quantizer)
-    if clusters is not None and (clusters < 2 or recipe.quantizer != "kmeans"):
-        raise EdgeAsrError("--clusters must be at least 2, and needs --quantizer kmeans")
+    if clusters is not None and clusters < 2:
+        raise EdgeAsrError("--clusters must be at least 2")
+    if clusters is not None and recipe.quantizer != "kmeans":
+        raise EdgeAsrError("--clusters needs k-means codes: add --quantizer kmeans")
     paths = [corpora] if isinstance(corpora, str | os.PathLike) else corpora
     if Path(output).is_dir() or not Path(output).absolute().parent.is_dir():
         raise EdgeAsrError(f"{os.fspath(output)}: cannot write: not a file in an existing folder")
