@@ -1,10 +1,13 @@
 """Sample type, channels and rate, converted alike however the input is cut into chunks."""
 
+from fractions import Fraction
+
 import numpy as np
 import soxr
 from numpy.typing import NDArray
 
 from edge_asr._audio.mixer import Mixer
+from edge_asr._audio.resampler import Resampler
 from edge_asr._errors import AudioError
 
 SAMPLE_RATE = 16_000
@@ -37,10 +40,7 @@ class Converter:
         self._odd_byte = b""
         self._part_frame: np.ndarray = np.empty(0, np.int16)
         self._mixer: Mixer | None = None
-        self._resampler = None
-        if self.rate != SAMPLE_RATE:
-            # Floats, because soxr dithers its 16-bit output at random.
-            self._resampler = soxr.ResampleStream(self.rate, SAMPLE_RATE, 1, dtype="float32")
+        self._resampler = None if self.rate == SAMPLE_RATE else _open_resampler(self.rate)
 
     def convert(self, chunk: Chunk) -> Samples:
         frames = self._frames(chunk)
@@ -75,9 +75,15 @@ class Converter:
         return array[:whole].reshape(-1, self._channels)
 
     def _resample(self, mono: NDArray[np.float32], last: bool = False) -> Samples:
-        if self._resampler:
-            mono = self._resampler.resample_chunk(mono, last=last)
-        return np.rint(mono).clip(-_FULL_SCALE, _FULL_SCALE - 1).astype(np.int16)
+        samples = self._resampler.resample_chunk(mono, last=last) if self._resampler else mono
+        return np.rint(samples).clip(-_FULL_SCALE, _FULL_SCALE - 1).astype(np.int16)
+
+
+def _open_resampler(rate: float) -> Resampler | soxr.ResampleStream:
+    if Resampler.suits(ratio := Fraction(rate) / SAMPLE_RATE):
+        return Resampler(ratio)
+    # Floats, because soxr dithers its 16-bit output at random.
+    return soxr.ResampleStream(rate, SAMPLE_RATE, 1, dtype="float32")
 
 
 def is_bytes(source: object) -> bool:

@@ -1,5 +1,7 @@
 """The frame headers of MP3."""
 
+import re
+
 from edge_asr._audio.stream import Stream
 
 _RATES = (44_100, 48_000, 32_000)
@@ -19,6 +21,16 @@ def frame_bytes(header: bytes) -> int:
     kilobits = (_MPEG1_KILOBITS if version == 3 else _MPEG2_KILOBITS)[bit_rate - 1]
     padding = header[2] >> 1 & 1
     return (288_000 if version == 0 else 144_000) * kilobits // _RATES[rate] + padding
+
+
+def declared_bytes(stream: Stream) -> int:
+    """The size that a Xing frame gives, or 0."""
+    start = _skip_id3(stream)
+    # The two lowest flags announce a count of frames and then one of bytes.
+    found = re.search(
+        rb"(?s)(?:Xing|Info)\0\0\0[\x03\x07\x0b\x0f]....(....)", stream.peek(start, 54)
+    )
+    return int.from_bytes(found[1]) if found else 0
 
 
 def declare_length(stream: Stream) -> None:

@@ -10,6 +10,7 @@ import numpy as np
 import soundfile
 
 from edge_asr._audio import mp3
+from edge_asr._audio.lengths import declared_bytes
 from edge_asr._audio.stream import Stream
 from edge_asr._errors import AudioError, warn
 
@@ -26,16 +27,17 @@ class _Sound(soundfile.SoundFile):
 
 @contextmanager
 def open_sound(stream: Stream, kind: str) -> Iterator[soundfile.SoundFile]:
+    declared = declared_bytes(stream, kind)
     if kind == "MP3":
         mp3.declare_length(stream)
-    with stream.rewound() as file:
+    with stream.rewound() as (file, size):
         try:
             sound = _Sound(file)
         except soundfile.SoundFileError as error:
             raise AudioError(f"cannot read this {kind} file; {conversion_hint(stream)}") from error
         try:
             with sound:
-                if _CUT_OGG_LOG.search(sound.extra_info):
+                if size < declared or _CUT_OGG_LOG.search(sound.extra_info):
                     warn(f"{stream.name}: the {kind} data seems to be cut short")
                 yield sound
         except soundfile.SoundFileError as error:

@@ -42,18 +42,19 @@ class Stream:
             yield data
 
     @contextmanager
-    def rewound(self) -> Iterator[IO[bytes] | int]:
-        """The whole input as a seekable file, or as a descriptor that the caller must close."""
+    def rewound(self) -> Iterator[tuple[IO[bytes] | int, int]]:
+        """The input and its size: a seekable file, or a descriptor that the caller must close."""
         raw = getattr(self._file, "raw", self._file)
         if isinstance(raw, io.FileIO) and self._is_whole_file:
-            self._file.seek(0, os.SEEK_END)  # Empties Python's buffer, which would go stale.
+            size = self._file.seek(0, os.SEEK_END)  # Empties Python's buffer, which would go stale.
             raw.seek(0)
-            yield os.dup(raw.fileno())
+            yield os.dup(raw.fileno()), size
             return
         with tempfile.SpooledTemporaryFile(_MAX_MEMORY_BYTES) as copy:
             for piece in self.pieces():
                 copy.write(piece)
                 if copy.tell() > _MAX_COPY_BYTES:
                     raise AudioError("too long; only WAV and raw PCM can be streamed without end")
+            size = copy.tell()
             copy.seek(0)
-            yield copy
+            yield copy, size

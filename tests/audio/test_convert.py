@@ -17,7 +17,7 @@ def in_chunks(converter, data, sizes):
     return np.concatenate([*parts, converter.flush()])
 
 
-@pytest.mark.parametrize("rate", [8000, 11025, 16000, 22050, 44100, 48000, 96000])
+@pytest.mark.parametrize("rate", [8000, 11025, 16000, 22254, 44100, 48000, 96000])
 @pytest.mark.parametrize("channels", [1, 2, 3])
 @pytest.mark.parametrize("form", ["bytes", "interleaved", "columns"])
 def test_chunk_size_changes_nothing(rate, channels, form):
@@ -32,14 +32,24 @@ def test_chunk_size_changes_nothing(rate, channels, form):
     assert abs(len(whole) - 8000) <= 1
 
 
-@pytest.mark.parametrize("rate", [8000, 11025, 22050, 32000, 44100, 48000, 96000])
+@pytest.mark.parametrize("rate", [8000, 11025, 22050, 22254, 32000, 44100, 48000, 384000])
 def test_resampling_keeps_the_signal_and_its_timing(rate):
     assert snr(pcm(tones(seconds=1)), load(tones(rate, 1), rate)) > 60
 
 
-def test_sound_above_8_khz_does_not_alias():
-    whistle = np.sin(2 * np.pi * 11000 * np.arange(48000) / 48000) * np.hanning(48000)
-    assert np.abs(load(whistle, 48000)).max() <= 1
+@pytest.mark.parametrize("rate", [8000, 11025, 22050, 44100, 48000, 96000])
+def test_resampling_holds_back_under_10_ms(rate):
+    converter, given = Converter(rate), 0
+    for chunks in range(1, 30):
+        given += len(converter.convert(np.zeros(200, np.int16)))
+        assert chunks * 200 / rate - given / 16000 < 0.01
+
+
+@pytest.mark.parametrize("rate", [44100, 48000])
+@pytest.mark.parametrize(("hertz", "peak"), [(7200, 16384), (8050, 0), (11000, 0)])
+def test_the_band_is_kept_and_nothing_aliases(rate, hertz, peak):
+    whistle = 0.5 * np.cos(2 * np.pi * hertz * np.arange(rate + 1) / rate) * np.hanning(rate + 1)
+    assert abs(np.abs(load(whistle, rate)).max() - peak) <= 1
 
 
 @pytest.mark.parametrize(

@@ -91,9 +91,21 @@ def test_variable_rate_mp3_of_unknown_length_is_read_to_its_end(source, rate, ch
     assert 2 <= len(load(source(without_xing_frame))) / 16000 < 2.3
 
 
-def test_cut_ogg_is_reported():
-    with pytest.warns(EdgeAsrWarning, match="Ogg data seems to be cut short"):
-        load(encode(np.tile(CLEAN, 20), format="OGG")[:-500])
+@pytest.mark.parametrize(
+    ("format", "subtype"),
+    [(format, None) for format in ("OGG", "MP3", "NIST", "AIFF", "AU", "RF64", "W64")]
+    + [("NIST", "ULAW"), ("WAV", "IMA_ADPCM")],
+)
+def test_a_cut_file_is_reported(source, format, subtype):
+    data = encode(np.tile(CLEAN, 20), 16000, format, subtype)
+    with pytest.warns(EdgeAsrWarning, match="data seems to be cut short"):
+        assert 0 < len(load(source(data[:-2000]))) < 20 * len(CLEAN)
+
+
+def test_au_of_unknown_length(source):
+    data = bytearray(encode(CLEAN, format="AU"))
+    data[8:12] = b"\xff" * 4
+    assert np.array_equal(load(source(bytes(data))), CLEAN)
 
 
 @pytest.mark.parametrize("count", [0, 1, 100])
