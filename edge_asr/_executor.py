@@ -24,6 +24,8 @@ _IN_FLIGHT_PER_WORKER = 3
 _CONNECT_SECONDS = 10
 _WAIT_FOR_WORKERS_SECONDS = 60
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+# loky takes the pages of a mapped file for a leak, and would restart the worker with a warning.
+_NO_LEAK_CHECK = {"LOKY_MAX_MEMORY_LEAK_SIZE": "1e18"}
 
 
 class Executor(Protocol):
@@ -121,7 +123,10 @@ def _open_workers(jobs: int) -> Iterator[Executor]:
 
     with tempfile.TemporaryDirectory(prefix="edge-asr-") as folder:
         pool = loky.ProcessPoolExecutor(
-            jobs, initializer=_start_worker, initargs=(os.getpid(),), env=_ONE_THREAD
+            jobs,
+            initializer=_start_worker,
+            initargs=(os.getpid(),),
+            env=_ONE_THREAD | _NO_LEAK_CHECK,
         )
         try:
             yield _LocalWorkers(pool, jobs, folder)

@@ -3,8 +3,10 @@ import signal
 import subprocess
 import sys
 import time
+import warnings
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from edge_asr import AudioError, EdgeAsrError, EdgeAsrWarning
@@ -80,6 +82,20 @@ def test_warnings_of_local_workers_reach_the_caller():
 def test_a_dead_local_worker_is_an_error_and_no_hang():
     with open_executor(2) as executor, pytest.raises(EdgeAsrError, match="worker process died"):
         list(executor.map(lambda *_: os._exit(1), range(3)))
+
+
+def test_a_worker_that_maps_a_large_file_is_kept(tmp_path):
+    def read_pages(path, size):
+        mapped = np.memmap(path, mode="r")
+        vars(sys).setdefault("kept_maps", []).append(mapped)
+        mapped[:size:4096].sum()
+        time.sleep(0.3)  # loky looks at a worker's memory once a second.
+        return os.getpid()
+
+    np.memmap(tmp_path / "sparse", mode="w+", shape=400 << 20).flush()
+    with open_executor(2) as executor, warnings.catch_warnings(action="error"):
+        workers = executor.map(read_pages, [0] * 6 + [400 << 20] * 12, tmp_path / "sparse")
+        assert len(set(workers)) <= 2
 
 
 def test_a_script_needs_no_main_guard(tmp_path):
