@@ -4,6 +4,7 @@ import io
 import json
 import os
 import struct
+import tokenize
 import zipfile
 import zlib
 from dataclasses import asdict
@@ -15,10 +16,11 @@ from numpy.typing import NDArray
 
 from edge_asr._errors import ModelError
 from edge_asr._files import StrPath, write_atomically
+from edge_asr._model.checks import checked
 from edge_asr._model.model import Model
-from edge_asr._model.quantizer import BANDS, Quantizer
+from edge_asr._model.quantizer import Quantizer
 from edge_asr._model.settings import Settings
-from edge_asr._model.tying import Tying, leaves
+from edge_asr._model.tying import Tying
 
 FORMAT_VERSION = 1
 BUNDLED = ("english", "english-tiny")
@@ -27,6 +29,7 @@ _CHECKSUM_DIGITS = 8
 _RESCORER = "rescorer/"
 _DAMAGE = (zipfile.BadZipFile, zlib.error, struct.error, RuntimeError, EOFError, MemoryError)
 _MALFORMED = (ValueError, LookupError, TypeError, AttributeError, OverflowError, ModelError)
+_BAD_ARRAY_HEADER = (tokenize.TokenError, SyntaxError)
 
 
 def _checksum(data: bytes) -> bytes:
@@ -105,8 +108,8 @@ def unpack_model(data: bytes, name: str) -> Model:
                 raise ValueError("it unpacks to more than 2 GiB")
             document = json.loads(archive.read("model.json"))
             if document["format"] <= FORMAT_VERSION:
-                return _checked(_assemble(document, archive))
-    except (*_DAMAGE, *_MALFORMED) as error:
+                return checked(_assemble(document, archive))
+    except (*_DAMAGE, *_MALFORMED, *_BAD_ARRAY_HEADER) as error:
         raise ModelError(f"{name}: the model is damaged: {error}") from error
     raise ModelError(
         f"{name}: the model has format {document['format']}, and this release reads up to "
@@ -139,19 +142,3 @@ def _assemble(document: dict[str, Any], archive: zipfile.ZipFile) -> Model:
         about=dict(document["about"]),
         rescorer={name.removeprefix(_RESCORER): array(name) for name in names},
     )
-
-
-def _checked(model: Model) -> Model:
-    states, quantizer = len(model.scores), model.quantizer
-    quantizer.quantize(np.zeros((0, BANDS), np.int16))
-    if model.scores.shape != (states, quantizer.streams, quantizer.codes):
-        raise ValueError("its tables do not fit its quantizer")
-    if model.stay.shape != (states,) or model.occupancy.shape != (states,):
-        raise ValueError("its arrays differ in length")
-    if not (np.isfinite(model.scores).all() and ((model.stay > 0) & (model.stay < 1)).all()):
-        raise ValueError("it holds impossible probabilities")
-    named = [state for tree in model.tying.trees.values() for state in leaves(tree)]
-    named += [*model.tying.detailed.values(), *model.background.tolist(), model.silence_states - 1]
-    if not all(isinstance(state, int) and 0 <= state < states for state in named):
-        raise ValueError("it names a state that it lacks")
-    return model

@@ -9,6 +9,7 @@ from edge_asr._text import fold
 
 SILENCE = "<sil>"
 ANY = ""
+UNIT_KINDS = ("phones", "words", "demisyllables")
 
 Context = tuple[str, str, str, str]  # left, unit, right, word
 # A state; {"chain": [tree, ...]}; or {"side": 0 or 2, "among": [unit, ...], "yes": .., "no": ..}.
@@ -40,7 +41,7 @@ class Tying:
     """Every unit has a tree that gives its states. A blended model's `detailed` states, by context
     and position, take the place of the tree's."""
 
-    unit_kind: str  # "phones", "words" or "demisyllables"
+    unit_kind: str  # one of UNIT_KINDS
     trees: dict[str, Tree]
     detailed: dict[tuple[Context, int], int] = field(default_factory=dict)
     uses_context: bool = False
