@@ -51,6 +51,11 @@ class CodedShard:
             yield Coded(name, words, codes[start : start + frames], is_original)
             start += frames
 
+    def problems(self) -> list[Problem]:
+        """Those met in coding it, which a resumed run would otherwise not hear of."""
+        with np.load(self.path) as file:
+            return [Problem(*pair) for pair in json.loads(file["problems"].tobytes())]
+
 
 @dataclass(frozen=True)
 class Coding:
@@ -76,6 +81,10 @@ def readable(
             yield recording, samples
 
 
+def _as_json(value: object) -> NDArray[np.uint8]:
+    return np.frombuffer(json.dumps(value).encode(), np.uint8)
+
+
 def code_shard(job: Coding, item: tuple[int, Sequence[Recording], CodedShard]) -> list[Problem]:
     number, recordings, shard = item
     rng = np.random.default_rng([job.seed, number])
@@ -88,7 +97,8 @@ def code_shard(job: Coding, item: tuple[int, Sequence[Recording], CodedShard]) -
             )
             records.append((str(recording.path), recording.words, len(codes[-1]), copy == 0))
     packed = io.BytesIO()
-    listing = np.frombuffer(json.dumps(records).encode(), np.uint8)
-    np.savez(packed, codes=np.concatenate(codes), records=listing)
+    np.savez(
+        packed, codes=np.concatenate(codes), records=_as_json(records), problems=_as_json(problems)
+    )
     write_atomically(shard.path, packed.getvalue())
     return problems

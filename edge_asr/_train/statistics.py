@@ -66,7 +66,7 @@ class Statistics:
 def count_shard(job: Pass, shard: CodedShard) -> Statistics:
     model = job.model
     aligner = Aligner(model, job.pronunciations, job.scale, in_context=job.by_place)
-    problems, heard, entries, visits = [], [], [], []
+    problems, heard, entries, visits = shard.problems(), [], [], []
     frames, log_likelihood = 0, 0.0
     for name, words, codes, is_original in shard.read():
         if (alignment := aligner.align(words, codes)) is None:

@@ -1,9 +1,11 @@
 """The folder that holds a training run's shards and checkpoints, so that it can resume."""
 
 import hashlib
+import os
 import pickle
 import shutil
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -15,6 +17,11 @@ Value = TypeVar("Value")
 _MARK = "edge-asr-training"
 
 
+def _is_ours(folder: Path) -> bool:
+    """Root may own it: some mounts show every file as root's."""
+    return os.name != "posix" or folder.stat().st_uid in (0, os.geteuid())
+
+
 class Workspace:
     """Checkpoints are pickles, which the run that wrote them alone reads: the folder is private to
     its owner, and is emptied when the inputs differ."""
@@ -24,6 +31,8 @@ class Workspace:
         fingerprint = hashlib.sha256(repr(inputs).encode()).hexdigest().encode()
         mark = self.folder / _MARK
         try:
+            if self.folder.exists() and not _is_ours(self.folder):
+                raise EdgeAsrError(f"{folder}: belongs to another user; choose another output")
             if mark.exists() and mark.read_bytes() != fingerprint:
                 warn(f"{folder}: left by a run with other inputs; starting afresh")
                 self.remove()
@@ -32,11 +41,16 @@ class Workspace:
             self.folder.mkdir(mode=0o700, exist_ok=True)
         except OSError as error:
             raise EdgeAsrError(f"{folder}: cannot write: {error.strerror}") from error
+        with suppress(OSError):  # Some file systems have no modes.
+            self.folder.chmod(0o700)
         write_atomically(mark, fingerprint)
 
     def load(self, name: str) -> Any:
         path = self.folder / f"{name}.checkpoint"
-        return pickle.loads(path.read_bytes()) if path.exists() else None
+        try:
+            return pickle.loads(path.read_bytes()) if path.exists() else None
+        except (pickle.UnpicklingError, EOFError) as error:
+            raise EdgeAsrError(f"{path}: damaged; delete its folder to start afresh") from error
 
     def save(self, name: str, value: object) -> None:
         write_atomically(self.folder / f"{name}.checkpoint", pickle.dumps(value))
