@@ -1,4 +1,4 @@
-"""A k-means model's tables, seen as densities over the code words."""
+"""Tables of counted probabilities, seen as densities over the code words."""
 
 from dataclasses import replace
 from functools import lru_cache
@@ -17,6 +17,14 @@ _KERNEL_WIDTH = 0.4  # of the usual squared distance from a code word to the nex
 _CONTRAST_CLIPS, _CONTRAST_FRAMES = 12, 200
 _RIVAL_QUANTILE = 0.9
 _MOST_SHARPENING = 4.0
+_MASS_TOLERANCE = 0.02  # A model file holds 16-bit scores.
+
+
+def has_densities(model: Model) -> bool:
+    """A model that borrows the English network counts its tables, as k-means models do."""
+    if model.quantizer.kind == "kmeans":
+        return True
+    return bool(np.ptp(_log_masses(model.scores), axis=1).max() < _MASS_TOLERANCE)
 
 
 def code_words(quantizer: Quantizer) -> list[Floats]:
@@ -43,7 +51,8 @@ def soft_codes(points: Floats, words: Floats) -> Floats:
 
 def densities_of(model: Model) -> Floats:
     """Without the floor, which is no part of what a state expects to hear."""
-    return normalised(np.maximum(np.exp(model.scores) - Recipe.floor / model.quantizer.codes, 0))
+    floor = Recipe.floor / model.quantizer.codes
+    return normalised(np.maximum(normalised(np.exp(model.scores)) - floor, 0))
 
 
 def with_densities(
@@ -51,11 +60,16 @@ def with_densities(
 ) -> Model:
     """Mapping and moving blur the tables, and then wrong words no longer score far enough behind
     to be rejected. So the tables are sharpened until their contrast is what it was."""
+    handicaps = _log_masses(model.scores)  # Training holds back states that it seldom heard.
     scores = log_densities(normalised(densities), Recipe.floor)
-    blurred = replace(model, scores=scores, quantizer=quantizer or model.quantizer)
+    blurred = replace(model, scores=scores + handicaps, quantizer=quantizer or model.quantizer)
     power = np.clip(_contrast(model, speech) / _contrast(blurred, speech), 1, _MOST_SHARPENING)
     scores = scores * np.float32(power)
-    return replace(blurred, scores=scores - np.log(np.exp(scores).sum(axis=2, keepdims=True)))
+    return replace(blurred, scores=scores - _log_masses(scores) + handicaps)
+
+
+def _log_masses(scores: Floats) -> Floats:
+    return np.log(np.exp(scores.clip(-60, 60)).sum(axis=2, keepdims=True))
 
 
 def _contrast(model: Model, speech: Speech) -> float:

@@ -13,6 +13,7 @@ from edge_asr._model import Model
 
 _PRIOR_POWER = 0.5  # of the states' priors, which training has divided out of the tables
 _UNHEARD_SHARE = 1e-4  # of the frames, for the states that the clips lack
+_SILENCE_LEAD = 1.0
 _MOST_FRAMES = 6000
 _ITERATIONS = 12
 
@@ -47,7 +48,11 @@ def prior_shift(model: Model, states: NDArray[np.int32]) -> Floats:
     learn that the speaker's few commands are all that is ever said, and reject nothing."""
     trained = (model.occupancy + 10) / (model.occupancy + 10).sum()
     here = np.bincount(states, minlength=len(trained)) / len(states) + _UNHEARD_SHARE * trained
-    return (np.log(here) - _PRIOR_POWER * np.log(trained)).astype(np.float32)
+    shift = np.log(here) - _PRIOR_POWER * np.log(trained)
+    # In use a word must beat silence, however little of it closely trimmed clips hold.
+    silence = slice(model.silence_states)
+    shift[silence] = np.maximum(shift[silence], shift[states].mean() + _SILENCE_LEAD)
+    return shift.astype(np.float32)
 
 
 def posteriors(logits: Floats) -> Floats:

@@ -7,11 +7,12 @@ import numpy as np
 from edge_asr._adapt.float_network import FloatLayer, FloatNetwork
 from edge_asr._adapt.logits import output_layer, posteriors, prior_shift
 from edge_asr._adapt.speech import Floats, Speech
+from edge_asr._adapt.variation import Take, varied
 from edge_asr._model import Model
 
 _BATCH_FRAMES = 100
 _SAMPLE_BATCHES = 4
-_EPOCHS = 5
+_EPOCHS = 12
 _MOST_STEPS = 150
 _FIRST_STEP = 1.0  # its length over all layers, in standardised units
 _MOMENTUM = 0.5
@@ -42,7 +43,7 @@ class _Descent:
 
 
 def tune_network(model: Model, speech: Speech, strength: float) -> Model:
-    """A few passes of normalised gradient descent, which stop well short of fitting the clips."""
+    """Normalised gradient descent, on clips that are varied anew in every pass."""
     rng = np.random.default_rng(0)
     network, output = FloatNetwork(model.quantizer), output_layer(model)
     mels = [clip.mel for clip in speech.clips]
@@ -55,9 +56,10 @@ def tune_network(model: Model, speech: Speech, strength: float) -> Model:
     descents = list(map(_Descent, network.dense, sample.inputs))
 
     for step, batch in enumerate(batches):
-        forward = network.forward([mels[i] for i in batch])
+        takes = [varied(Take(mels[i], states[i]), rng) for i in batch]
+        forward = network.forward([take.mel for take in takes])
         errors = posteriors(output.logits(forward.vectors) + shift)
-        errors[np.arange(len(errors)), np.concatenate([states[i] for i in batch])] -= 1
+        errors[np.arange(len(errors)), np.concatenate([take.states for take in takes])] -= 1
         slopes = network.backward(forward, errors @ output.weights / output.spread)
         gradients = list(map(_Descent.gradient, descents, forward.inputs, slopes))
         # The 1 keeps a batch with nothing to teach from taking a full step.

@@ -8,7 +8,7 @@ from typing import Any
 
 from edge_asr._adapt.aligned import Prototypes
 from edge_asr._adapt.judge import Judge
-from edge_asr._adapt.methods import UNSUPERVISED, Method, check_method, methods_for
+from edge_asr._adapt.methods import Method, check_method, methods_for, unsupervised_method
 from edge_asr._adapt.selection import FOLDS, cross_validate
 from edge_asr._adapt.speech import Clip, Labeller, read_clips
 from edge_asr._adapt.unsupervised import self_taught
@@ -59,6 +59,9 @@ def adapt(
         fitted, summary = adapt_to_clips(original, clips, methods, method, words, dictionary)
     except CorpusError as error:
         raise CorpusError(f"{os.fspath(corpus)}: {error}") from error
+    if fitted is not original and fitted.rescorer:
+        warn("the rescorer cannot be adapted and is left out; give --rescore the original model")
+        fitted = replace(fitted, rescorer={})
     save_model(fitted, output)
     return summary
 
@@ -88,7 +91,7 @@ def adapt_to_clips(
             return model, summary
         method, strength = best.method, best.strength
     elif unknown:
-        method, strength = named or UNSUPERVISED[model.quantizer.kind], 1.0
+        method, strength = named or unsupervised_method(model), 1.0
     else:
         raise CorpusError(f"adapting needs {FOLDS} usable recordings, and there are {len(known)}")
 
