@@ -2,6 +2,8 @@
 
 #include <string.h>
 
+#define WAKE_ODDS 4u /* what a command after it says for a wake phrase */
+
 enum { MEAN, WORST_WORD, WORST_STRETCH, BREVITY, LENGTH, PACE, UNEXPLAINED, ADJACENT, GAIN, LAG };
 
 typedef struct {
@@ -58,20 +60,35 @@ void easr_word_features(const easr_search *search, const easr_record *word, int1
     describe_words(search, &sum, features_q8);
 }
 
-void easr_result_features(const easr_result *result, int16_t *features_q8) {
-    const easr_search *search = result->search;
-    totals sum = {0};
-    uint32_t unexplained = result->trailing;
-    for (uint16_t index = result->history; index != EASR_NONE;) {
+/* Adds every word of a history, and returns the excess of its pauses. */
+static uint32_t add_words(const easr_search *search, uint16_t index, totals *sum) {
+    uint32_t unexplained = 0;
+    while (index != EASR_NONE) {
         const easr_record *record = &search->history.records[index];
         index = record->previous;
         if (index != EASR_NONE && search->blob->labels[record->label].word) {
-            add_word(search, record, &sum);
+            add_word(search, record, sum);
         } else if (unexplained < 1u << 27) {
             unexplained += record->excess;
         }
     }
-    sum.frames += sum.frames == 0;
+    sum->frames += sum->frames == 0;
+    return unexplained;
+}
+
+uint16_t easr_wake_confidence(const easr_search *search, uint16_t history) {
+    totals sum = {0};
+    int16_t features_q8[EASR_FEATURES];
+    add_words(search, history, &sum);
+    describe_words(search, &sum, features_q8);
+    const uint32_t alone = easr_confidence(&search->blob->settings->word, features_q8);
+    return (uint16_t)(EASR_CERTAIN * WAKE_ODDS * alone / (EASR_CERTAIN + (WAKE_ODDS - 1) * alone));
+}
+
+void easr_result_features(const easr_result *result, int16_t *features_q8) {
+    const easr_search *search = result->search;
+    totals sum = {0};
+    const uint32_t unexplained = result->trailing + add_words(search, result->history, &sum);
     describe_words(search, &sum, features_q8);
     features_q8[UNEXPLAINED] = mean_q8(unexplained, sum.frames);
     features_q8[ADJACENT] = log2_q8(16 + unexplained);

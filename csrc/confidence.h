@@ -8,7 +8,8 @@
 void easr_result_features(const easr_result *result, int16_t *features_q8);
 void easr_word_features(const easr_search *search, const easr_record *word, int16_t *features_q8);
 
-/* 0 to EASR_CERTAIN. */
+/* Both 0 to EASR_CERTAIN. A wake phrase is rated as one long word. */
+uint16_t easr_wake_confidence(const easr_search *search, uint16_t history);
 uint16_t easr_confidence(const easr_logistic *logistic, const int16_t *features_q8);
 
 #endif

@@ -1,6 +1,7 @@
 #include "endpoint.h"
 
 #include "confidence.h"
+#include "result.h"
 #include "sentences.h"
 
 #define SPEECH_MS 150     /* less than this is a click */
@@ -53,6 +54,10 @@ static void rate(const easr_endpoint *e, easr_result *result) {
     int16_t features_q8[EASR_FEATURES];
     easr_result_features(result, features_q8);
     result->confidence = easr_confidence(&e->search->blob->settings->result, features_q8);
+    /* The wake phrase must stand by itself, or a long command would carry it. */
+    const uint16_t wake = easr_result_wake(result);
+    const uint16_t woken = wake == EASR_NONE ? EASR_CERTAIN : easr_wake_confidence(e->search, wake);
+    result->confidence = woken < result->confidence ? woken : result->confidence;
     const bool audible = result->spoken || e->search->forced;
     result->reason =
         audible && result->confidence >= e->threshold ? EASR_ACCEPTED : EASR_LOW_CONFIDENCE;

@@ -145,6 +145,15 @@ const easr_record *easr_result_record(const easr_result *result, int index) {
     return NULL;
 }
 
+uint16_t easr_result_wake(const easr_result *result) {
+    for (cursor at = at_end(result); step_back(&at);) {
+        if (on_tag(&at, EASR_TAG_WAKE)) {
+            return at.earlier;
+        }
+    }
+    return EASR_NONE;
+}
+
 int easr_result_reason(const easr_result *result) {
     return result ? result->reason : EASR_ERROR_ARGUMENT;
 }

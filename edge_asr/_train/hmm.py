@@ -50,10 +50,13 @@ class Run:
     skipped: set[str] = field(default_factory=set)
 
     def report(self, problems: Sequence[Problem]) -> None:
+        known = len(self.skipped)
         for name, cause in problems:
             if name not in self.skipped:
                 self.skipped.add(name)
                 warn(f"{name}: skipped: {cause}")
+        if len(self.skipped) > known:
+            self.workspace.save("skipped", self.skipped)
 
 
 class _Start(NamedTuple):

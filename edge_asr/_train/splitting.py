@@ -99,8 +99,9 @@ class _Splitter:
 
         # Start from the best class of similar sounds, which also places the neighbours never seen.
         # Then let each well-attested neighbour go to the side that explains it better.
-        candidates = gains(self._classes[side])
-        chosen, gain = self._classes[side][candidates.argmax()], candidates.max()
+        candidates = np.maximum(gains(self._classes[side]), 0)
+        widest = np.flatnonzero(candidates >= candidates.max() * (1 - 1e-6))[-1]
+        chosen, gain = self._classes[side][widest], candidates[widest]
         while gain > 0:
             sides = np.log(normalised(np.tensordot([chosen, 1 - chosen], by_neighbour, 1) + 0.1))
             prefers = np.tensordot(by_neighbour, sides[0] - sides[1], 2) > 0

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from edge_asr import _audio
+from edge_asr import __version__, _audio
 from edge_asr._corpus import Utterance, read_corpus
 from edge_asr._errors import CorpusError, EdgeAsrError, GrammarError, import_extra, warn
 from edge_asr._executor import Executor, open_executor
@@ -63,6 +63,10 @@ def train(
         raise EdgeAsrError(f"{os.fspath(output)}: cannot write: not a file in an existing folder")
     utterances = [utterance for path in paths for utterance in read_corpus(path)]
     noise_files = [] if noise is None else files_in(noise)
+    if os.path.exists(output):
+        inputs = [*paths, dictionary, *noise_files, *(u.path for u in utterances)]
+        if any(path and os.path.exists(path) and os.path.samefile(output, path) for path in inputs):
+            raise EdgeAsrError(f"{os.fspath(output)}: the output would replace one of the inputs")
     workspace = open_workspace(output, utterances, recipe, dictionary, noise_files)
     try:
         with open_executor(jobs, cluster) as executor:
@@ -73,12 +77,23 @@ def train(
     except (CorpusError, GrammarError):
         workspace.remove()
         raise
-    save_model(model, output)
+    save_model(_without_unheard_words(model), output)
     workspace.remove()
     if clusters is not None:
         from edge_asr._adapt.clusters import save_cluster_models
 
         save_cluster_models(model, utterances, clusters, Path(output), seed)
+
+
+def _without_unheard_words(model: Model) -> Model:
+    """Their flat tables would take other words' speech."""
+    if model.tying.unit_kind != "words":
+        return model
+    trees = model.tying.trees
+    heard = {word: tree for word, tree in trees.items() if model.occupancy[tree["chain"]].any()}
+    for word in sorted(trees.keys() - heard):
+        warn(f"{word!r} is left out of the model: none of its recordings could be used")
+    return replace(model, tying=replace(model.tying, trees=heard))
 
 
 def files_in(source: StrPath) -> list[Path]:
@@ -106,7 +121,7 @@ def open_workspace(
             status = os.stat(path)
             stamps.append((status.st_size, status.st_mtime_ns))
     said = [(str(u.path), u.text, u.span) for u in utterances]
-    return Workspace(Path(f"{os.fspath(output)}.work"), (said, stamps, recipe))
+    return Workspace(Path(f"{os.fspath(output)}.work"), (said, stamps, recipe, __version__))
 
 
 def prepare_run(
@@ -135,7 +150,8 @@ def prepare_run(
     if not any(recording.words for recording in recordings):
         raise CorpusError("the corpus has no words to learn; for any language try --units words")
     augmenter = workspace.once("augmenter", lambda: _augmenter(recipe, recordings, noise_files))
-    return Run(recordings, pronunciations, augmenter, executor, workspace)
+    skipped = workspace.load("skipped") or set()
+    return Run(recordings, pronunciations, augmenter, executor, workspace, skipped)
 
 
 def train_model(run: Run, recipe: Recipe, dictionary: StrPath | None, device: str = "cpu") -> Model:

@@ -1,10 +1,12 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from edge_asr._native import lib
 
 from edge_asr import Recognizer
 from edge_asr._decoder import Decoder
-from tests.support.toy import RATE, quiet, say, toy_blob
+from tests.support.toy import RATE, quiet, say, toy_blob, toy_model
 
 RULES = """
 public <order> = get (tea | milk){drink} [with (jam | ham){side}];
@@ -98,6 +100,15 @@ def test_the_wake_phrase(tmp_path):
     assert "stop" not in heard(blob, 1.0, "robin", 1.0, "stop", 2.0, wake_window=0.6)
     [result] = Recognizer(blob).stream(say(1.0, "robin", 2.0, "stop", 1.0))
     assert result.start == pytest.approx(3.4, abs=0.05)
+
+
+def test_a_long_command_does_not_make_up_for_a_missing_wake_phrase(tmp_path):
+    by_mean_alone = replace(toy_model().settings, confidence=(6, -1, *[0] * 9))
+    blob = toy_blob(tmp_path, RULES, wake="ox", model=replace(toy_model(), settings=by_mean_alone))
+    recognizer = Recognizer(blob)
+    assert recognizer.recognize(say(0.5, "ox get milk with jam", 0.5)).accepted
+    unwoken = recognizer.recognize(say(0.5, "get milk with jam", 0.5))
+    assert (unwoken.reason, unwoken.candidate) == ("low_confidence", "get milk with jam")
 
 
 def test_partial_results_grow_and_then_clear(blob):

@@ -9,7 +9,7 @@ import edge_asr
 from edge_asr import EdgeAsrError, EdgeAsrWarning
 from edge_asr._cli import main
 from tests.support.cli import run_cli
-from tests.train.speech import RATE, WORDS, misheard, speak, train
+from tests.train.speech import RATE, WORDS, misheard, speak, train, write_corpus
 
 pytestmark = pytest.mark.usefixtures("small_recipe")
 
@@ -55,6 +55,14 @@ def test_a_recording_with_a_word_that_cannot_be_pronounced_is_skipped(folder):
     with pytest.warns(EdgeAsrWarning, match="foreign.wav: skipped: cannot pronounce '开灯'"):
         model = train(folder / "corpus.tsv", folder / "m.eam", augment="none")
     assert edge_asr.inspect(model)["about"]["recordings"] == 40
+
+
+def test_a_whole_word_with_no_usable_recording_is_not_offered(tmp_path):
+    corpus = write_corpus(tmp_path, count=16, length=1)
+    add_rows(tmp_path, {"missing.wav": "ghost"})
+    with pytest.warns(EdgeAsrWarning, match="missing.wav|'ghost' is left out"):
+        model = train(corpus, tmp_path / "m.eam", units="words", quantizer="kmeans")
+    assert edge_asr.inspect(model)["unit_names"] == sorted(WORDS)
 
 
 def test_an_unreadable_noise_is_reported(folder):
@@ -124,6 +132,13 @@ def test_a_useless_corpus_is_refused_and_the_old_model_stays(folder, capsys, man
     assert status == 1 and message in error
     assert (folder / "m.eam").read_text() == "old"
     assert not (folder / "m.eam.work").exists()
+
+
+@pytest.mark.parametrize("name", ["corpus.tsv", "words.dict", "0.wav"])
+def test_the_model_never_replaces_an_input(folder, capsys, name):
+    before = (folder / name).read_bytes()
+    assert refusal(f"corpus.tsv --dict words.dict -o {name}", capsys)[0] == 1
+    assert (folder / name).read_bytes() == before
 
 
 def test_the_learned_quantizer_names_the_extra_that_it_needs(folder, capsys, monkeypatch):

@@ -89,6 +89,7 @@ def test_a_resumed_run_remembers_what_it_skipped(corpus, tmp_path, monkeypatch):
     folder = shutil.copytree(corpus.parent, tmp_path / "corpus")
     (folder / "3.wav").unlink()
     interrupt_after(monkeypatch, hmm, "code_shard")
+    interrupt_after(monkeypatch, Workspace, "save")
     resumed = train_to_the_end(folder / corpus.name, tmp_path / "m.eam")
     assert unpack_model(resumed, "resumed").about["recordings"] == 39
 

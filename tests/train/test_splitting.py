@@ -89,6 +89,12 @@ def test_a_context_heard_once_gets_no_state():
     assert len(counts) == UNSPLIT
 
 
+def test_an_unseen_neighbour_goes_with_those_that_sound_like_it():
+    grown = split(lambda left, right, is_late: int(left == "m"), lefts="ms")
+    assert codes(grown, "n", "m") == [[1]]
+    assert codes(grown, "z", "m") == [[0]]
+
+
 def test_every_unseen_context_finds_a_path():
     grown = split(lambda left, right, is_late: int(left == "m"), lefts="ms")
     for left, right in product(["n", SILENCE, "a", "unknown"], repeat=2):
