@@ -38,8 +38,8 @@ def methods_for(model: Model, prototypes: Prototypes | None = None) -> dict[str,
 
 
 def unsupervised_method(model: Model) -> str:
-    """Without transcripts there is nothing to cross-validate on."""
-    return "mapping" if has_densities(model) else "network"
+    """With no transcripts to cross-validate on. Mapping would learn the mistakes by heart."""
+    return "vfs" if has_densities(model) else "network"
 
 
 def check_method(name: str, model: Model, has_prototypes: bool = False) -> None:

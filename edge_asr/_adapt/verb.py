@@ -36,9 +36,10 @@ def adapt(
 ) -> dict[str, Any]:
     """Fit a model to the recordings in `corpus`, and write it to `output`.
 
-    Cross-validation picks the strength, and the method unless one is named. If none helps, `output`
-    is the model unchanged. Recordings without transcripts need `grammar`, and the method "aligned"
-    needs `prototypes`: the same sentences by other speakers. Returns what `--json` prints.
+    Cross-validation picks the strength. Unless `method` is named it picks that too, and if none
+    helps, `output` is the model unchanged. Recordings without transcripts need `grammar`, and the
+    method "aligned" needs `prototypes`: the same sentences by other speakers. Returns what `--json`
+    prints.
     """
     original = load_model(model)
     if method is not None:

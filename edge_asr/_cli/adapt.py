@@ -30,19 +30,12 @@ def run(args: argparse.Namespace) -> None:
 
 
 def _print_outcome(summary: dict[str, Any]) -> None:
-    is_validated = summary["error_before"] is not None
-    if summary["method"] is None:
-        cause = "no method helps" if is_validated else "nothing was recognized with confidence"
+    method, before, after = (summary[key] for key in ("method", "error_before", "error_after"))
+    if method is None:
+        cause = "nothing was recognized with confidence" if before is None else "no method helps"
         print(f"{cause}; the model is written unchanged")
     else:
-        print(
-            "{method} at strength {strength:g}, from {clips} clips ({seconds:.0f} s)".format(
-                **summary
-            )
-        )
-    if is_validated:
-        print(
-            "cross-validated error: {error_before:.1%} before, {error_after:.1%} after".format(
-                **summary
-            )
-        )
+        amount = f"{summary['clips']} clips ({summary['seconds']:.0f} s)"
+        print(f"{method} at strength {summary['strength']:g}, from {amount}")
+    if before is not None:
+        print(f"cross-validated error: {before:.1%} before, {after:.1%} after")

@@ -2,14 +2,16 @@ import json
 import shutil
 import subprocess
 import sys
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
 import edge_asr
 from edge_asr._cli import main
+from edge_asr._model import load_model, save_model
 from tests.support.cli import ROOT
-from tests.support.voices import ACCENT, WORDS, voice
+from tests.support.voices import ACCENT, WORDS, soft_model, voice
 from tests.support.wav import encode
 
 
@@ -128,6 +130,14 @@ def test_a_grammar_that_cannot_say_the_transcripts_is_reported(inputs, tmp_path)
     with pytest.warns(edge_asr.EdgeAsrWarning, match="the grammar cannot say 'ms'"):
         summary = edge_asr.adapt(inputs / "usual", tmp_path / "out.eam", **options)
     assert summary["error_before"] == 0
+
+
+def test_a_rescorer_is_left_out_with_a_warning(inputs, tmp_path):
+    model, output = tmp_path / "in.eam", tmp_path / "out.eam"
+    save_model(replace(soft_model(), rescorer={"means": np.zeros(3)}), model)
+    with pytest.warns(edge_asr.EdgeAsrWarning, match="the rescorer cannot be adapted"):
+        edge_asr.adapt(inputs / "accented", output, model=model, method="map")
+    assert load_model(output).rescorer == {}
 
 
 def test_pytorch_is_not_needed(inputs, tmp_path):

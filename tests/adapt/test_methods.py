@@ -15,7 +15,7 @@ from edge_asr._adapt.speech import Labeller
 from edge_asr._adapt.verb import phrase_list
 from edge_asr._adapt.vfs import smoothing_weights
 from edge_asr._adapt.warping import warp
-from tests.support.voices import ACCENT, clips_of, learned_model, soft_model
+from tests.support.voices import ACCENT, borrowing_model, clips_of, learned_model, soft_model
 
 
 @cache
@@ -28,6 +28,7 @@ def lesson(model, words=None):
 @pytest.mark.parametrize(
     ("make", "name"),
     [(soft_model, name) for name in ("mapping", "aligned", "vfs", "mllr", "map")]
+    + [(borrowing_model, name) for name in ("mapping", "map")]
     + [(learned_model, name) for name in ("vfs", "mllr", "map", "network")],
 )
 def test_each_method_helps_on_clips_that_it_has_not_heard(make, name):
@@ -39,7 +40,7 @@ def test_each_method_helps_on_clips_that_it_has_not_heard(make, name):
     assert after < 0.9 * before
     assert fitted.scores.shape == model.scores.shape
     assert len(fitted.quantizer.pack()) == len(model.quantizer.pack())
-    if model.quantizer.kind == "kmeans":
+    if make is not learned_model:
         assert np.allclose(np.exp(fitted.scores).sum(axis=2), 1, atol=1e-4)
 
 
@@ -61,6 +62,13 @@ def test_a_phones_own_matrix_fits_it_better_than_the_shared_one(monkeypatch):
     blended = likelihood()
     monkeypatch.setattr(mapping, "_PHONE_FRAMES", 1e9)
     assert blended > likelihood()
+
+
+def test_a_state_that_training_held_back_stays_held_back():
+    handicaps = np.array([0, 0, 0, -0.5, 0, 0], np.float32)[:, None]
+    model = replace(soft_model(), scores=soft_model().scores + handicaps[:, None])
+    fitted = mapping.map_spectra(model, lesson(soft_model()), 1.0)
+    assert np.allclose(np.exp(fitted.scores).sum(axis=2), np.exp(handicaps), atol=1e-4)
 
 
 def test_a_move_shifts_the_mean_of_a_density():

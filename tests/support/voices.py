@@ -101,6 +101,13 @@ def soft_model():
 
 
 @cache
+def borrowing_model():
+    """The learned quantizer under tables of probabilities, as a whole-word model has it."""
+    model = learned_model()
+    return replace(model, scores=log_densities(normalised(np.exp(model.scores)), 0.01))
+
+
+@cache
 def learned_model():
     """A small random network, and a linear classifier of its vectors."""
     rng = np.random.default_rng(0)
