@@ -98,7 +98,7 @@ def count_shard(job: Pass, shard: CodedShard) -> Statistics:
         keys, visit_counts = halves, np.tile(visit_counts / 2, 2)
     occupancy = sparse.csr_array((weight, (row, frame)), shape=(len(keys), frames))
     counts = occupancy @ one_hot(np.concatenate(heard), model.quantizer.codes)
-    return Statistics(keys, counts, visit_counts, log_likelihood, problems)
+    return Statistics(keys, counts, visit_counts.astype(np.float64), log_likelihood, problems)
 
 
 def one_hot(codes: NDArray[np.uint8], size: int) -> Any:
@@ -130,7 +130,8 @@ def _keys(job: Pass, places: list[Place], used: NDArray[Any]) -> tuple[list[Any]
     for row in used.tolist():
         key = row if row < states else places[row - states]
         if row >= states and key.context[3] not in job.words:
-            key = Place((*key.context[:3], ANY), key.position, False, False)
+            left, unit, right, _ = key.context
+            key = Place((left, unit, right, ANY), key.position, False, False)
         numbers.append(index.setdefault(key, len(index)))
     renumbered = np.full(states + len(places), len(index))
     renumbered[used] = numbers
@@ -155,5 +156,5 @@ def summed(parts: Iterable[Statistics], streams: int, codes: int) -> Statistics:
         )
         np.add.at(visits, rows, part.visits)
         log_likelihood += part.log_likelihood
-    counts = counts[: len(index)].reshape(-1, streams, codes)
-    return Statistics(list(index), counts, visits[: len(index)], log_likelihood, problems)
+    by_stream = counts[: len(index)].reshape(-1, streams, codes)
+    return Statistics(list(index), by_stream, visits[: len(index)], log_likelihood, problems)

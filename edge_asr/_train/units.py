@@ -81,7 +81,7 @@ def _parts(unit: str) -> list[str]:
 
 
 def with_demisyllables(model: Model, pronunciations: Pronunciations) -> Model:
-    """From a model of phones: the demisyllables heard in training, and the parts to build others."""
+    """From a model of phones: the demisyllables heard in training, and parts to build others."""
     phones = {phone: tree["chain"] for phone, tree in model.tying.trees.items()}
     spoken = [variant for variants in pronunciations.values() for variant in variants]
     units = sorted({unit for variant in spoken for unit in demisyllable_units(variant, None)})
