@@ -94,7 +94,7 @@ def test_a_resumed_run_remembers_what_it_skipped(corpus, tmp_path, monkeypatch):
     assert unpack_model(resumed, "resumed").about["recordings"] == 39
 
 
-@pytest.mark.parametrize("change", ["seed", "recording", "transcript", "dictionary"])
+@pytest.mark.parametrize("change", ["seed", "recording", "transcript", "dictionary", "release"])
 def test_checkpoints_of_other_inputs_are_not_used(corpus, tmp_path, monkeypatch, change):
     folder = shutil.copytree(corpus.parent, tmp_path / "corpus")
     manifest = folder / corpus.name
@@ -108,6 +108,8 @@ def test_checkpoints_of_other_inputs_are_not_used(corpus, tmp_path, monkeypatch,
         manifest.write_text(manifest.read_text().replace("\tsee", "\tseek", 1))
     elif change == "dictionary":
         write_dictionary(folder / "words.dict", WORDS | {"ma": "M AA AA"})
+    elif change == "release":
+        monkeypatch.setattr("edge_asr._train.verb.__version__", "next")
     with pytest.warns(EdgeAsrWarning, match="afresh"), pytest.raises(KeyboardInterrupt):
         train(manifest, tmp_path / "m.eam", seed=int(change == "seed"))
     assert saves[0][1] == saves[1][1]
