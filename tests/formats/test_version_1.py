@@ -58,6 +58,8 @@ def test_a_blob_decodes(name, described, score):
     paint = assert_hears_the_commands(blob)
     assert paint.score == pytest.approx(score, rel=0.02)
     assert paint.confidence == pytest.approx(0.999, abs=0.002)
+    unwoken = sound(POWER.replace("K IY ", ""))
+    assert not edge_asr.Recognizer(blob).recognize(unwoken).accepted
 
 
 @pytest.mark.parametrize(
