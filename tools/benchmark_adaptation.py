@@ -16,6 +16,7 @@ from typing import Any, NamedTuple
 
 import edge_asr
 from edge_asr._adapt.aligned import Prototypes
+from edge_asr._adapt.densities import has_densities
 from edge_asr._adapt.methods import methods_for
 from edge_asr._adapt.speech import Labeller, read_clips
 from edge_asr._corpus import Utterance, read_corpus
@@ -24,9 +25,9 @@ from tools.benchmark_data import print_row
 
 DIGITS = ("zero", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine")
 _EVEN, _ODD = DIGITS[::2], DIGITS[1::2]
-_REPETITIONS = (1, 3, 10)
+_REPETITIONS = (1, 3, 15)
 _USUAL_REPETITIONS = 3
-_PROTOTYPE_REPETITIONS = 2
+_PROTOTYPE_REPETITIONS = 3
 
 _load = cache(Utterance.load)
 
@@ -74,7 +75,13 @@ class Speaker:
 
     def train(self, repetitions: int) -> Model:
         output = self._folder / "own.eam"
-        edge_asr.train(self._manifest(self.says(repetitions)), output, units="words", jobs=1)
+        edge_asr.train(
+            self._manifest(self.says(repetitions)),
+            output,
+            units="words",
+            quantizer="kmeans",
+            jobs=1,
+        )
         return load_model(output)
 
     def _manifest(self, said: list[Utterance]) -> Path:
@@ -129,8 +136,12 @@ def print_amounts(speakers: list[Speaker], models: list[str]) -> None:
         print_row(Path(name).stem, "no adaptation", *[unadapted] * len(amounts))
         for method, by_amount in errors_by_method(speakers, model).items():
             print_row(Path(name).stem, f"`{method}`", *map(percent, by_amount))
+
+
+def print_trained(speakers: list[Speaker], models: list[str]) -> None:
+    """More rows for the table of amounts, with none of the models."""
     trained = [percent([s.test(s.train(n)).wrong for s in speakers]) for n in _REPETITIONS]
-    print_row("the speaker's own", "`train --units words`", *trained)
+    print_row("the speaker's own", "`train --units words --quantizer kmeans`", *trained)
 
 
 def errors_by_method(speakers: list[Speaker], model: Model) -> dict[str, list[list[float]]]:
@@ -139,11 +150,11 @@ def errors_by_method(speakers: list[Speaker], model: Model) -> dict[str, list[li
     labeller = Labeller(model)
     for speaker in speakers:
         prototypes = None
-        if model.quantizer.kind == "kmeans":
+        if has_densities(model):
             others = [
                 u for s in speakers if s is not speaker for u in s.says(_PROTOTYPE_REPETITIONS)
             ]
-            prototypes = Prototypes(read_clips(others, model.quantizer))
+            prototypes = Prototypes(read_clips(others, model.quantizer), labeller)
         for amount, repetitions in enumerate(_REPETITIONS):
             clips = labeller.usable(read_clips(speaker.says(repetitions), model.quantizer))
             speech = labeller.label(model, clips)
@@ -162,7 +173,10 @@ def print_side_effects(speakers: list[Speaker], models: list[str]) -> None:
 
 def side_effects(speakers: list[Speaker], model: str) -> dict[tuple[str, str], str]:
     original = [load_model(model)] * len(speakers)
-    on_even = [s.adapt(model, s.says(_USUAL_REPETITIONS, _EVEN))[0] for s in speakers]
+    adapted_on = {
+        half: [s.adapt(model, s.says(_USUAL_REPETITIONS, half))[0] for s in speakers]
+        for half in (_EVEN, _ODD)
+    }
     unlabelled = [[replace(u, text=None) for u in s.says(_USUAL_REPETITIONS)] for s in speakers]
     self_taught = [
         s.adapt(model, said, grammar=s.grammar(DIGITS))[0]
@@ -176,18 +190,24 @@ def side_effects(speakers: list[Speaker], model: str) -> dict[tuple[str, str], s
         )
         return change(before, after)
 
-    even = "15 clips of the even digits"
-    return {
-        (even, "odd digits wrong"): measure(on_even, "wrong", _ODD),
-        (even, "odd digits wrong or rejected"): measure(on_even, "missed", _ODD),
-        (even, "odd digits accepted by a grammar of the even"): measure(
-            on_even, "accepted", _ODD, _EVEN
-        ),
-        ("30 clips without transcripts", "all digits wrong"): measure(self_taught, "wrong"),
-    }
+    rows = {}
+    for said, unsaid, name in [(_EVEN, _ODD, "even"), (_ODD, _EVEN, "odd")]:
+        lesson, adapted = f"15 clips of the {name} digits", adapted_on[said]
+        rows[lesson, "the other five wrong"] = measure(adapted, "wrong", unsaid)
+        rows[lesson, "the other five wrong or rejected"] = measure(adapted, "missed", unsaid)
+        accepted = measure(adapted, "accepted", unsaid, said)
+        rows[lesson, "the other five accepted by a grammar without them"] = accepted
+    rows["30 clips without transcripts", "wrong"] = measure(self_taught, "wrong")
+    rows["30 clips without transcripts", "wrong or rejected"] = measure(self_taught, "missed")
+    return rows
 
 
-TABLES = {"default": print_default, "amounts": print_amounts, "side-effects": print_side_effects}
+TABLES = {
+    "default": print_default,
+    "amounts": print_amounts,
+    "trained": print_trained,
+    "side-effects": print_side_effects,
+}
 
 
 def main() -> None:

@@ -9,7 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from edge_asr._adapt.densities import code_words, densities_of, soft_codes, with_densities
-from edge_asr._adapt.speech import Clip, Floats, Speech
+from edge_asr._adapt.mapping import map_spectra
+from edge_asr._adapt.speech import Clip, Floats, Labeller, Speech
 from edge_asr._adapt.warping import warp
 from edge_asr._model import Model
 from edge_asr._train.codebooks import nearest
@@ -30,13 +31,15 @@ class _Match(NamedTuple):
 
 
 class Prototypes:
-    """Recordings by speakers whom the model recognizes well."""
+    """Recordings by other speakers."""
 
-    def __init__(self, clips: Sequence[Clip]) -> None:
+    def __init__(self, clips: Sequence[Clip], labeller: Labeller) -> None:
+        self.clips, self._labeller = labeller.usable(clips), labeller
         self._said: dict[tuple[str, ...], dict[str | None, list[Clip]]] = {}
-        for clip in clips:
+        for clip in self.clips:
             self._said.setdefault(clip.words, {}).setdefault(clip.speaker, []).append(clip)
         self._matches: dict[Clip, dict[str | None, _Match]] = {}
+        self._models: dict[tuple[Model, str | None], Model] = {}
 
     def has_said(self, clip: Clip) -> bool:
         return clip.words in self._said
@@ -57,12 +60,13 @@ class Prototypes:
         )
 
     def adapt(self, model: Model, speech: Speech, strength: float) -> Model:
-        if not (matches := self.best(speech.clips)[1]):
+        speaker, matches = self.best(speech.clips)
+        if not matches:
             return model
         own, theirs, weights = (
             np.concatenate(part) for part in list(zip(*matches, strict=True))[:3]
         )
-        densities, books = densities_of(model), []
+        densities, books = densities_of(self._model_of(speaker, model)), []
         for stream, words in enumerate(code_words(model.quantizer)):
             dims = model.quantizer.slices[stream]
             sources = soft_codes(theirs[:, dims], words) * weights[:, None]
@@ -76,6 +80,14 @@ class Prototypes:
         codebooks: NDArray[np.int8] = np.rint(np.vstack(books)).clip(-128, 127).astype(np.int8)
         quantizer = replace(model.quantizer, codebooks=codebooks)
         return with_densities(model, densities, speech, quantizer)
+
+    def _model_of(self, speaker: str | None, model: Model) -> Model:
+        """The matrix starts from the prototype's codes, so the densities must be theirs too."""
+        if (model, speaker) not in self._models:
+            clips = [clip for clip in self.clips if clip.speaker == speaker]
+            speech = self._labeller.label(model, clips)
+            self._models[model, speaker] = map_spectra(model, speech, 1.0)
+        return self._models[model, speaker]
 
 
 def _match(clip: Clip, repetitions: Sequence[Clip]) -> _Match:

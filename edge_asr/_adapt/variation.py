@@ -45,12 +45,12 @@ def _retimed(take: Take, rng: np.random.Generator) -> Take:
 
 def _amid_hiss(take: Take, rng: np.random.Generator) -> Take:
     """Closely trimmed clips would otherwise teach that every sound is speech."""
-    pauses = rng.integers(0, _MOST_PAUSE_FRAMES, 2, endpoint=True)
-    mel = np.pad(take.mel, (STRIDE * pauses, (0, 0)))
+    before, after = rng.integers(0, _MOST_PAUSE_FRAMES, 2, endpoint=True).tolist()
+    mel = np.pad(take.mel, ((STRIDE * before, STRIDE * after), (0, 0)))
     decibels = _colour(_HISS_COLOUR_DB, rng) - rng.uniform(*_HISS_BELOW_PEAK_DB)
     hiss = mel.max() + _DECIBEL_Q8 * rng.normal(decibels, _HISS_FLICKER_DB, mel.shape)
     mixed = 256 * np.logaddexp2(mel / 256, hiss / 256)
-    return Take(mixed.astype(np.int16), np.pad(take.states, pauses))
+    return Take(mixed.astype(np.int16), np.pad(take.states, (before, after)))
 
 
 def _colour(spread_db: float, rng: np.random.Generator) -> NDArray[np.float64]:

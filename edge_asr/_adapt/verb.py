@@ -54,8 +54,10 @@ def adapt(
         utterances = _transcribed(utterances, corpus)
 
     clips = read_clips(utterances, original.quantizer)
-    models = None if prototypes is None else _read_prototypes(prototypes, clips, original)
-    methods = methods_for(original, models)
+    others = None
+    if prototypes is not None:
+        others = _read_prototypes(prototypes, clips, original, dictionary)
+    methods = methods_for(original, others)
     try:
         fitted, summary = adapt_to_clips(original, clips, methods, method, words, dictionary)
     except CorpusError as error:
@@ -139,7 +141,9 @@ def _transcribed(utterances: list[Utterance], corpus: StrPath) -> list[Utterance
     return kept
 
 
-def _read_prototypes(corpus: StrPath, clips: Sequence[Clip], model: Model) -> Prototypes:
+def _read_prototypes(
+    corpus: StrPath, clips: Sequence[Clip], model: Model, dictionary: StrPath | None
+) -> Prototypes:
     said, own = {clip.words for clip in clips}, {clip.name for clip in clips}
     useful = [
         utterance
@@ -147,10 +151,10 @@ def _read_prototypes(corpus: StrPath, clips: Sequence[Clip], model: Model) -> Pr
         # Without transcripts, any sentence may turn out to have been said.
         if utterance.words and said & {utterance.words, ()} and str(utterance.path) not in own
     ]
-    readable = [clip for clip in read_clips(useful, model.quantizer) if len(clip.quantized[0])]
-    if not readable:
+    prototypes = Prototypes(read_clips(useful, model.quantizer), Labeller(model, dictionary))
+    if not prototypes.clips:
         raise CorpusError(f"{os.fspath(corpus)}: no prototype says any of the speaker's sentences")
-    return Prototypes(readable)
+    return prototypes
 
 
 def _can_say(grammar: WordGraph, clips: Sequence[Clip]) -> bool:

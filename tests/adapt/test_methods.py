@@ -18,6 +18,10 @@ from edge_asr._adapt.warping import warp
 from tests.support.voices import ACCENT, borrowing_model, clips_of, learned_model, soft_model
 
 
+def doubt(model, clips):
+    return np.mean([v.doubt for v in Judge(phrase_list(clips), model, None).verdicts(model, clips)])
+
+
 @cache
 def lesson(model, words=None):
     labeller = Labeller(model)
@@ -33,11 +37,9 @@ def lesson(model, words=None):
 )
 def test_each_method_helps_on_clips_that_it_has_not_heard(make, name):
     model = make()
-    method = methods_for(model, Prototypes(clips_of(model, 1, range(2))))[name]
+    method = methods_for(model, Prototypes(clips_of(model, 1, range(2)), Labeller(model)))[name]
     fitted, fresh = method(model, lesson(model), 1.0), clips_of(model, ACCENT, range(5, 9))
-    judge = Judge(phrase_list(fresh), model, None)
-    before, after = (np.mean([v.doubt for v in judge.verdicts(m, fresh)]) for m in (model, fitted))
-    assert after < 0.9 * before
+    assert doubt(fitted, fresh) < 0.9 * doubt(model, fresh)
     assert fitted.scores.shape == model.scores.shape
     assert len(fitted.quantizer.pack()) == len(model.quantizer.pack())
     if make is not learned_model:
@@ -119,7 +121,7 @@ def test_aligned_takes_the_nearest_prototype_and_gives_a_better_codebook():
     model, speech = soft_model(), lesson(soft_model())
     voices = {"far": 0.85, "near": 1.05}
     clips = [c for name, p in voices.items() for c in clips_of(model, p, [7], speaker=name)]
-    prototypes = Prototypes(clips)
+    prototypes = Prototypes(clips, Labeller(model))
     assert prototypes.best(speech.clips)[0] == "near"
 
     def distortion(quantizer):
@@ -128,6 +130,16 @@ def test_aligned_takes_the_nearest_prototype_and_gives_a_better_codebook():
 
     fitted = prototypes.adapt(model, speech, 1.0)
     assert distortion(fitted.quantizer) < 0.7 * distortion(model.quantizer)
+
+
+def test_aligned_helps_when_the_model_fits_the_prototype_no_better_than_the_speaker():
+    model = soft_model()
+    prototypes = Prototypes(clips_of(model, ACCENT, range(10, 13)), Labeller(model))
+    fitted, fresh = (
+        prototypes.adapt(model, lesson(model), 1.0),
+        clips_of(model, ACCENT, range(5, 9)),
+    )
+    assert doubt(fitted, fresh) < 0.6 * doubt(model, fresh)
 
 
 def test_the_output_layer_gives_the_tables_back():
