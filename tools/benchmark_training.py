@@ -33,7 +33,8 @@ _AN4_RECIPES = {
     "one codebook of 256": Recipe(streams=ONE_STREAM, codes=256),
     "four codebooks of 256": Recipe(streams=FOUR_STREAMS, codes=256),
     "no context": Recipe(context="none"),
-    "no smoothing": Recipe(smoothing=False),
+    "blend": Recipe(context="blend"),
+    "blend without smoothing": Recipe(context="blend", smoothing=False),
     "the English quantizer": choose_recipe(quantizer="english"),
 }
 _SEARCHES = {"paths summed": {"sum_paths": True}, "repeats skipped": {"skip_repeats": 1}}

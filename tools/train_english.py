@@ -18,9 +18,7 @@ from tools.english_trials import Bench, make_trials
 
 RECIPES = {
     "english": choose_recipe(quantizer="learned", states=720, epochs=16.3),
-    "english-tiny": Recipe(
-        context="split", stride=2, augment="room", phone_states=2, states=600, context_passes=2
-    ),
+    "english-tiny": Recipe(stride=2, augment="room", phone_states=2, states=600, context_passes=2),
 }
 _TINY_BACKGROUND_STATES = 48
 # How much accepting other speech costs beside rejecting a command.

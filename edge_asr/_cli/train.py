@@ -14,7 +14,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("-o", "--output", required=True, metavar="M.eam")
     add("--dict", dest="dictionary", metavar="FILE", help="pronunciations that take precedence")
     add("--units", choices=CHOICES["units"], default="phones", help="words need no dictionary")
-    add("--context", choices=CHOICES["context"], help="default: blend; split with learned codes")
+    add("--context", choices=CHOICES["context"], help="default: split")
     add("--quantizer", choices=CHOICES["quantizer"], help="default: kmeans; english for words")
     add("--states", type=positive_integer, metavar="N", help="most states for blend or split")
     add("--augment", choices=CHOICES["augment"], help="default: voice; room with learned codes")

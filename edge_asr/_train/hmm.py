@@ -187,6 +187,6 @@ class _Passes:
     def _split(self, model: Model) -> Model:
         job = replace(self._job(model), by_place=True, halves=True)
         statistics = self._count(job, self._shards)
-        budget = self._recipe.states or int(np.clip(2.5 * statistics.visits.sum() ** 0.5, 0, 2000))
+        budget = self._recipe.states or int(np.clip(4 * statistics.visits.sum() ** 0.5, 0, 2000))
         split = split_states(model.tying, statistics, model.silence_states, budget)
         return estimate(model, *split, self._recipe)

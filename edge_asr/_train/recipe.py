@@ -24,7 +24,7 @@ EIGHT_STREAMS = (
 @dataclass(frozen=True)
 class Recipe:
     units: str = "phones"
-    context: str = "blend"
+    context: str = "split"
     quantizer: str = "kmeans"
     epochs: float = 30.0  # of the learned quantizer's network
     seed: int = 0
@@ -62,7 +62,6 @@ CHOICES = {
 # The k-means model that labels frames for the network runs at the network's frame rate.
 _LEARNED = Recipe(
     quantizer="learned",
-    context="split",
     stride=2,
     augment="room",
     copies=0,
@@ -100,6 +99,8 @@ def choose_recipe(
         raise EdgeAsrError(f"{units} have their context built in; --context {context} needs phones")
     if quantizer == "learned" and context == "blend":
         raise EdgeAsrError("--context blend mixes counts, which a network does not; use split")
+    if states is not None and (units != "phones" or context == "none"):
+        raise EdgeAsrError("--states is for phones with --context split or blend")
     if quantizer != "learned" and epochs is not None:
         raise EdgeAsrError("--epochs is for --quantizer learned")
     if (
