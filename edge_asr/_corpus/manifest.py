@@ -3,6 +3,7 @@
 import csv
 import io
 import json
+import math
 import re
 from collections.abc import Iterator
 from pathlib import Path
@@ -21,6 +22,9 @@ _COLUMN_NAMES = {  # in order of preference
     "slots": ("slots",),
 }
 _MAX_TITLE_LINES = 20
+# Spreadsheets quote a cell that holds a tab or a line break. In other TSV a quotation mark is text
+# and may be unpaired, so what lies between two of them is no cell if it holds both.
+_TAB_CELL = re.compile(r"""(?:"((?:[^"\t]|"")*+|(?:[^"\n]|"")*+)"|([^\t\n]*))([\t\n])""")
 
 _Rows = Iterator[tuple[int, dict[str, Any]]]
 
@@ -53,8 +57,15 @@ def _json_rows(path: Path, text: str) -> _Rows:
         if line.strip():
             place = f"{path}:{number}"
             row = _json_object(line, place, "the line")
-            values = list(row.values())
+            values = list(map(_as_meant, row.values()))
             yield number, {key: values[i] for key, i in _find_columns(list(row), place).items()}
+
+
+def _as_meant(value: Any) -> Any:
+    """Data frames write what is absent as NaN, and integers as 5.0."""
+    if isinstance(value, float) and value.is_integer():
+        return int(value)
+    return None if isinstance(value, float) and math.isnan(value) else value
 
 
 def _json_object(text: str, place: str, what: str) -> dict[str, Any]:
@@ -96,13 +107,14 @@ def _find_header(path: Path, lines: list[str]) -> tuple[int, str, list[str]]:
 
 
 def _tab_rows(lines: list[str]) -> Iterator[tuple[int, list[str]]]:
-    # Spreadsheets quote whole cells. In other TSV a quotation mark is text and may be unpaired.
-    for number, line in enumerate(lines, 1):
-        cells = line.split("\t")
-        for index, cell in enumerate(cells):
-            if cell.startswith('"') and re.fullmatch(r'"(?:[^"]|"")*"', cell):
-                cells[index] = cell[1:-1].replace('""', '"')
-        yield number, cells
+    number, cells = 1, []
+    for match in _TAB_CELL.finditer("\n".join(lines) + "\n"):
+        quoted, plain, end = match.groups()
+        cells.append(plain if quoted is None else quoted.replace('""', '"'))
+        if end == "\n":
+            breaks = "".join(cells).count("\n")
+            yield number, cells
+            number, cells = number + breaks + 1, []
 
 
 def _csv_rows(
@@ -143,11 +155,8 @@ def _slots(cell: object, place: str) -> dict[str, str | int] | None:
         return None
     given = cell if isinstance(cell, dict) else _json_object(str(cell), place, "'slots'")
     slots: dict[str, str | int] = {}
-    # Data frames write absent slots as null, and integers as 5.0.
-    for name, value in given.items():
-        if isinstance(value, float) and value.is_integer():
-            slots[name] = int(value)
-        elif isinstance(value, str | int):
+    for name, value in zip(given, map(_as_meant, given.values()), strict=True):
+        if isinstance(value, str | int):
             slots[name] = value
         elif value is not None:
             raise CorpusError(f"{place}: slot '{name}' must be text or an integer")

@@ -125,4 +125,6 @@ def comparable(words: Iterable[str]) -> list[str]:
 
 
 def _slot_text(value: object) -> str:
-    return _GAP if value is None else " ".join(fold(str(value)).split())
+    if value is None:
+        return _GAP
+    return " ".join(split_words(str(value))) or str(value).strip()  # A value may be only a sign.

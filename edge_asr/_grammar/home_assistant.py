@@ -33,6 +33,8 @@ def intent_rules(text: str, file: str) -> list[Rule]:
     try:
         # This loader leaves every scalar as text; the usual one reads "on" and "no" as booleans.
         document = yaml.load(text, yaml.BaseLoader)
+        if not isinstance(document, dict):
+            raise ValueError("it must have 'intents:' at its top level")
         _check_size(document, file)
         return reader.rules(hassil.Intents.from_dict({"language": "en", **document}))
     except yaml.YAMLError as error:

@@ -17,6 +17,7 @@ from edge_asr._tags import Tag, TagKind
 
 _JSGF = re.compile(r"^[ \t]*(#JSGF\b|(public[ \t]*)?<[^<>\s]+>[ \t]*=)", re.I | re.M)
 _YAML = re.compile(r"^intents:[ \t]*(#.*)?$", re.M)
+_MANIFEST = re.compile(r"""\s*(\{\s*"|(\w+[\t,;|])*path[\t,;|]\w)""", re.I)
 
 
 def read_grammar(path: StrPath, *, wake: str | None = None, keep: float = 1.0) -> WordGraph:
@@ -37,6 +38,8 @@ def _read(file: str, keep: float) -> WordGraph:
         return graph_of_intents(home_assistant.intent_rules(text, file), file, has_fragments=True)
     if _JSGF.search(text) or suffix in jsgf.SUFFIXES:
         return graph_of_intents(jsgf.public_rules(text, file, limit), file)
+    if _MANIFEST.match(text[:1000]):
+        raise GrammarError(f"{file}: this looks like a manifest or JSON, and not like a grammar")
     return graph_of_expression(parse_phrases(text, file), file)
 
 

@@ -101,3 +101,20 @@ def test_errors_name_the_line(read, text, message):
 )
 def test_words(text, words):
     assert split_words(text) == tuple(words.split())
+
+
+def test_a_spreadsheet_quotes_tabs_and_line_breaks_in_tsv(tmp_path):
+    rows = ['1\t"two\nlines"', '2\t"a\t""tab"""', '3\t"unpaired', '4\tquotes"']
+    path = tmp_path / "m.tsv"
+    path.write_text("\n".join(["path\ttext", *rows]))
+    assert [u.text for u in read_corpus(path)] == ["two lines", 'a "tab"', '"unpaired', 'quotes"']
+    path.write_text("\n".join(["path\ttext", *rows, "5\ttoo\tmany"]))
+    with pytest.raises(CorpusError, match="tsv:7: 3 fields"):
+        read_corpus(path)
+
+
+def test_json_from_a_data_frame(tmp_path):
+    path = tmp_path / "m.jsonl"
+    path.write_text('{"path": "a", "text": NaN, "speaker": 7.0, "slots": {"n": 5.0, "m": NaN}}')
+    (utterance,) = read_corpus(path)
+    assert (utterance.text, utterance.speaker, utterance.slots) == (None, "7", {"n": 5})

@@ -72,6 +72,13 @@ def test_a_small_corpus_gets_no_conclusions(report):
         assert "Too little data" in page.sections[heading]
 
 
+def test_commands_said_once_do_not_crowd_out_the_rest(report):
+    once = [("stop", {"text": f"phrase {letter}"}) for letter in "abcdefghijklmnopqrstu"]
+    section = report([*once, *[("stop", {"text": "stop"})] * 2]).sections["Errors by command"]
+    assert "stop" in section and "phrase a" not in section
+    assert "one clip each: 21" in section
+
+
 def test_only_recordings_that_are_no_command(report):
     assert "corpus0.wav" in report([("stop", {"text": ""})]).sections["Worst clips"]
 

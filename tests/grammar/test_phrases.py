@@ -25,6 +25,13 @@ def test_grammar_syntax_in_a_list_is_pointed_out(tmp_path):
         graph_of(tmp_path, "go\non | off", "p.txt")
 
 
+@pytest.mark.parametrize("text", ["path\ttext\na.wav\tstop", "id,path,text", '{"path": "a.wav"}'])
+def test_a_manifest_is_not_read_as_phrases(tmp_path, text):
+    with pytest.raises(GrammarError, match="looks like a manifest"):
+        graph_of(tmp_path, text, "p.txt")
+    assert sentences(graph_of(tmp_path, "path, please", "p.txt")) == {"path please"}
+
+
 def test_an_empty_list_is_refused(tmp_path):
     with pytest.raises(GrammarError, match="nothing that can be said"):
         graph_of(tmp_path, "# none yet\n", "p.txt")
