@@ -14,9 +14,11 @@ from edge_asr import Recognizer
 from edge_asr._audio import SAMPLE_RATE, Samples
 from edge_asr._evaluate.intervals import error_rate
 from edge_asr._model import load_model
+from edge_asr._rescore.decoder import reordered, span
 from edge_asr._rescore.kinds import KINDS
+from edge_asr._rescore.second_pass import SecondPass
 from tools.benchmark_data import print_row
-from tools.model_shelf import Shelf, Trial, add_shelf_arguments, count_errors
+from tools.model_shelf import FirstPass, Shelf, Trial, add_shelf_arguments, count_errors
 from tools.recognize_phones import PhoneRecognizer
 from tools.templates import vectors_of
 
@@ -46,6 +48,7 @@ class System(NamedTuple):
     hear: Callable[[Samples], Sequence[str]]
     trials: list[Trial]
     size: str
+    cpu_seconds_spent: float = 0.0  # on a first pass that it shares
 
 
 class Outcome(NamedTuple):
@@ -67,14 +70,28 @@ def _decoding(blobs: list[bytes], trials: list[Trial], rescore: Path | None = No
     return System(lambda clip: recognizer.recognize(clip).text.split(), trials, size)
 
 
+def _rescoring(lists: FirstPass, model: Path) -> System:
+    second_pass = SecondPass(model)
+
+    def hear(clip: Samples) -> list[str]:
+        readings = lists.readings(clip)
+        gains = second_pass.gains(clip[span(readings)], readings) if readings[0].words else None
+        ranked = readings if gains is None else reordered(readings, gains, second_pass.weights)
+        return ranked[0].text.split()
+
+    size = f"{_kib(len(lists.blob))} + {_rescorer_size(model)}"
+    return System(hear, lists.trials, size, lists.cpu_seconds)
+
+
 def _rescorer_size(path: Path) -> str:
     return _kib(sum(array.nbytes for array in load_model(path).rescorer.values()))
 
 
 def open_system(shelf: Shelf, name: str) -> System:
+    if name == "segment":
+        return _decoding([shelf.blob(shelf.hmm("none"))], shelf.trials, shelf.rescorer(name))
     if name in KINDS:
-        trials = shelf.trials if name == "segment" else shelf.stretched_trials
-        return _decoding([shelf.blob(shelf.hmm("none"))], trials, shelf.rescorer(name))
+        return _rescoring(shelf.stretched_first_pass, shelf.rescorer(name))
     if name == "templates":
         dtw, model = shelf.templates(), load_model(shelf.hmm("demisyllables"))
         size = f"0 + {_kib(dtw.frames.nbytes)}"
@@ -92,7 +109,7 @@ def open_system(shelf: Shelf, name: str) -> System:
 
 
 def measure(system: System) -> Outcome:
-    began = time.process_time()
+    began = time.process_time() - system.cpu_seconds_spent
     errors = [
         sum(count_errors(said, system.hear(c)) for c in clips) for said, clips in system.trials
     ]

@@ -2,6 +2,8 @@
 
 import argparse
 import pickle
+import time
+import warnings
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -18,8 +20,10 @@ from edge_asr._audio import SAMPLE_RATE, Samples
 from edge_asr._corpus import Utterance, read_corpus
 from edge_asr._executor import open_executor
 from edge_asr._files import write_atomically
+from edge_asr._grammar import read_grammar
 from edge_asr._lexicon import read_dictionary
 from edge_asr._model import load_model, save_model
+from edge_asr._rescore.decoder import READINGS
 from edge_asr._rescore.fitting import fit_rescorer
 from edge_asr._train.recipe import Recipe
 from edge_asr._train.verb import open_workspace, prepare_run
@@ -52,6 +56,22 @@ def add_shelf_arguments(parser: argparse.ArgumentParser, parts: Sequence[str]) -
     parser.add_argument("--only", nargs="+", choices=parts, default=parts)
 
 
+class FirstPass:
+    """The n-best lists of plain phones, made once for all the rescorers."""
+
+    def __init__(self, shelf: "Shelf", trials: list[Trial]) -> None:
+        self.trials, self.blob = trials, shelf.blob(shelf.hmm("none"))
+        recognizer = edge_asr.Recognizer(self.blob, threshold=0, nbest=READINGS)
+        began = time.process_time()
+        self._results = {id(c): recognizer.recognize(c) for _, clips in trials for c in clips}
+        self.cpu_seconds = time.process_time() - began
+
+    def readings(self, clip: Samples) -> list[edge_asr.Result]:
+        """Of one of the trials' own clips."""
+        result = self._results[id(clip)]
+        return [result, *result.alternatives]
+
+
 @dataclass(frozen=True)
 class Shelf:
     train: Path
@@ -62,6 +82,7 @@ class Shelf:
 
     @classmethod
     def open(cls, args: argparse.Namespace) -> "Shelf":
+        warnings.filterwarnings("ignore", ".*sound alike")
         args.folder.mkdir(parents=True, exist_ok=True)
         return cls(args.train, args.test, args.dictionary, args.grammar, args.folder)
 
@@ -76,6 +97,10 @@ class Shelf:
     @cached_property
     def stretched_trials(self) -> list[Trial]:
         return [(said, [stretched(clip, t) for t in TEST_TEMPOS]) for said, (clip,) in self.trials]
+
+    @cached_property
+    def stretched_first_pass(self) -> FirstPass:
+        return FirstPass(self, self.stretched_trials)
 
     @property
     def phone_trials(self) -> list[Trial]:
@@ -132,8 +157,8 @@ class Shelf:
             made = make_templates(model, self.pronunciations, read_corpus(self.train))
             write_atomically(path, pickle.dumps(made))
         spellings = {
-            word: [model.tying.units(word, phones) for phones in variants]
-            for word, variants in model.pronunciations.items()
+            word: [model.tying.units(word, phones) for phones in self.pronunciations[word]]
+            for word in read_grammar(self.grammar).places
         }
         return TemplateRecognizer(pickle.loads(path.read_bytes()), spellings)
 

@@ -6,10 +6,10 @@ import numpy as np
 
 from edge_asr import Recognizer
 from edge_asr._model import load_model
-from edge_asr._rescore.decoder import READINGS, reordered, span
+from edge_asr._rescore.decoder import reordered, span
 from edge_asr._rescore.kinds import KINDS, Weights
 from edge_asr._rescore.second_pass import SecondPass
-from tools.model_shelf import Shelf, add_shelf_arguments, count_errors
+from tools.model_shelf import FirstPass, Shelf, add_shelf_arguments, count_errors
 from tools.recognize_phones import PhoneRecognizer
 from tools.templates import vectors_of
 
@@ -19,20 +19,18 @@ _WORD_BONUSES = (-40, -30, -20, -10, 0, 10, 20)
 
 def tune_rescorer(shelf: Shelf, kind: str) -> None:
     second_pass = SecondPass(shelf.rescorer(kind))
-    recognizer = Recognizer(shelf.blob(shelf.hmm("none")), threshold=0, nbest=READINGS)
     errors, words, fewest = np.zeros((len(_SHARES), len(_WORD_BONUSES))), 0, 0
-    for said, clips in shelf.trials if kind == "segment" else shelf.stretched_trials:
-        for clip in clips:
-            result = recognizer.recognize(clip)
-            readings = [result, *result.alternatives]
-            wrong = {reading.text: count_errors(said, reading.text.split()) for reading in readings}
-            gains = second_pass.gains(clip[span(readings)], readings) if result.words else None
-            for row, column in np.ndindex(errors.shape):
-                weights = Weights(_SHARES[row], _WORD_BONUSES[column])
-                best = result if gains is None else reordered(readings, gains, weights)[0]
-                errors[row, column] += wrong[best.text]
-            words += len(said)
-            fewest += min(wrong.values())
+    lists = FirstPass(shelf, shelf.trials) if kind == "segment" else shelf.stretched_first_pass
+    for said, clip in ((said, clip) for said, clips in lists.trials for clip in clips):
+        readings = lists.readings(clip)
+        wrong = {reading.text: count_errors(said, reading.text.split()) for reading in readings}
+        gains = second_pass.gains(clip[span(readings)], readings) if readings[0].words else None
+        for row, column in np.ndindex(errors.shape):
+            weights = Weights(_SHARES[row], _WORD_BONUSES[column])
+            best = readings[0] if gains is None else reordered(readings, gains, weights)[0]
+            errors[row, column] += wrong[best.text]
+        words += len(said)
+        fewest += min(wrong.values())
     print(f"{kind}: {words} words, best in the list {fewest / words:.1%}; bonuses {_WORD_BONUSES}")
     for share, rates in zip(_SHARES, errors / words, strict=True):
         print(f"  share {share:.1f}:", *(f"{rate:6.1%}" for rate in rates), flush=True)
