@@ -17,7 +17,7 @@ from tools.english_corpora import Corpora, add_corpus_arguments, read_corpora
 from tools.english_trials import Bench, make_trials
 
 RECIPES = {
-    "english": choose_recipe(quantizer="learned", states=720, epochs=16.3),
+    "english": choose_recipe(quantizer="learned", states=720, epochs=22.55),
     "english-tiny": Recipe(stride=2, augment="room", phone_states=2, states=600, context_passes=2),
 }
 _TINY_BACKGROUND_STATES = 48

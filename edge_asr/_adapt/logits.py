@@ -10,8 +10,8 @@ from scipy.optimize import minimize
 
 from edge_asr._adapt.speech import Floats, Speech
 from edge_asr._model import Model
+from edge_asr._model.network import log_priors, state_offsets
 
-_PRIOR_POWER = 0.5  # of the states' priors, which training has divided out of the tables
 _UNHEARD_SHARE = 1e-4  # of the frames, for the states that the clips lack
 _SILENCE_LEAD = 1.0
 _MOST_FRAMES = 6000
@@ -46,9 +46,10 @@ def output_layer(model: Model) -> OutputLayer:
 def prior_shift(model: Model, states: NDArray[np.int32]) -> Floats:
     """Turns logits into posteriors for the clips' own mix of states. Without it, a model would
     learn that the speaker's few commands are all that is ever said, and reject nothing."""
-    trained = (model.occupancy + 10) / (model.occupancy + 10).sum()
-    here = np.bincount(states, minlength=len(trained)) / len(states) + _UNHEARD_SHARE * trained
-    shift = np.log(here) - _PRIOR_POWER * np.log(trained)
+    trained = log_priors(model.occupancy)
+    here = np.bincount(states, minlength=len(trained)) / len(states)
+    left_in = trained + state_offsets(model.occupancy, model.silence_states)
+    shift = np.log(here + _UNHEARD_SHARE * np.exp(trained)) - left_in
     # In use a word must beat silence, however little of it closely trimmed clips hold.
     silence = slice(model.silence_states)
     shift[silence] = np.maximum(shift[silence], shift[states].mean() + _SILENCE_LEAD)

@@ -11,6 +11,9 @@ from edge_asr._model.quantizer import BANDS, Quantizer
 STRIDE, STACKED, TAPS = 2, 4 * BANDS, 5
 WEIGHT_ZERO = 64
 
+_PRIOR_POWER = 0.8
+_SILENCE_BONUS = 1.0  # nats; keeps clatter from being read as words
+
 
 class Layer(NamedTuple):
     weights: NDArray[np.int8]  # (outputs, inputs), from -64 to 63; or (channels, taps), any
@@ -34,6 +37,16 @@ class Network(NamedTuple):
 
 def network_input(mel: NDArray[np.int16]) -> NDArray[np.int8]:
     return (np.minimum((mel.astype(np.int32) * 7) >> 8, 255) - 128).astype(np.int8)
+
+
+def log_priors(occupancy: NDArray[np.floating]) -> NDArray[np.floating]:
+    return np.log((occupancy + 10) / (occupancy + 10).sum())
+
+
+def state_offsets(occupancy: NDArray[np.floating], silence_states: int) -> NDArray[np.floating]:
+    """What a model's tables add to the network's logits: most of each prior is divided out."""
+    is_silence = np.arange(len(occupancy)) < silence_states
+    return _SILENCE_BONUS * is_silence - _PRIOR_POWER * log_priors(occupancy)
 
 
 def _scaling(layer: Layer) -> bytes:

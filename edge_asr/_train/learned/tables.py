@@ -9,7 +9,9 @@ from numpy.typing import NDArray
 from torch import Tensor
 
 from edge_asr._model import Model
+from edge_asr._model.network import state_offsets
 from edge_asr._model.quantizer import Quantizer
+from edge_asr._model.settings import Settings
 from edge_asr._train.densities import stay_probabilities
 from edge_asr._train.estimation import covering_states
 from edge_asr._train.learned.fused import FusedLoss
@@ -17,13 +19,13 @@ from edge_asr._train.learned.network import CODES, STREAMS, WIDTH, Network
 from edge_asr._train.learned.store import Labels
 from edge_asr._train.statistics import one_hot
 
-PRIOR_POWER = 0.5
-
 Batch = tuple[NDArray[np.uint8], NDArray[np.int64]]  # codes, and their frames' states
 
 _LOWEST_LEVEL = 15
 _TABLE_RATE = 0.004
 _BACKGROUND_FRAMES = 15_000
+# Posteriors count each frame once, so costs are far smaller than with k-means codes.
+_SETTINGS = Settings(beam=50, word_penalty=4, speech_penalty=3, restart_penalty=30)
 
 
 def posterior_tables(network: Network) -> NDArray[np.float32]:
@@ -82,11 +84,12 @@ def with_network(
         if path is not None:
             frames += np.bincount(path, minlength=states)
             visits += np.bincount(path[np.diff(path, prepend=-1) != 0], minlength=states)
-    log_priors = np.log((frames + 10) / frames.sum())
+    offsets = state_offsets(frames, model.silence_states)
     return replace(
         model,
         quantizer=quantizer,
-        scores=(tables - PRIOR_POWER * log_priors[:, None, None] / STREAMS).astype(np.float32),
+        scores=(tables + offsets[:, None, None] / STREAMS).astype(np.float32),
         stay=stay_probabilities(frames, visits),
         occupancy=frames.astype(np.float32),
+        settings=_SETTINGS,
     )
