@@ -14,9 +14,9 @@ static int16_t clipped(uint32_t value) {
     return (int16_t)(value < INT16_MAX ? value : INT16_MAX);
 }
 
-/* In nats per frame. */
-static int16_t mean_q8(uint32_t cost, uint32_t frames) {
-    return clipped((cost < 1u << 27 ? cost : 1u << 27) * 16 / frames);
+/* In nats. */
+static int16_t mean_q8(uint32_t cost, uint32_t count) {
+    return clipped((cost < 1u << 27 ? cost : 1u << 27) * 16 / (count + (count == 0)));
 }
 
 /* Exact at powers of two and straight between them. */
@@ -35,7 +35,7 @@ static void add_word(const easr_search *search, const easr_record *word, totals 
     const easr_record *before = &search->history.records[word->previous];
     uint32_t frames = (uint32_t)(word->frame - before->frame) & EASR_FRAME_MASK;
     frames += frames == 0;
-    const uint32_t mean = (uint32_t)mean_q8(word->excess, frames);
+    const uint32_t mean = (uint32_t)mean_q8(word->excess, word->states);
     sum->frames += frames < 0xFFFF ? frames : 0xFFFF;
     sum->states += word->states;
     sum->excess += word->excess;
@@ -46,7 +46,7 @@ static void add_word(const easr_search *search, const easr_record *word, totals 
 static void describe_words(const easr_search *search, const totals *sum, int16_t *features_q8) {
     const uint32_t ms = (sum->frames < 0xFFFF ? sum->frames : 0xFFFF) * search->frame_ms;
     memset(features_q8, 0, EASR_FEATURES * sizeof *features_q8);
-    features_q8[MEAN] = mean_q8(sum->excess, sum->frames);
+    features_q8[MEAN] = mean_q8(sum->excess, sum->states);
     features_q8[WORST_WORD] = clipped(sum->worst_word_q8);
     features_q8[WORST_STRETCH] = clipped(sum->peak_q3 << 5);
     features_q8[BREVITY] = clipped(256000 / ms);

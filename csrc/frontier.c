@@ -176,6 +176,7 @@ void easr_frontier_place(easr_search *s, const easr_token *from, uint32_t node, 
     if (emits && moved.states < UINT8_MAX) {
         moved.states++;
     }
+    moved.recent_q8 |= EASR_ENTERED;
     moved.node = node;
     moved.cost = cost;
     if (!token) {

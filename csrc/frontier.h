@@ -67,6 +67,7 @@ EASR_HOT void place_simply(easr_search *s, const easr_token *from, uint32_t node
     *token = *from;
     token->node = node;
     token->cost = cost;
+    token->recent_q8 |= EASR_ENTERED;
     token->states = (uint8_t)(from->states + (from->states < UINT8_MAX));
     note_cost(s, cost);
 }

@@ -142,12 +142,13 @@ static void keep_survivors(easr_search *s) {
         const uint32_t word = graph[token->node], row = word >> EASR_ROW_SHIFT;
         const int32_t behind = row ? row_excess(s, row) : s->pause_cost;
         const int32_t excess = least(behind < 0 ? 0 : behind, MOST_EXCESS);
-        const int32_t recent =
-            token->recent_q8 - (token->recent_q8 >> memory) + (excess << 4 >> memory);
+        const int32_t before = token->recent_q8 & (int32_t)~EASR_ENTERED;
+        const int32_t recent = before - (before >> memory) + (excess << 4 >> memory);
+        const int32_t counted = !row || token->recent_q8 & EASR_ENTERED ? excess : 0;
         flags |= word;
         best = token->cost == least_cost ? kept : best;
         *kept = *token;
-        kept->excess = (uint16_t)least(token->excess + excess, UINT16_MAX);
+        kept->excess = (uint16_t)least(token->excess + counted, UINT16_MAX);
         kept->recent_q8 = (uint16_t)recent;
         kept->peak_q3 = (uint8_t)(recent >> 5 > token->peak_q3 ? recent >> 5 : token->peak_q3);
         kept++;

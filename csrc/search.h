@@ -12,15 +12,17 @@
 #include "table.h"
 
 #define EASR_GAP_MS 200
+#define EASR_ENTERED 0x8000u /* the token has come to its state on this frame */
 
-/* The last four fields measure the present word or pause, for its confidence. A frame's excess is
- * how far its row lies behind the best; in a pause, how far it lies behind any speech. */
+/* The fields from `excess` on measure the present word or pause, for its confidence. A frame's
+ * excess is how far its row lies behind the best; in a pause, how far it lies behind any speech.
+ * A word sums only each state's first frame, so that a state that fits cannot hide the others. */
 typedef struct {
     uint32_t node; /* its offset in the graph */
     int32_t cost;
     uint16_t history;
     uint16_t excess;
-    uint16_t recent_q8; /* the mean excess of about the last gap, in nats */
+    uint16_t recent_q8; /* the mean excess of about the last gap, in nats; may hold EASR_ENTERED */
     uint8_t peak_q3;    /* the highest that has been */
     uint8_t states;
 } easr_token;

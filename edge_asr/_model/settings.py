@@ -5,9 +5,9 @@ from dataclasses import dataclass
 # What csrc/confidence.c measures of a sentence, in this order. A frame's excess is how many nats
 # its state lies behind the best state. A single word has the first six.
 CONFIDENCE_FEATURES = (
-    "mean",  # excess per frame of the words
+    "mean",  # excess of the words, over the first frame of each state
     "worst_word",  # the same for the worst word
-    "worst_stretch",  # the same for the worst 200 ms or so
+    "worst_stretch",  # excess per frame of the worst 200 ms or so
     "brevity",  # 1 / seconds of words
     "length",  # log2(1 + tenths of a second of words)
     "pace",  # states per frame: 1 when the words are squeezed as far as they go

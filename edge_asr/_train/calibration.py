@@ -17,8 +17,9 @@ from edge_asr._result import Result
 
 Features = NDArray[np.float64]
 
-# A weight may not reward a worse match, however a small sample falls.
-_PENALISED = {"mean", "worst_word", "worst_stretch", "unexplained", "adjacent", "lag"}
+# A weight may not reward a worse match, however a small sample falls. Nor may it punish slow
+# speech: read text is quicker than commands.
+_PENALISED = {"mean", "worst_word", "worst_stretch", "pace", "unexplained", "adjacent", "lag"}
 _LARGEST_WEIGHT = 31.0  # The blob holds no more.
 _RIDGE = 1e-4
 

@@ -18,7 +18,7 @@ from edge_asr._train.densities import (
 )
 from edge_asr._train.recipe import Recipe
 
-BACKGROUND_STATES = 128
+_BACKGROUND_STATES = 128
 _BACKGROUND_CANDIDATES = 1000
 _WELL_HEARD_VISITS = 10
 
@@ -82,10 +82,12 @@ def with_settings(model: Model) -> Model:
     return replace(model, settings=settings)
 
 
-def covering_states(scores: NDArray[np.float32], weights: NDArray[np.floating]) -> list[int]:
+def covering_states(
+    scores: NDArray[np.float32], weights: NDArray[np.floating], count: int
+) -> list[int]:
     """Greedily pick the columns whose best score on each row, weighted, is highest."""
     best, chosen = scores.min(axis=1, keepdims=True), []
-    for _ in range(min(BACKGROUND_STATES, scores.shape[1])):
+    for _ in range(min(count, scores.shape[1])):
         gains = weights @ np.maximum(scores, best)
         gains[chosen] = -np.inf
         chosen.append(int(gains.argmax()))
@@ -98,5 +100,6 @@ def with_background(model: Model) -> Model:
     quiet = model.silence_states
     common = quiet + np.argsort(-model.occupancy[quiet:], kind="stable")[:_BACKGROUND_CANDIDATES]
     tables = model.scores[common].reshape(len(common), -1)
-    chosen = covering_states(np.exp(tables) @ tables.T, np.sqrt(model.occupancy[common]))
+    expected, weights = np.exp(tables) @ tables.T, np.sqrt(model.occupancy[common])
+    chosen = covering_states(expected, weights, _BACKGROUND_STATES)
     return replace(model, background=common[chosen].astype(np.int32))

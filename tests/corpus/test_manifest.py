@@ -78,7 +78,7 @@ def test_a_missing_recording_fails_alone(read):
         ('path,text\na.wav,yes\nb.wav,"no\nc.wav,yes\n', ":3: bad quoting"),
         ("path,text\n,yes\n", ":2: no path"),
         ("path,slots\na.wav,color=red\n", ":2: 'slots' must be a JSON object"),
-        ('{"path": "a.wav", "slots": {"a": NaN}}', ":1: slot 'a' must be text or an integer"),
+        ('{"path": "a.wav", "slots": {"a": 1.5}}', ":1: slot 'a' must be text or an integer"),
         ('{"path": "a.wav"}\n[1]', ":2: the line must be a JSON object"),
         ('{"path": "a.wav", "text": ["yes"]}', ":1: 'text' must be text"),
     ],

@@ -8,6 +8,7 @@ import shutil
 import signal
 import subprocess
 import sys
+import threading
 from contextlib import contextmanager
 
 import numpy as np
@@ -35,9 +36,12 @@ def blob(tmp_path):
 def running(*command, stderr=subprocess.PIPE):
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": stderr}
     with subprocess.Popen(command, text=True, cwd=ROOT, **pipes) as process:
+        watchdog = threading.Timer(120, process.kill)  # A line that never comes must fail the test.
+        watchdog.start()
         try:
             yield process
         finally:
+            watchdog.cancel()
             process.kill()
 
 

@@ -70,7 +70,7 @@ def toy_model():
         settings=Settings(
             beam=120,
             speech_penalty=4,
-            confidence=(6, -1, -1, 0, 0, 0, 0, -3, 0, 0, 0),
+            confidence=(6, -0.6, -0.6, 0, 0, 0, 0, -3, 0, 0, 0),
         ),
     )
 

@@ -8,7 +8,7 @@ import soxr
 
 from edge_asr._adapt.speech import Clip
 from edge_asr._model.cepstra import FEATURES, cepstral_quantizer
-from edge_asr._model.network import Block, Layer, Network, learned_quantizer
+from edge_asr._model.network import Block, Layer, Network, learned_quantizer, state_offsets
 from edge_asr._model.quantizer import mel_frames
 from edge_asr._model.settings import Settings
 from edge_asr._model.tying import Tying
@@ -67,7 +67,7 @@ def _gaussian_scores(quantizer, means):
     return np.stack([-distances[:, dims].sum(axis=1) / 2 for dims in quantizer.slices], axis=1)
 
 
-def _model(quantizer, scores):
+def _model(quantizer, scores, strictness=2):
     states = len(scores)
     return replace(
         toy_model(),
@@ -77,7 +77,7 @@ def _model(quantizer, scores):
         stay=np.full(states, 0.7, np.float32),
         occupancy=np.full(states, 1000, np.float32),
         background=np.arange(1, states, dtype=np.int32),
-        settings=Settings(speech_penalty=2, confidence=(4, -3, 0, 0, 0, 0, 0, -3, 0, 0, 0)),
+        settings=Settings(speech_penalty=2, confidence=(4, -strictness, *[0] * 5, -3, 0, 0, 0)),
         pronunciations={word: [list(word)] for word in WORDS},
     )
 
@@ -123,4 +123,6 @@ def learned_model():
     ]
     network = Network(layer(32, 160, 300), blocks, layer(16, 32, 500))
     quantizer, means = _fitted(learned_quantizer(network, np.zeros((16, 16), np.int8), 8))
-    return _model(quantizer, _gaussian_scores(quantizer, means))
+    model = _model(quantizer, _gaussian_scores(quantizer, means), strictness=1.5)
+    offsets = state_offsets(model.occupancy, 1)[:, None, None] / quantizer.streams
+    return replace(model, scores=(model.scores + offsets).astype(np.float32))

@@ -24,6 +24,7 @@ Batch = tuple[NDArray[np.uint8], NDArray[np.int64]]  # codes, and their frames' 
 _LOWEST_LEVEL = 15
 _TABLE_RATE = 0.004
 _BACKGROUND_FRAMES = 15_000
+_BACKGROUND_STATES = 256
 # Posteriors count each frame once, so costs are far smaller than with k-means codes.
 _SETTINGS = Settings(beam=50, word_penalty=4, speech_penalty=3, restart_penalty=30)
 
@@ -71,7 +72,8 @@ def with_heard_background(model: Model, codes: NDArray[np.uint8]) -> Model:
     """Choose the states that come nearest to the best of all on frames of speech."""
     scores = model.frame_scores(codes)
     speech = scores[scores.argmax(axis=1) >= model.silence_states][:_BACKGROUND_FRAMES]
-    chosen = covering_states(speech[:, model.silence_states :], np.ones(len(speech), np.float32))
+    weights = np.ones(len(speech), np.float32)
+    chosen = covering_states(speech[:, model.silence_states :], weights, _BACKGROUND_STATES)
     return replace(model, background=model.silence_states + np.array(chosen, np.int32))
 
 

@@ -37,7 +37,7 @@ _CHECKPOINT_STEPS = 500
 _MOST_TABLE_STEPS = 400
 _REPLAY_STEPS = 300
 _CODED_FROM = 0.6  # share of the steps
-_RELABEL_AT = (0.08, 0.45)
+_RELABEL_AT = (0.06, 0.45)
 
 _log = logging.getLogger(__name__)
 
