@@ -36,7 +36,7 @@ def cluster_models(
         raise CorpusError(f"{len(speech.clips)} usable recordings cannot fill {count} clusters")
     clusters = cluster_clips(model, speech, count, np.random.default_rng(seed))
     for cluster in range(count):
-        clips = [speech.clips[index] for index in np.flatnonzero(clusters == cluster)]
+        clips = [speech.clips[index] for index in np.flatnonzero(clusters == cluster).tolist()]
         adapted = map_densities(model, labeller.label(model, clips), _STRENGTH)
         yield replace(adapted, about=model.about | {"cluster": f"{cluster + 1} of {count}"})
 
@@ -77,7 +77,7 @@ def _likelihoods(
     prior = _PRIOR_FRAMES * summed(times, cells) / summed(times, densities)
     heard = summed(own, cells) - own + prior
     frames = summed(own, densities) - own_frames + _PRIOR_FRAMES
-    return np.bincount(clips, times * np.log(heard / frames))
+    return np.bincount(clips, times * np.log(heard / frames)).astype(np.float64)
 
 
 def _picked_in_turn(scores: NDArray[np.floating]) -> NDArray[np.intp]:

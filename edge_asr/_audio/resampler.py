@@ -56,7 +56,8 @@ class Resampler:
 def _layout(ratio: Fraction) -> tuple[int, int, int]:
     """The filter's reach in inputs, and the inputs and outputs of a block of whole periods."""
     periods = math.ceil(_LEAST_BLOCK_OUTPUTS / ratio.denominator)
-    return math.ceil(_REACH * max(ratio, 1)), periods * ratio.numerator, periods * ratio.denominator
+    reach = math.ceil(_REACH * max(ratio, Fraction(1)))
+    return reach, periods * ratio.numerator, periods * ratio.denominator
 
 
 @lru_cache(maxsize=4)
@@ -65,7 +66,7 @@ def _block_weights(ratio: Fraction) -> NDArray[np.float64]:
     reach, inputs, outputs = _layout(ratio)
     offsets = np.arange(-reach, inputs + reach)[:, None] - np.arange(outputs) * inputs / outputs
     within = np.abs(offsets) < reach
-    near, band = offsets[within], _CUTOFF / float(max(ratio, 1))
+    near, band = offsets[within], _CUTOFF / max(float(ratio), 1)
     window = np.i0(_KAISER_BETA * np.sqrt(1 - (near / reach) ** 2)) / np.i0(_KAISER_BETA)
     weights = np.zeros(offsets.shape)
     weights[within] = band * np.sinc(band * near) * window

@@ -80,7 +80,8 @@ def _speaking_rate(clip: Clip) -> float | None:
 @cache
 def _count_phones(word: str) -> int:
     """Letters stand in for the phones of a word that the dictionary lacks."""
-    return len((Lexicon().lookup(word) or [word])[0])
+    pronunciations = Lexicon().lookup(word)
+    return len(pronunciations[0] if pronunciations else word)
 
 
 def _share(part: float, whole: float) -> float | None:

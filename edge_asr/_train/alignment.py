@@ -83,6 +83,7 @@ class Aligner:
         if not any(lib.trellis_run(*inputs, beam, best_path, out) for beam in _BEAMS):
             return None
         peaks = self._peaks[np.arange(codes.shape[1]), codes].sum(dtype=np.float64)
-        frames, nodes, weights = (a[: out.count][::-1].copy() for a in (frames, nodes, weights))
+        frames, nodes = (a[: out.count][::-1].copy() for a in (frames, nodes))
+        weights = weights[: out.count][::-1].copy()
         log_likelihood = out.log_likelihood + self._scale * float(peaks)
         return Alignment(graph, frames, nodes, weights, visits, log_likelihood)

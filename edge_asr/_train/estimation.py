@@ -86,7 +86,7 @@ def covering_states(
     scores: NDArray[np.float32], weights: NDArray[np.floating], count: int
 ) -> list[int]:
     """Greedily pick the columns whose best score on each row, weighted, is highest."""
-    best, chosen = scores.min(axis=1, keepdims=True), []
+    best, chosen = scores.min(axis=1, keepdims=True), list[int]()
     for _ in range(min(count, scores.shape[1])):
         gains = weights @ np.maximum(scores, best)
         gains[chosen] = -np.inf

@@ -157,7 +157,8 @@ def split_states(
 def _numbered(
     tying: Tying, roots: dict[str, list[_State]], statistics: Statistics, silence_states: int
 ) -> tuple[Tying, Counts, NDArray[np.float64]]:
-    counts, visits = map(list, statistics.by_state(silence_states))
+    silence_counts, silence_visits = statistics.by_state(silence_states)
+    counts, visits = list(silence_counts), list(silence_visits)
 
     def tree(state: _State, halves_a_visit: int) -> Tree:
         if not state.children:

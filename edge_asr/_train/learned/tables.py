@@ -26,7 +26,9 @@ _TABLE_RATE = 0.004
 _BACKGROUND_FRAMES = 15_000
 _BACKGROUND_STATES = 256
 # Posteriors count each frame once, so costs are far smaller than with k-means codes.
-_SETTINGS = Settings(beam=50, word_penalty=4, speech_penalty=3, restart_penalty=30)
+_SETTINGS = Settings(
+    beam=50, grammar_weight=2.5, word_penalty=3, speech_penalty=3, restart_penalty=30
+)
 
 
 def posterior_tables(network: Network) -> NDArray[np.float32]:
