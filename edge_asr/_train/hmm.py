@@ -33,7 +33,7 @@ from edge_asr._train.workspace import Workspace
 _SAMPLE_SECONDS = 900  # of audio to fit codebooks on
 _SHARD_SECONDS = 900
 _FLAT_START_SHARDS = 8
-_TOP_UP_SECONDS = 3600
+_TOP_UP_SECONDS = 9000
 _MOST_COPIES = 15
 _WORDS_WITH_OWN_STATES = 200
 

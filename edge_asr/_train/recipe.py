@@ -36,7 +36,7 @@ class Recipe:
     prior_frames: int = 30
 
     augment: str = "voice"
-    copies: int | None = None  # by default, as many as make a small corpus up to an hour
+    copies: int | None = None  # by default, as many as make two and a half hours
 
     phone_states: int = 3
     word_state_seconds: float = 0.035
