@@ -21,7 +21,7 @@ from edge_asr._adapt.methods import methods_for
 from edge_asr._adapt.speech import Labeller, read_clips
 from edge_asr._corpus import Utterance, read_corpus
 from edge_asr._model import Model, load_model
-from tools.benchmark_data import print_row
+from tools.benchmark_data import print_row, write_manifest
 
 DIGITS = ("zero", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine")
 _EVEN, _ODD = DIGITS[::2], DIGITS[1::2]
@@ -85,9 +85,7 @@ class Speaker:
         return load_model(output)
 
     def _manifest(self, said: list[Utterance]) -> Path:
-        rows = ["path\ttext", *(f"{u.path}\t{u.text or ''}" for u in said)]
-        (path := self._folder / "said.tsv").write_text("\n".join(rows), encoding="utf-8")
-        return path
+        return write_manifest(self._folder / "said.jsonl", said)
 
 
 def print_header(*cells: str) -> None:

@@ -1,6 +1,7 @@
-"""What the accuracy and listening benchmarks share: test sets, options and scoring."""
+"""What the benchmarks share: test sets, options and scoring."""
 
 import argparse
+import json
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -49,6 +50,12 @@ def is_right(utterance: Utterance, text: str, slots: Mapping[str, object]) -> bo
 
 def print_row(*cells: str) -> None:
     print("|", " | ".join(cells), "|", flush=True)
+
+
+def write_manifest(path: Path, utterances: list[Utterance]) -> Path:
+    rows = ({"path": str(each.path.resolve()), "text": each.text} for each in utterances)
+    path.write_text("".join(json.dumps(row) + "\n" for row in rows))
+    return path
 
 
 def load_kitchen(data: Path) -> Samples:

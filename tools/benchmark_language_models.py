@@ -4,7 +4,6 @@ python -m tools.benchmark_language_models DATA [--model M.eam] [--only TABLE]
 """
 
 import argparse
-import json
 import tempfile
 import time
 import warnings
@@ -19,7 +18,7 @@ from edge_asr._audio import SAMPLE_RATE
 from edge_asr._corpus import Utterance, read_corpus, split_words
 from edge_asr._evaluate.intervals import error_rate
 from edge_asr._grammar import perplexity, read_grammar
-from tools.benchmark_data import print_row
+from tools.benchmark_data import print_row, write_manifest
 
 Rows = Iterator[tuple[str, list[Path]]]
 
@@ -83,12 +82,6 @@ def merged_models(train: Path, folder: Path, **compiling: Any) -> Rows:
         paths = edge_asr.lm(text, output, order=order, merge_words=spare, **compiling)
         merged = {token for token in output.read_text().split() if "+" in token}
         yield f"the same with `--merge-words` ({len(merged)} merged)", paths
-
-
-def write_manifest(path: Path, utterances: list[Utterance]) -> Path:
-    rows = ({"path": str(each.path.resolve()), "text": each.text} for each in utterances)
-    path.write_text("".join(json.dumps(row) + "\n" for row in rows))
-    return path
 
 
 def main() -> None:

@@ -7,11 +7,11 @@ optional endings; phrases from other groups, and whole sentences, are the speech
 import tempfile
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+from edge_asr._native import lib
 from numpy.typing import NDArray
 
 from edge_asr import _audio
@@ -20,6 +20,7 @@ from edge_asr._blob.search_graph import SearchGraph
 from edge_asr._compile.expand import expand
 from edge_asr._compile.pronounce import pronounce
 from edge_asr._corpus import Utterance
+from edge_asr._decoder import Decoder
 from edge_asr._grammar import read_grammar
 from edge_asr._lexicon import Lexicon
 from edge_asr._model import Model
@@ -166,11 +167,20 @@ class Bench:
                 decoder.reset()
                 yield trial.kind, clip, decoder.measure(own)
 
-    def rates(self, model: Model, **settings: float) -> dict[str, float]:
+    def mean_tokens(self, model: Model) -> float:
+        """Alive on a frame, which the work of the search follows."""
+        tokens = frames = 0
+        for trial, codes in zip(self._trials, self._codes, strict=True):
+            decoder = Decoder(self._blob(trial.rules, model))
+            decoder.feed_codes(np.concatenate(codes))
+            tokens += decoder.count(lib.EASR_TOKEN_FRAMES)
+            frames += decoder.frames()
+        return tokens / frames
+
+    def rates(self, model: Model) -> dict[str, float]:
         """Percent of commands heard right, and of those also kept; and of other speech accepted."""
         outcomes: dict[str, list[bool]] = {}
-        changed = replace(model, settings=replace(model.settings, **settings))  # type: ignore[arg-type]
-        for kind, clip, measured in self.decode(changed):
+        for kind, clip, measured in self.decode(model):
             is_kept = measured is not None and measured.sentence.accepted
             if not clip.words:
                 outcomes.setdefault(f"{kind} false", []).append(is_kept)

@@ -25,6 +25,12 @@ _TINY_BACKGROUND_STATES = 48
 _CAUTION = {"english": 1.0, "english-tiny": 1.0}
 
 
+def for_small_chips(model: Model) -> Model:
+    """Commands need less of a word penalty than the free loops that set the k-means defaults."""
+    settings = replace(model.settings, word_penalty=0, speech_penalty=7)
+    return replace(model, settings=settings, background=model.background[:_TINY_BACKGROUND_STATES])
+
+
 def calibrated(model: Model, corpora: Corpora, caution: float) -> Model:
     bench = Bench(make_trials(model, corpora), model)
     decodes = [(measured, clip.words) for _, clip, measured in bench.decode(model) if measured]
@@ -51,7 +57,7 @@ def main() -> None:
         run = prepare_run(utterances, recipe, None, corpora.noise, executor, workspace)
         model = train_model(run, recipe, None, args.device)
     if is_tiny:
-        model = replace(model, background=model.background[:_TINY_BACKGROUND_STATES])
+        model = for_small_chips(model)
     save_model(calibrated(model, corpora, _CAUTION[args.name]), args.output)
     workspace.remove()
 
