@@ -106,3 +106,12 @@ def test_optional_tags_in_a_row_are_not_listed_and_too_many_are_refused(tmp_path
     assert len(chord_blob(tmp_path, rules(40))) < 100_000
     with pytest.raises(GrammarError, match="too deep"):
         chord_blob(tmp_path, rules(1200))
+
+
+@pytest.mark.parametrize("spellings", [("go", "goh"), ("goh", "go")])
+def test_of_two_homophones_the_first_listed_is_always_given(tmp_path, spellings):
+    (tmp_path / "g.jsgf").write_text(f"public <a> = ({' | '.join(spellings)} | left)+;")
+    sounds = {"go": [["g", "o"]], "goh": [["g", "o"]], "left": [list("left")]}
+    blob = edge_asr.compile(tmp_path / "g.jsgf", model=replace(toy_model(), pronunciations=sounds))
+    heard = Recognizer(blob).recognize(say(0.4, "goleftgo", 0.5)).text
+    assert heard.split() == [spellings[0], "left", spellings[0]]
