@@ -23,7 +23,7 @@ from tools.recognize_phones import PhoneRecognizer
 from tools.templates import vectors_of
 
 CLUSTERS = 4
-_HMM_PHONE_PENALTY = 10.0  # chosen by tools/tune_models.py
+_HMM_PHONE_PENALTY = 20.0  # chosen by tools/tune_models.py
 _RESAMPLES = 2000
 _RATE_KINDS = [kind for kind in KINDS if KINDS[kind].measure]
 # Each row, and the row that it is compared with.

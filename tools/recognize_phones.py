@@ -11,7 +11,7 @@ from edge_asr._rescore.kinds import read_rescorer
 from edge_asr._rescore.rescorer import scaled
 from edge_asr._rescore.segments import SegmentModel
 
-PHONE_BONUS = -10.0  # chosen by tools/tune_models.py
+PHONE_BONUS = -5.0  # chosen by tools/tune_models.py
 
 
 class PhoneRecognizer:

@@ -46,7 +46,7 @@ def tune_templates(shelf: Shelf) -> None:
 
 def tune_phones(shelf: Shelf) -> None:
     segments, trials = PhoneRecognizer(shelf.rescorer("segment")), shelf.phone_trials
-    for penalty in (0, 10, 20):
+    for penalty in (0, 5, 10, 20):
         hmm, wrong = Recognizer(shelf.phone_loop(penalty), threshold=0), np.zeros(2)
         for said, (clip,) in trials:
             found = [phone for phone, _, _ in segments.recognize(clip, -penalty)]

@@ -36,7 +36,7 @@ class Kind(NamedTuple):
 # tools/tune_models.py chose the weights, on speakers held out of AN4's training set.
 _MIXTURE_WEIGHTS = Weights(1.0, -20.0)
 KINDS = {
-    "segment": Kind(SegmentModel, "", Weights(0.4, 0.0)),
+    "segment": Kind(SegmentModel, "", Weights(0.5, -10.0)),
     "mixture": Kind(MixtureHmm, "", _MIXTURE_WEIGHTS),
     "rate-envelope": Kind(HiddenModeHmm, "envelope", _MIXTURE_WEIGHTS),
     "rate-first-pass": Kind(HiddenModeHmm, "first-pass", _MIXTURE_WEIGHTS),

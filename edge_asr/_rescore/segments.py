@@ -19,6 +19,7 @@ SAMPLES = 5  # BBN took 10, of frames that had no slopes
 _PRIOR_FRAMES = 100.0  # what the covariance of all units weighs in that of each sample
 _DURATION_WEIGHT = 3.0  # against frames whose evidence overlaps
 _LONGEST_FRAMES = 200
+_LONGEST_STRETCH = 2.2  # times the usual length of the longest unit
 
 
 @cache
@@ -140,7 +141,8 @@ def _log_normal(sums: Floats) -> Floats:
     sums = sums + sums.sum(axis=0) / sums[:, 0].sum()  # one visit like those of all units
     mean = sums[:, 1:2] / sums[:, :1]
     variance = np.maximum(sums[:, 2:] / sums[:, :1] - mean**2, 0.2**2)
-    longest = min(np.exp(mean + 2.5 * np.sqrt(variance))[1:].max(), _LONGEST_FRAMES)
+    # Frames between samples go unscored, so an overlong segment could hide whole words.
+    longest = min(_LONGEST_STRETCH * np.exp(mean)[1:].max(), _LONGEST_FRAMES)
     logs = np.log(np.arange(1, int(longest) + 2))
     scores = -0.5 * (logs - mean) ** 2 / variance - logs
     return scores - np.logaddexp.reduce(scores, axis=1, keepdims=True)
