@@ -9,6 +9,8 @@ from edge_asr._corpus import Utterance, read_corpus
 
 # Two clips of ESC-10 are under another licence.
 _EXCLUDED_NOISE = ("1-40730-A", "2-96460-A")
+# Eight words said thousands of times draw in other short words, and learners blur the vowels.
+_POLISHED_ON_ONE_IN = {"commands": 7, "speechocean": 3}
 
 
 class Corpora(NamedTuple):
@@ -16,6 +18,7 @@ class Corpora(NamedTuple):
     held_out: dict[str, list[Utterance]]  # by corpus
     noise: list[Path]
     held_out_noise: list[Path]
+    set_aside: frozenset[Path]  # of the training recordings, while the network is polished
 
 
 def add_corpus_arguments(parser: argparse.ArgumentParser) -> None:
@@ -44,6 +47,7 @@ def read_corpora(args: argparse.Namespace) -> Corpora:
     test_speakers = set(args.test_speakers.read_text().split())
     training: list[Utterance] = []
     held_out: dict[str, list[Utterance]] = {}
+    set_aside = set()
     # Common Voice 1 does not name its speakers, so none can be held out.
     shares = {"librispeech": 12, "common_voice": 1, "speechocean": 12, "commands": 8, "an4": 6}
     for corpus, one_in in shares.items():
@@ -55,10 +59,13 @@ def read_corpora(args: argparse.Namespace) -> Corpora:
                     held_out.setdefault(corpus, []).append(utterance)
                 else:
                     training.append(utterance)
+                    if len(training) % _POLISHED_ON_ONE_IN.get(corpus, 1):
+                        set_aside.add(utterance.path.absolute())
     files = [p for folder in args.noise for p in sorted(folder.rglob("*"))]
     noise = [
         p for p in files if p.suffix in (".ogg", ".wav", ".flac") and p.stem not in _EXCLUDED_NOISE
     ]
     # ESC-10's fifth fold shares no source recording with the others.
     unheard = [p for p in noise if p.name.startswith("5-")]
-    return Corpora(training, held_out, [p for p in noise if p not in unheard], unheard)
+    heard = [p for p in noise if p not in unheard]
+    return Corpora(training, held_out, heard, unheard, frozenset(set_aside))

@@ -1,7 +1,7 @@
 """Command-like trials made of held-out speakers' speech, for choosing a model's settings.
 
 Phrases are cut from sentences at pauses. A group of them becomes a grammar with rival words and
-optional endings; phrases from other groups, and whole sentences, are the speech to reject.
+optional endings; phrases from other groups, whole sentences and noises are to be rejected.
 """
 
 import tempfile
@@ -10,6 +10,7 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
+import kaldialign
 import numpy as np
 from edge_asr._native import lib
 from numpy.typing import NDArray
@@ -30,6 +31,8 @@ from edge_asr._train.alignment import Aligner
 from edge_asr._train.augmentation import Augmenter, Conditions
 from edge_asr._train.calibration import Measured, MeasuringDecoder
 from tools.english_corpora import Corpora
+
+CALIBRATING = ("phrases", "commands", "words", "noise")  # the kinds that have sounds to reject
 
 _PAUSE_SECONDS = 0.16
 _MOST_WORDS = 10
@@ -69,14 +72,15 @@ def _phrases(model: Model, utterances: Sequence[Utterance]) -> Iterator[Clip]:
 
 class _Maker:
     def __init__(self, corpora: Corpora) -> None:
-        self.rng = np.random.default_rng(0)
+        self.rng, self._lexicon = np.random.default_rng(0), Lexicon()
         reel = noises.background_reel(
             300, [*map(_audio.load, corpora.held_out_noise)], [], self.rng
         )
         self._room = Augmenter(_NOISY, reel, [noises.room_response(self.rng) for _ in range(30)])
         read = Counter(word for u in corpora.held_out["librispeech"] for word in u.words)
-        lexicon = Lexicon()
-        self._vocabulary = [word for word, _ in read.most_common(1500) if lexicon.lookup(word)]
+        lookup = self._lexicon.lookup
+        self._vocabulary = [word for word, _ in read.most_common(1500) if lookup(word)]
+        self._sounds = {word: lookup(word) for word in self._vocabulary[:500]}
 
     def some(self, items: Sequence, count: int) -> list:
         return [items[i] for i in self.rng.permutation(len(items))[:count]]
@@ -95,6 +99,21 @@ class _Maker:
             f"({' | '.join([word, *self.rivals(4)])})" if len(word) > 3 else word for word in words
         ]
         return f"{' '.join(slots)} [with ({' | '.join(self.rivals(6))})]"
+
+    def close_rule(self, words: Sequence[str]) -> str:
+        """Each rare word must be told from the common ones that sound most like it."""
+        return " ".join(f"({' | '.join([*self._neighbours(word), word])})" for word in words)
+
+    def _neighbours(self, word: str) -> list[str]:
+        said = self._lexicon.lookup(word)
+        if word in self._vocabulary[:100] or len(said[0]) < 3:
+            return []
+        distances = {
+            other: kaldialign.edit_distance(said[0], variants[0])["total"]
+            for other, variants in self._sounds.items()
+            if abs(len(variants[0]) - len(said[0])) < 2 and not set(variants) & set(said)
+        }
+        return sorted(distances, key=distances.__getitem__)[:3]
 
     def trial(self, kind: str, rules: list[str], said: list[Clip], others: list[Clip]) -> Trial:
         strangers = [clip._replace(words=()) for clip in others]
@@ -133,6 +152,24 @@ def make_trials(model: Model, corpora: Corpora) -> list[Trial]:
             rules = [" ".join(text) for text in chosen] + maker.rivals(10 - listed)
             others = maker.some(unlisted, len(said)) + maker.some(sentences, 2)
             trials.append(maker.trial(kind, rules, said, others))
+    din = [Clip(_audio.load(path), ()) for path in corpora.held_out_noise]
+    trials += [Trial("noise", trial.rules, maker.some(din, 25)) for trial in trials[::3]]
+    return trials + _close_calls(maker, long, short, {clip.words[0] for clip in commands})
+
+
+def _close_calls(
+    maker: _Maker, long: list[Clip], short: list[Clip], drilled: set[str]
+) -> list[Trial]:
+    """Trials that a model fails by favouring the words that it was trained on most."""
+    trials = []
+    for start in range(0, len(long), 25):
+        group = long[start : start + 25]
+        trials.append(maker.trial("close", [maker.close_rule(c.words) for c in group], group, []))
+    single = [clip for clip in short if len(clip.words) == 1 and clip.words[0] not in drilled]
+    for start in range(0, len(single), 10):
+        group = single[start : start + 10]
+        rules = sorted(drilled.union(*(clip.words for clip in group)))
+        trials.append(maker.trial("undrilled", rules, group * 2, []))
     return trials
 
 
@@ -178,7 +215,7 @@ class Bench:
         return tokens / frames
 
     def rates(self, model: Model) -> dict[str, float]:
-        """Percent of commands heard right, and of those also kept; and of other speech accepted."""
+        """Percent of commands heard right, and of those also kept; and of other sounds accepted."""
         outcomes: dict[str, list[bool]] = {}
         for kind, clip, measured in self.decode(model):
             is_kept = measured is not None and measured.sentence.accepted

@@ -14,15 +14,15 @@ from edge_asr._train.calibration import calibrate
 from edge_asr._train.recipe import Recipe, choose_recipe
 from edge_asr._train.verb import open_workspace, prepare_run, train_model
 from tools.english_corpora import Corpora, add_corpus_arguments, read_corpora
-from tools.english_trials import Bench, make_trials
+from tools.english_trials import CALIBRATING, Bench, make_trials
 
 RECIPES = {
-    "english": choose_recipe(quantizer="learned", states=720, epochs=22.55),
+    "english": choose_recipe(quantizer="learned", states=720, epochs=26.32),
     "english-tiny": Recipe(stride=2, augment="room", phone_states=2, states=600, context_passes=2),
 }
 _TINY_BACKGROUND_STATES = 48
 # How much accepting other speech costs beside rejecting a command.
-_CAUTION = {"english": 1.0, "english-tiny": 1.0}
+_CAUTION = {"english": 0.7, "english-tiny": 1.0}
 
 
 def for_small_chips(model: Model) -> Model:
@@ -33,7 +33,9 @@ def for_small_chips(model: Model) -> Model:
 
 def calibrated(model: Model, corpora: Corpora, caution: float) -> Model:
     bench = Bench(make_trials(model, corpora), model)
-    decodes = [(measured, clip.words) for _, clip, measured in bench.decode(model) if measured]
+    decodes = [
+        (m, clip.words) for kind, clip, m in bench.decode(model) if m and kind in CALIBRATING
+    ]
     model = replace(model, settings=calibrate(model.settings, decodes, caution))
     for name, percent in bench.rates(model).items():
         print(f"{name:16} {percent:5.1f}%")
@@ -55,7 +57,7 @@ def main() -> None:
     workspace = open_workspace(args.output, utterances, recipe, None, corpora.noise)
     with open_executor(args.jobs) as executor:
         run = prepare_run(utterances, recipe, None, corpora.noise, executor, workspace)
-        model = train_model(run, recipe, None, args.device)
+        model = train_model(replace(run, set_aside=corpora.set_aside), recipe, None, args.device)
     if is_tiny:
         model = for_small_chips(model)
     save_model(calibrated(model, corpora, _CAUTION[args.name]), args.output)

@@ -1,6 +1,6 @@
 """Altering recordings as other voices, rooms and microphones would."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import soxr
@@ -44,6 +44,18 @@ class Augmenter:
     conditions: Conditions
     reel: NDArray[np.int16]
     rooms: list[Wave]
+
+    def gentler(self) -> "Augmenter":
+        """The same rooms and noise, with voices and microphones altered less."""
+        was = self.conditions
+        conditions = replace(
+            was,
+            speed=was.speed / 3,
+            tilt=was.tilt / 1.5,
+            narrowband=was.narrowband / 2,
+            clipping=was.clipping / 2,
+        )
+        return replace(self, conditions=conditions)
 
     def alter(self, samples: NDArray[np.int16], rng: Random) -> NDArray[np.int16]:
         if len(samples) == 0:

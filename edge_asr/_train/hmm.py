@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -48,6 +49,7 @@ class Run:
     executor: Executor
     workspace: Workspace
     skipped: set[str] = field(default_factory=set)
+    set_aside: frozenset[Path] = frozenset()  # recordings that a network is not polished on
 
     def report(self, problems: Sequence[Problem]) -> None:
         known = len(self.skipped)

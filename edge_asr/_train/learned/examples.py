@@ -36,13 +36,18 @@ def _phrases(labels: Labels) -> NDArray[np.intp]:
 
 class Examples:
     def __init__(
-        self, recordings: Sequence[Stored], labels: Sequence[Labels | None], augmenter: Augmenter
+        self,
+        recordings: Sequence[Stored],
+        labels: Sequence[Labels | None],
+        augmenter: Augmenter,
+        is_gentle: bool = False,
     ) -> None:
         self._kept = [(r, s) for r, s in zip(recordings, labels, strict=True) if s is not None]
         phrases = [_phrases(states) for _, states in self._kept]
         self._owners = np.repeat(np.arange(len(phrases)), [len(rows) for rows in phrases])
         self._phrases = np.concatenate(phrases)
-        self._augmenter = augmenter
+        self._augmenter = augmenter.gentler() if is_gentle else augmenter
+        self._recoloured_share = 0.3 if is_gentle else 1.0
 
     def batch(self, rows: int, rng: Random) -> tuple[NDArray[np.int16], NDArray[np.int64]]:
         """Mel frames (rows, frames, bands), and the states of all frames in turn."""
@@ -65,7 +70,8 @@ class Examples:
             wave = sped_up(wave, speed)[:samples]
             middles = picks[1::STRIDE] * HOP + WINDOW / 2
             labels = labels[np.rint((middles * speed - HOP - WINDOW / 2) / _FRAME).astype(int)]
-        return _recoloured(mel_frames(self._augmenter.transmit(wave, rng))[picks], rng), labels
+        mel = mel_frames(self._augmenter.transmit(wave, rng))[picks]
+        return _recoloured(mel, rng) if rng.random() < self._recoloured_share else mel, labels
 
     def _speech(self, frames: int, rng: Random) -> tuple[Wave, Labels]:
         wave, labels = np.zeros(frames * _FRAME, np.float32), np.zeros(frames, np.int16)

@@ -35,9 +35,9 @@ class Optimizer:
         )
 
     @torch.no_grad()
-    def step(self, step: int, steps: int) -> None:
+    def step(self, step: int, steps: int, share: float = 1.0) -> None:
         warmth = min((step + 1) / min(_WARM_UP_STEPS, steps / 5), 1)
-        rate = _PEAK_RATE * min(warmth, (1 - step / steps) / _COOLING_SHARE)
+        rate = share * _PEAK_RATE * min(warmth, (1 - step / steps) / _COOLING_SHARE)
         for matrix, momentum in zip(self.matrices, self.momenta, strict=True):
             assert matrix.grad is not None
             momentum.lerp_(matrix.grad, 1 - _MOMENTUM)

@@ -1,5 +1,6 @@
 """The learned quantizer's course: a k-means model labels the frames, the network learns the labels
-from altered audio, and from time to time it labels the frames anew."""
+from altered audio, and from time to time it labels the frames anew. The last steps polish it on
+gentler alterations, since the strong ones also blur sounds such as S and SH together."""
 
 import logging
 from collections.abc import Sequence
@@ -36,7 +37,9 @@ _CALIBRATION_ROWS = 128
 _CHECKPOINT_STEPS = 500
 _MOST_TABLE_STEPS = 400
 _REPLAY_STEPS = 300
-_CODED_FROM = 0.6  # share of the steps
+_POLISHING_PART = 7
+_POLISHING_RATE = 0.375  # share of the rate
+_CODED_FROM = 0.6  # share of the steps before polishing
 _RELABEL_AT = (0.06, 0.45)
 
 _log = logging.getLogger(__name__)
@@ -76,7 +79,7 @@ class Trainer:
         torch.manual_seed(recipe.seed)
         self.network = Network(len(self._hmm.scores)).to(device)
         self._optimizer = Optimizer(self.network)
-        self._step = 0
+        self._step, self._is_polishing = 0, False
         self._use(run.workspace.once("labels-0", lambda: self._label(self._hmm)))
         if saved := run.workspace.load("network"):
             self._step, weights, momenta, adam, labels = saved
@@ -86,12 +89,19 @@ class Trainer:
             self._use(labels)
 
     def train(self, steps: int) -> None:
-        relabel_at = {int(share * steps) for share in _RELABEL_AT if share * steps >= 1000}
+        rough = steps - steps // _POLISHING_PART
+        relabel_at = {int(share * rough) for share in _RELABEL_AT if share * rough >= 1000}
         losses = []
         for step in track(range(self._step, steps), "Training the network", steps - self._step):
             if step in relabel_at:
                 self._use(self._label(self.model()))
-            losses.append(self._learn(step, steps))
+            if step < rough:
+                losses.append(self._learn(step, coded=step >= _CODED_FROM * rough))
+                self._optimizer.step(step, rough)
+            else:
+                self._begin_polishing()
+                losses.append(self._learn(step, coded=True))
+                self._optimizer.step(step - rough, steps - rough, _POLISHING_RATE)
             self._step = step + 1
             if self._step % _CHECKPOINT_STEPS == 0 or self._step == steps:
                 optimizer = self._optimizer
@@ -106,6 +116,7 @@ class Trainer:
         return with_network(self._hmm, quantizer, posterior_tables(self.network), self._labels)
 
     def finished(self, table_steps: int) -> Model:
+        self._begin_polishing()
         model = self.model()
 
         def coded(rows: int, number: int) -> Batch:
@@ -120,16 +131,21 @@ class Trainer:
         model = with_network(model, model.quantizer, tables, self._labels)
         return with_heard_background(model, coded(_CALIBRATION_ROWS, table_steps)[0])
 
-    def _learn(self, step: int, steps: int) -> float:
+    def _begin_polishing(self) -> None:
+        if not self._is_polishing:
+            self._is_polishing = True
+            pairs = zip(self.recordings, self._labels, strict=True)
+            self._use([None if r.path in self._run.set_aside else path for r, path in pairs])
+
+    def _learn(self, step: int, coded: bool) -> float:
         # Making a row costs nearly as much as learning from it, so each serves twice, far apart.
         self._waiting[step] = fresh = self._batch(_ROWS // 2, step + _REPLAY_STEPS)
         replayed = self._waiting.pop(step - _REPLAY_STEPS, None) or self._batch(_ROWS // 2, step)
         inputs, states = map(torch.cat, zip(fresh, replayed, strict=True))
         torch.manual_seed(self._seed + step)
         self.network.train()
-        loss = self.network.loss(inputs, states, coded=step >= _CODED_FROM * steps)
+        loss = self.network.loss(inputs, states, coded)
         loss.backward()
-        self._optimizer.step(step, steps)
         return loss.item()
 
     def _batch(self, rows: int, number: int) -> tuple[torch.Tensor, torch.Tensor]:
@@ -142,7 +158,7 @@ class Trainer:
             raise CorpusError("no recording fits its transcript")
         self._labels = labels
         self._waiting: dict[int, tuple[torch.Tensor, torch.Tensor]] = {}
-        self.examples = Examples(self.recordings, labels, self._run.augmenter)
+        self.examples = Examples(self.recordings, labels, self._run.augmenter, self._is_polishing)
 
     def _store_audio(self) -> list[Stored]:
         run = self._run
