@@ -15,9 +15,10 @@ def test_thirty_clips_halve_an_accented_speakers_errors(data, tmp_path, model):
     (grammar := tmp_path / "digits.txt").write_text("\n".join(spoken))
     edge_asr.adapt(corpus, adapted := tmp_path / "adapted.eam", model=model)
 
-    def errors(model):
-        recognizer = edge_asr.Recognizer(grammar, model=model)
+    def errors(model, threshold):
+        recognizer = edge_asr.Recognizer(grammar, model=model, threshold=threshold)
         later = [utterance for takes in spoken.values() for utterance in takes[5:]]
         return sum(recognizer.recognize(u.path).text != u.text for u in later)
 
-    assert errors(adapted) < errors(model) / 2
+    assert errors(adapted, 0) < errors(model, 0) / 2
+    assert errors(adapted, 0.5) < errors(model, 0.5) * 2 / 3  # Rejections count too.
