@@ -14,7 +14,7 @@ from edge_asr import Recognizer
 from edge_asr._audio import SAMPLE_RATE, Samples
 from edge_asr._evaluate.intervals import error_rate
 from edge_asr._model import load_model
-from edge_asr._rescore.decoder import reordered, span
+from edge_asr._rescore.decoder import reordered
 from edge_asr._rescore.kinds import KINDS
 from edge_asr._rescore.second_pass import SecondPass
 from tools.benchmark_data import print_row
@@ -75,7 +75,7 @@ def _rescoring(lists: FirstPass, model: Path) -> System:
 
     def hear(clip: Samples) -> list[str]:
         readings = lists.readings(clip)
-        gains = second_pass.gains(clip[span(readings)], readings) if readings[0].words else None
+        gains = lists.gains(clip, second_pass)
         ranked = readings if gains is None else reordered(readings, gains, second_pass.weights)
         return ranked[0].text.split()
 

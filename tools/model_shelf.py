@@ -13,6 +13,7 @@ from typing import Any
 import kaldialign
 import numpy as np
 import soundfile
+from numpy.typing import NDArray
 
 import edge_asr
 from edge_asr._adapt.clusters import cluster_models
@@ -23,8 +24,9 @@ from edge_asr._files import write_atomically
 from edge_asr._grammar import read_grammar
 from edge_asr._lexicon import read_dictionary
 from edge_asr._model import load_model, save_model
-from edge_asr._rescore.decoder import READINGS
+from edge_asr._rescore.decoder import READINGS, span
 from edge_asr._rescore.fitting import fit_rescorer
+from edge_asr._rescore.second_pass import SecondPass
 from edge_asr._train.recipe import Recipe
 from edge_asr._train.verb import open_workspace, prepare_run
 from tools.templates import TemplateRecognizer, make_templates
@@ -70,6 +72,11 @@ class FirstPass:
         """Of one of the trials' own clips."""
         result = self._results[id(clip)]
         return [result, *result.alternatives]
+
+    def gains(self, clip: Samples, second_pass: SecondPass) -> NDArray[np.floating] | None:
+        """Of its readings; None where the second pass leaves the list alone."""
+        readings = self.readings(clip)
+        return second_pass.gains(clip[span(readings)], readings) if readings[0].words else None
 
 
 @dataclass(frozen=True)

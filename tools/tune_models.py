@@ -6,7 +6,7 @@ import numpy as np
 
 from edge_asr import Recognizer
 from edge_asr._model import load_model
-from edge_asr._rescore.decoder import reordered, span
+from edge_asr._rescore.decoder import reordered
 from edge_asr._rescore.kinds import KINDS, Weights
 from edge_asr._rescore.second_pass import SecondPass
 from tools.model_shelf import FirstPass, Shelf, add_shelf_arguments, count_errors
@@ -24,7 +24,7 @@ def tune_rescorer(shelf: Shelf, kind: str) -> None:
     for said, clip in ((said, clip) for said, clips in lists.trials for clip in clips):
         readings = lists.readings(clip)
         wrong = {reading.text: count_errors(said, reading.text.split()) for reading in readings}
-        gains = second_pass.gains(clip[span(readings)], readings) if readings[0].words else None
+        gains = lists.gains(clip, second_pass)
         for row, column in np.ndindex(errors.shape):
             weights = Weights(_SHARES[row], _WORD_BONUSES[column])
             best = readings[0] if gains is None else reordered(readings, gains, weights)[0]

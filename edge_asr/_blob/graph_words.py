@@ -64,10 +64,9 @@ def pack_graph(
             flags |= _FINAL | (_EXTENSIBLE if edges else 0)
             words += [*_notes(graph.finals[node], label_number), _END << 2 | _ARC]
         # It is followed last, so it must be the last to that node: order settles homophones.
-        neighbours = [index for index, edge in enumerate(edges) if edge.target == node + 1]
-        next_door = edges[neighbours[-1]] if neighbours else None
-        for index, edge in enumerate(edges):
-            if neighbours and index == neighbours[-1]:
+        next_door = next((edge for edge in reversed(edges) if edge.target == node + 1), None)
+        for edge in edges:
+            if edge is next_door:
                 continue
             if edge.cost or edge.label is not None:
                 words += _notes(edge, label_number)

@@ -155,7 +155,8 @@ def _slots(cell: object, place: str) -> dict[str, str | int] | None:
         return None
     given = cell if isinstance(cell, dict) else _json_object(str(cell), place, "'slots'")
     slots: dict[str, str | int] = {}
-    for name, value in zip(given, map(_as_meant, given.values()), strict=True):
+    for name, written in given.items():
+        value = _as_meant(written)
         if isinstance(value, str | int):
             slots[name] = value
         elif value is not None:
