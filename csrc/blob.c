@@ -3,14 +3,12 @@
 #include "edge_asr.h"
 
 #define NAME(a, b, c, d) ((a) | (b) << 8 | (uint32_t)(c) << 16 | (uint32_t)(d) << 24)
-#define LONGEST_TEXT 4096
-#define MAX_LABELS (1u << 23)
 
-typedef struct {
+typedef struct EASR_MAY_ALIAS {
     uint32_t magic, version, checksum, bytes, sections;
 } header;
 
-typedef struct {
+typedef struct EASR_MAY_ALIAS {
     uint32_t name, offset, bytes;
 } directory_entry;
 
@@ -87,30 +85,31 @@ static bool within(uint32_t value, uint32_t least, uint32_t most) {
 
 static bool open_settings(easr_blob *blob, const section *found) {
     const easr_settings *s = blob->settings = found[SETTINGS].data;
-    return found[SETTINGS].bytes >= sizeof *s && within(s->rows, 8, 1u << 24) &&
-           within(s->dense_rows, 8, s->rows) && (s->rows | s->dense_rows) % 8 == 0 &&
-           within(s->silence_rows, 1, s->dense_rows) &&
-           (s->table_bits == 4 || s->table_bits == 8) && within(s->max_tokens, 8, 0xFFFF) &&
-           within(s->max_history, 8, 0xFFFF) && within(s->beam, 1, EASR_MAX_BEAM) &&
+    return found[SETTINGS].bytes >= sizeof *s && within(s->senones, 8, 1u << 24) &&
+           within(s->dense_senones, 8, s->senones) && (s->senones | s->dense_senones) % 8 == 0 &&
+           within(s->silence_senones, 1, s->dense_senones) &&
+           (s->table_bits == 4 || s->table_bits == 8) &&
+           within(s->max_tokens, 8, EASR_MAX_CAPACITY) &&
+           within(s->max_history, 8, EASR_MAX_CAPACITY) && within(s->beam, 1, EASR_MAX_BEAM) &&
            s->speech_penalty <= 0x7FFF && s->restart_penalty <= s->beam && s->skip_repeats <= 0xFF;
 }
 
 static bool open_table(easr_blob *blob, const section *found) {
-    const uint32_t rows = blob->settings->rows;
+    const uint32_t senones = blob->settings->senones;
     const uint32_t lines = (uint32_t)blob->quantizer.streams * blob->quantizer.codes;
-    blob->line_bytes = rows / 8 * blob->settings->table_bits;
-    if (found[TABLE].bytes / lines < blob->line_bytes || found[ROWS].bytes / 6 < rows) {
+    blob->line_bytes = senones / 8 * blob->settings->table_bits;
+    if (found[TABLE].bytes / lines < blob->line_bytes || found[ROWS].bytes / 6 < senones) {
         return false;
     }
     blob->table = found[TABLE].data;
     blob->biases = found[ROWS].data;
-    blob->scales = blob->biases + rows;
-    blob->transitions = (const uint8_t(*)[2])(blob->scales + rows);
+    blob->scales = blob->biases + senones;
+    blob->transition_costs = (const uint8_t(*)[2])(blob->scales + senones);
     return true;
 }
 
 static bool check_names(const section *names, uint32_t text_bytes) {
-    const uint32_t *offsets = names->data;
+    const easr_u32 *offsets = names->data;
     for (uint32_t i = 0; i < names->bytes / 4; i++) {
         if (offsets[i] >= text_bytes) {
             return false;
@@ -123,7 +122,7 @@ static bool open_text(easr_blob *blob, const section *found) {
     const uint32_t bytes = found[TEXT].bytes;
     uint32_t length = 0;
     blob->text = found[TEXT].data;
-    for (uint32_t i = 0; i < bytes && length <= LONGEST_TEXT; i++) {
+    for (uint32_t i = 0; i < bytes && length <= EASR_LONGEST_TEXT; i++) {
         length = blob->text[i] ? length + 1 : 0;
     }
     blob->intent_names = found[INTENTS].data;
@@ -167,24 +166,25 @@ static bool open_labels(easr_blob *blob, const section *found) {
             return false;
         }
     }
-    return within(entries, 2, MAX_LABELS);
+    return within(entries, 2, EASR_MAX_LABELS);
 }
 
-/* Levels rise along a chain of junctions, so no chain is a cycle. */
-static bool check_arc(const uint32_t *graph, uint32_t last, uint32_t from, uint32_t target) {
+/* Levels rise along epsilon arcs between non-emitting states, so those form no cycle. */
+static bool check_arc(const easr_u32 *graph, uint32_t last, uint32_t from, uint32_t target) {
     if (target >= last || (graph[target] & EASR_KIND_MASK) != EASR_NODE) {
         return false;
     }
     const uint32_t to = graph[target];
-    return !(from & to & EASR_JUNCTION) || to >> EASR_ROW_SHIFT > from >> EASR_ROW_SHIFT;
+    return !(from & to & EASR_NON_EMITTING) || to >> EASR_SENONE_SHIFT > from >> EASR_SENONE_SHIFT;
 }
 
 /* The last word is a node that nothing reaches; it ends the arcs of the one before. */
 static bool open_graph(easr_blob *blob, const section *found) {
-    const uint32_t *graph = blob->graph = found[GRAPH].data;
+    const easr_u32 *graph = blob->graph = found[GRAPH].data;
     const uint32_t labels = found[LABELS].bytes / (uint32_t)sizeof(easr_label) - 1;
     const uint32_t last = found[GRAPH].bytes / 4 - 1;
-    if (found[GRAPH].bytes < 8 || (graph[0] & (EASR_KIND_MASK | EASR_JUNCTION)) != EASR_JUNCTION ||
+    if (found[GRAPH].bytes < 8 ||
+        (graph[0] & (EASR_KIND_MASK | EASR_NON_EMITTING)) != EASR_NON_EMITTING ||
         graph[last] != EASR_NODE) {
         return false;
     }
@@ -195,8 +195,8 @@ static bool open_graph(easr_blob *blob, const section *found) {
         switch (word & EASR_KIND_MASK) {
         case EASR_NODE:
             valid = (!(node & EASR_FALLS_THROUGH) || check_arc(graph, last, node, at)) &&
-                    word >> EASR_ROW_SHIFT <
-                        (word & EASR_JUNCTION ? EASR_LEVELS : blob->settings->rows);
+                    word >> EASR_SENONE_SHIFT <
+                        (word & EASR_NON_EMITTING ? EASR_LEVELS : blob->settings->senones);
             node = word;
             break;
         case EASR_ARC:

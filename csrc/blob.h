@@ -3,23 +3,30 @@
 #ifndef EASR_BLOB_H
 #define EASR_BLOB_H
 
+#include "checks.h"
 #include "quantizer.h"
 
 #define EASR_FEATURES 10
 #define EASR_MAX_BEAM (1 << 24)
+#define EASR_MAX_LABELS (1u << 23)
+#define EASR_MAX_CAPACITY 0xFFFFu /* of tokens, and of backpointers */
+#define EASR_LONGEST_TEXT 4096    /* bytes */
 
 /* The graph is a run of 32-bit words: a node, then its arcs, each after its cost and label. */
 enum { EASR_NODE, EASR_ARC, EASR_COST, EASR_LABEL, EASR_KIND_MASK = 3, EASR_KIND_BITS = 2 };
 enum {
     EASR_FALLS_THROUGH = 1 << 2, /* its last arc, unwritten, leads to the next node */
-    EASR_JUNCTION = 1 << 3,      /* takes no frame; has a level in place of a row */
+    EASR_NON_EMITTING = 1 << 3,  /* reached by epsilon arcs; has a level in place of a senone */
     EASR_FINAL = 1 << 4,         /* its first arc leads to EASR_END */
     EASR_EXTENSIBLE = 1 << 5,    /* more words can follow */
     EASR_AWAKE = 1 << 6,         /* the pause after the wake phrase */
-    EASR_ROW_SHIFT = 8
+    EASR_SENONE_SHIFT = 8
 };
 #define EASR_END 0x3FFFFFFFu
 #define EASR_LEVELS 4096u
+
+/* The two transition costs of a state. */
+enum { EASR_SELF_LOOP, EASR_FORWARD };
 
 enum {
     EASR_TAG_INTENT,
@@ -36,52 +43,55 @@ enum {
     EASR_TAG_KINDS
 };
 
-typedef struct {
+typedef struct EASR_MAY_ALIAS {
     uint16_t kind;
     uint16_t name; /* an intent or a slot */
     uint32_t value;
 } easr_tag;
 
 /* Label 0 notes nothing. A label's tags end where those of the next begin. */
-typedef struct {
+typedef struct EASR_MAY_ALIAS {
     uint32_t word; /* an offset into the text, or 0 */
     uint32_t first_tag;
 } easr_label;
 
-typedef struct {
+typedef struct EASR_MAY_ALIAS {
     int16_t bias_q8;
     int16_t weights_q10[EASR_FEATURES];
 } easr_logistic;
 
-typedef struct {
-    uint32_t rows;
-    uint32_t dense_rows; /* these first rows are scored on every frame */
-    uint32_t silence_rows;
-    uint32_t table_bits;
-    uint32_t max_tokens;
-    uint32_t max_history;
+typedef struct EASR_MAY_ALIAS {
+    uint32_t senones;         /* tied HMM states: the rows of the table */
+    uint32_t dense_senones;   /* these first ones are scored on every frame */
+    uint32_t silence_senones; /* senone 0 costs the least of these first ones */
+    uint32_t table_bits;      /* of an entry: 4 or 8 */
+    uint32_t max_tokens;      /* for each place in the n-best list */
+    uint32_t max_history;     /* backpointers, likewise */
     uint32_t beam;
-    uint32_t speech_penalty;
-    uint32_t restart_penalty;
-    uint32_t sum_paths;
-    uint32_t skip_repeats;
-    easr_logistic result, word;
-    int32_t cost_offset; /* was taken off every row */
+    uint32_t speech_penalty;    /* what the garbage model costs a frame, over the best senone */
+    uint32_t restart_penalty;   /* the cost of dropping what was said before a gap */
+    uint32_t sum_paths;         /* 1: add the probabilities of paths that meet within a word */
+    uint32_t skip_repeats;      /* frames in a row to pass over when their codes repeat */
+    easr_logistic result, word; /* their confidence */
+    int32_t table_offset;       /* was taken off every senone's cost */
 } easr_settings;
+
+EASR_STATIC_ASSERT(sizeof(easr_tag) == 8 && sizeof(easr_label) == 8 && sizeof(easr_settings) == 92,
+                   structs_match_the_blob_format);
 
 typedef struct {
     easr_quantizer quantizer;
     const easr_settings *settings;
-    const uint8_t *table;            /* [stream][code][row] */
-    const uint16_t *biases, *scales; /* by row */
-    const uint8_t (*transitions)[2]; /* by row: the costs to stay and to leave */
-    const uint32_t *graph;
+    const uint8_t *table;                 /* [stream][code][senone] */
+    const easr_u16 *biases, *scales;      /* by senone */
+    const uint8_t (*transition_costs)[2]; /* by senone */
+    const easr_u32 *graph;
     const easr_label *labels;
     const easr_tag *tags;
-    const uint32_t *guards; /* sets of intents, a bit each */
-    const uint32_t *intent_names, *slot_names;
+    const easr_u32 *guards; /* sets of intents, a bit each */
+    const easr_u32 *intent_names, *slot_names;
     const char *text;
-    uint32_t line_bytes; /* of all rows, for one code of one stream */
+    uint32_t line_bytes; /* of all senones, for one code of one stream */
     uint16_t intents, slots;
 } easr_blob;
 
@@ -93,7 +103,7 @@ static inline uint32_t easr_intent_set_words(const easr_blob *blob) {
 }
 
 static inline bool easr_is_pause(uint32_t node_word) {
-    return node_word >> EASR_ROW_SHIFT == 0 && !(node_word & EASR_JUNCTION);
+    return node_word >> EASR_SENONE_SHIFT == 0 && !(node_word & EASR_NON_EMITTING);
 }
 
 static inline int32_t easr_arc_cost(uint32_t cost_word) {

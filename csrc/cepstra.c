@@ -20,12 +20,14 @@ enum {
 };
 
 typedef struct {
-    int32_t drift_q16[STATICS];        /* of the speaker's mean from the prior */
+    int32_t cmn_offset_q16[STATICS];   /* the running cepstral mean, less the prior's */
     int16_t history_q8[SPAN][STATICS]; /* energy first; the newest frame last */
-    int16_t floor_q8, peak_q8;
-    uint16_t speech_frames;
+    int16_t floor_q8, peak_q8;         /* of the energy, as log2 of power */
+    uint16_t speech_frames;            /* in the mean, up to MEMORY_FRAMES */
     bool has_history, has_levels;
 } cepstra_state;
+
+EASR_STATIC_ASSERT(EASR_CEPSTRA_AHEAD >= 4, the_history_spans_the_delta_deltas);
 
 uint32_t easr_cepstra_check(const uint8_t *parameters, size_t bytes, size_t dimensions) {
     size_t needed = 2 * (PICKS + PICK_VALUES * dimensions);
@@ -42,12 +44,13 @@ uint32_t easr_cepstra_check(const uint8_t *parameters, size_t bytes, size_t dime
 
 void easr_cepstra_new_utterance(void *state) {
     cepstra_state *cepstra = state;
-    memset(cepstra->drift_q16, 0, sizeof cepstra->drift_q16);
+    memset(cepstra->cmn_offset_q16, 0, sizeof cepstra->cmn_offset_q16);
     cepstra->speech_frames = 0;
     cepstra->has_levels = false;
 }
 
-static void transform(const uint8_t *parameters, const int16_t *mel_q8, int16_t *statics_q8) {
+/* Log energy, then the MFCCs: a DCT of the log mel bands. */
+static void compute_mfcc(const uint8_t *parameters, const int16_t *mel_q8, int16_t *statics_q8) {
     int32_t total = 0, loudest = 0, limited_q8[EASR_BANDS];
     for (size_t band = 0; band < EASR_BANDS; band++) {
         loudest = mel_q8[band] > loudest ? mel_q8[band] : loudest;
@@ -69,8 +72,9 @@ static void transform(const uint8_t *parameters, const int16_t *mel_q8, int16_t 
     }
 }
 
-/* The mean starts at the training set's and moves with speech alone, so a pause leaves it be. */
-static void follow_speaker(const uint8_t *parameters, cepstra_state *cepstra) {
+/* Live CMN. The mean starts at the training set's and moves with speech alone, so a pause leaves it
+ * be. */
+static void update_cmn(const uint8_t *parameters, cepstra_state *cepstra) {
     const int16_t *newest_q8 = cepstra->history_q8[SPAN - 1];
     int32_t energy_q8 = newest_q8[0];
     int32_t floor_q8 = cepstra->floor_q8 + FLOOR_RISE_Q8, peak_q8 = cepstra->peak_q8 - PEAK_FALL_Q8;
@@ -88,10 +92,11 @@ static void follow_speaker(const uint8_t *parameters, cepstra_state *cepstra) {
     int32_t frames = easr_int16_at(parameters, PRIOR_FRAMES) + cepstra->speech_frames;
     for (size_t i = 1; i < STATICS; i++) {
         int32_t seen_q16 = (newest_q8[i] - easr_int16_at(parameters, PRIOR_MEANS + i - 1)) * 256;
-        cepstra->drift_q16[i] += (seen_q16 - cepstra->drift_q16[i]) / frames;
+        cepstra->cmn_offset_q16[i] += (seen_q16 - cepstra->cmn_offset_q16[i]) / frames;
     }
 }
 
+/* Features are numbered statics first, then deltas, then delta-deltas. */
 static int32_t feature_q8(const cepstra_state *cepstra, size_t feature) {
     size_t i = feature % STATICS;
     const int16_t(*at)[STATICS] = cepstra->history_q8 + EASR_CEPSTRA_AHEAD;
@@ -100,7 +105,7 @@ static int32_t feature_q8(const cepstra_state *cepstra, size_t feature) {
         return at[0][0] - (cepstra->peak_q8 > least_peak_q8 ? cepstra->peak_q8 : least_peak_q8);
     }
     if (feature < STATICS) {
-        return at[0][i] - (cepstra->drift_q16[i] >> 8);
+        return at[0][i] - (cepstra->cmn_offset_q16[i] >> 8);
     }
     if (feature < 2 * STATICS) {
         return (2 * (at[2][i] - at[-2][i]) + at[1][i] - at[-1][i]) >> 2;
@@ -113,14 +118,14 @@ void easr_cepstra_push(const uint8_t *parameters, void *state, const int16_t *me
                        size_t dimensions, int8_t *vector) {
     cepstra_state *cepstra = state;
     int16_t statics_q8[STATICS];
-    transform(parameters, mel_q8, statics_q8);
+    compute_mfcc(parameters, mel_q8, statics_q8);
     for (size_t frame = 0; frame < SPAN; frame++) {
         bool is_kept = cepstra->has_history && frame + 1 < SPAN;
         memcpy(cepstra->history_q8[frame], is_kept ? cepstra->history_q8[frame + 1] : statics_q8,
                sizeof statics_q8);
     }
     cepstra->has_history = true;
-    follow_speaker(parameters, cepstra);
+    update_cmn(parameters, cepstra);
     for (size_t i = 0; vector && i < dimensions; i++) {
         const uint8_t *pick = parameters + 2 * (PICKS + PICK_VALUES * i);
         int32_t centred_q8 =

@@ -1,5 +1,5 @@
-/* The features of k-means models: energy and 14 cepstra, normalised causally, with their slopes and
- * curvatures. */
+/* The features of k-means models: energy and 14 MFCCs, under live cepstral mean normalisation
+ * (CMN), with their deltas and delta-deltas. */
 #ifndef EASR_CEPSTRA_H
 #define EASR_CEPSTRA_H
 

@@ -5,9 +5,14 @@
 #define WAKE_ODDS 4u /* what a command after it says for a wake phrase */
 
 enum { MEAN, WORST_WORD, WORST_STRETCH, BREVITY, LENGTH, PACE, UNEXPLAINED, ADJACENT, GAIN, LAG };
+EASR_STATIC_ASSERT(LAG + 1 == EASR_FEATURES, every_feature_has_a_weight);
 
+/* Over the words of a path. */
 typedef struct {
-    uint32_t frames, states, excess, worst_word_q8, peak_q3;
+    uint32_t frames, states;
+    uint32_t excess;        /* in 1/16 nat */
+    uint32_t worst_word_q8; /* the highest excess per state of any word, in 1/256 nat */
+    uint32_t peak_q3;       /* the highest running mean excess, in 1/8 nat */
 } totals;
 
 static int16_t clipped(uint32_t value) {
@@ -31,8 +36,8 @@ static int16_t log2_q8(uint32_t value_q4) {
     return (int16_t)(whole * 256 + (int32_t)value_q4 - 256);
 }
 
-static void add_word(const easr_search *search, const easr_record *word, totals *sum) {
-    const easr_record *before = &search->history.records[word->previous];
+static void add_word(const easr_search *search, const easr_backpointer *word, totals *sum) {
+    const easr_backpointer *before = &search->history.backpointers[word->previous];
     uint32_t frames = (uint32_t)(word->frame - before->frame) & EASR_FRAME_MASK;
     frames += frames == 0;
     const uint32_t mean = (uint32_t)mean_q8(word->excess, word->states);
@@ -54,7 +59,8 @@ static void describe_words(const easr_search *search, const totals *sum, int16_t
     features_q8[PACE] = clipped(sum->states * 256 / sum->frames);
 }
 
-void easr_word_features(const easr_search *search, const easr_record *word, int16_t *features_q8) {
+void easr_word_features(const easr_search *search, const easr_backpointer *word,
+                        int16_t *features_q8) {
     totals sum = {0};
     add_word(search, word, &sum);
     describe_words(search, &sum, features_q8);
@@ -64,12 +70,12 @@ void easr_word_features(const easr_search *search, const easr_record *word, int1
 static uint32_t add_words(const easr_search *search, uint16_t index, totals *sum) {
     uint32_t unexplained = 0;
     while (index != EASR_NONE) {
-        const easr_record *record = &search->history.records[index];
-        index = record->previous;
-        if (index != EASR_NONE && search->blob->labels[record->label].word) {
-            add_word(search, record, sum);
+        const easr_backpointer *backpointer = &search->history.backpointers[index];
+        index = backpointer->previous;
+        if (index != EASR_NONE && search->blob->labels[easr_label_of(backpointer)].word) {
+            add_word(search, backpointer, sum);
         } else if (unexplained < 1u << 27) {
-            unexplained += record->excess;
+            unexplained += backpointer->excess;
         }
     }
     sum->frames += sum->frames == 0;

@@ -7,8 +7,23 @@
 /* Room is kept as for 64-bit pointers, so that an arena's size is the same on every CPU. */
 #define DECODER_BYTES 2368
 #define RESULT_BYTES 40
-typedef char decoder_fits[sizeof(easr_decoder) <= DECODER_BYTES ? 1 : -1];
-typedef char result_fits[sizeof(easr_result) <= RESULT_BYTES ? 1 : -1];
+EASR_STATIC_ASSERT(sizeof(easr_decoder) <= DECODER_BYTES, the_decoder_fits_its_room);
+EASR_STATIC_ASSERT(sizeof(easr_result) <= RESULT_BYTES, a_result_fits_its_room);
+EASR_STATIC_ASSERT(DECODER_BYTES % 8 == 0, the_arena_stays_aligned);
+
+#define SHORTEST_TIMEOUT_MS 10
+#define LONGEST_TIMEOUT_MS 600000
+EASR_STATIC_ASSERT(LONGEST_TIMEOUT_MS / HOP_MS < EASR_FRAME_MASK, backpointers_outlast_timeouts);
+
+static const uint16_t option_defaults[] = {[EASR_THRESHOLD] = EASR_CERTAIN / 2,
+                                           [EASR_SINGLE_UTTERANCE] = false,
+                                           [EASR_COMPLETE_PAUSE_MS] = 180,
+                                           [EASR_EXTENSIBLE_PAUSE_MS] = 900,
+                                           [EASR_INCOMPLETE_PAUSE_MS] = 1500,
+                                           [EASR_WAKE_WINDOW_MS] = 5000,
+                                           [EASR_LONGEST_MS] = 30000,
+                                           [EASR_IDLE_GATE] = true,
+                                           [EASR_SIMD] = true};
 
 typedef struct {
     uint8_t *base; /* null to measure only */
@@ -30,11 +45,11 @@ static uint32_t lay_out(const easr_blob *blob, uint32_t nbest, void *arena, easr
                         void **quantizer_state, int32_t **scratch) {
     arena_plan plan = {arena, DECODER_BYTES};
     const uint32_t tokens = for_lists(blob->settings->max_tokens, nbest);
-    const uint32_t records = for_lists(blob->settings->max_history, nbest);
+    const uint32_t backpointers = for_lists(blob->settings->max_history, nbest);
     search->nbest = nbest;
-    search->costs.dense_rows = blob->settings->dense_rows;
+    search->costs.dense_senones = blob->settings->dense_senones;
     search->capacity = tokens;
-    search->history.size = (uint16_t)records;
+    search->history.size = (uint16_t)backpointers;
     search->held_count = EASR_HELD_RESULTS(nbest);
     search->bucket_shift = 28;
     while (UINT32_MAX >> search->bucket_shift < 2 * tokens - 1) {
@@ -45,15 +60,15 @@ static uint32_t lay_out(const easr_blob *blob, uint32_t nbest, void *arena, easr
     search->held = take(&plan, search->held_count * RESULT_BYTES);
     search->active_intents = take(&plan, easr_intent_set_words(blob) * 4);
     search->tokens = take(&plan, tokens * (uint32_t)sizeof(easr_token));
-    search->history.records = take(&plan, records * (uint32_t)sizeof(easr_record));
-    search->history.signatures = take(&plan, nbest > 1 ? records * 4 : 0);
+    search->history.backpointers = take(&plan, backpointers * (uint32_t)sizeof(easr_backpointer));
+    search->history.signatures = take(&plan, nbest > 1 ? backpointers * 4 : 0);
 
     /* The front end and the search take turns with the rest. */
     arena_plan front_end = plan;
-    *scratch = take(&front_end, EASR_FILTERBANK_SCRATCH_WORDS * 4);
+    *scratch = take(&front_end, easr_quantizer_scratch_bytes(&blob->quantizer));
     search->next = take(&plan, tokens * (uint32_t)sizeof(easr_token));
     search->buckets = take(&plan, 2 * (search->bucket_mask + 1));
-    search->costs.costs = take(&plan, 2 * blob->settings->dense_rows);
+    search->costs.costs = take(&plan, 2 * blob->settings->dense_senones);
     return plan.used > front_end.used ? plan.used : front_end.used;
 }
 
@@ -75,7 +90,6 @@ int32_t easr_arena_size(const void *blob, size_t blob_bytes, int nbest) {
 
 int easr_init(easr_decoder **decoder, void *arena, size_t arena_bytes, const void *blob,
               size_t blob_bytes, int nbest) {
-    static const uint16_t defaults[] = {EASR_CERTAIN / 2, 0, 180, 900, 1500, 5000, 30000, 1, 1};
     if (!decoder) {
         return EASR_ERROR_ARGUMENT;
     }
@@ -91,6 +105,7 @@ int easr_init(easr_decoder **decoder, void *arena, size_t arena_bytes, const voi
     if (arena_bytes < (size_t)needed) {
         return EASR_ERROR_ARENA;
     }
+    arena = easr_retype(arena);
     easr_decoder *d = *decoder = memset(arena, 0, (size_t)needed);
     d->blob = opened;
     lay_out(&d->blob, (uint32_t)nbest, arena, &d->search, &d->quantizer_state, &d->scratch);
@@ -98,8 +113,8 @@ int easr_init(easr_decoder **decoder, void *arena, size_t arena_bytes, const voi
     d->search.frame_ms = HOP_MS * (uint32_t)opened.quantizer.stride;
     d->search.gap = (EASR_GAP_MS + d->search.frame_ms - 1) / d->search.frame_ms;
     d->endpoint.search = &d->search;
-    for (size_t option = 0; option < sizeof defaults / sizeof *defaults; option++) {
-        easr_set(d, (easr_option)option, defaults[option]);
+    for (size_t option = 0; option < sizeof option_defaults / sizeof *option_defaults; option++) {
+        easr_set(d, (easr_option)option, option_defaults[option]);
     }
     easr_activate(d, EASR_ALL_INTENTS, true);
     return easr_reset(d);
@@ -113,7 +128,8 @@ int easr_set(easr_decoder *d, easr_option option, int32_t value) {
     }
     if (option == EASR_THRESHOLD && value >= 0 && value <= EASR_CERTAIN) {
         d->endpoint.threshold = (uint16_t)value;
-    } else if (timeout < EASR_TIMEOUTS && value >= 10 && value <= 600000) {
+    } else if (timeout < EASR_TIMEOUTS && value >= SHORTEST_TIMEOUT_MS &&
+               value <= LONGEST_TIMEOUT_MS) {
         d->endpoint.timeouts[timeout] =
             ((uint32_t)value + d->search.frame_ms - 1) / d->search.frame_ms;
     } else if (option == EASR_SINGLE_UTTERANCE && is_flag) {
@@ -149,10 +165,11 @@ int easr_reset(easr_decoder *d) {
         return EASR_ERROR_ARGUMENT;
     }
     memset(&d->filterbank, 0, sizeof d->filterbank);
-    memset(&d->gate, 0, sizeof d->gate);
+    memset(&d->vad, 0, sizeof d->vad);
     easr_quantizer_reset(&d->blob.quantizer, d->quantizer_state);
     easr_search_reset(&d->search);
     easr_endpoint_reset(&d->endpoint);
+    d->scratch = easr_retype(d->scratch);
     d->last_mel = NULL;
     d->idle_frames = d->drained = d->skipped = 0;
     d->resting = d->finishing = d->finished = false;
@@ -161,6 +178,7 @@ int easr_reset(easr_decoder *d) {
 
 void easr_decode_codes(easr_decoder *d, const uint8_t *codes) {
     easr_search_step(&d->search, codes, d->simd);
+    d->scratch = easr_retype(d->scratch); /* The search had it. */
     easr_endpoint_observe(&d->endpoint);
     if (!d->single_utterance) {
         const bool was_open = d->endpoint.open;
@@ -179,9 +197,9 @@ static void decode_mel(easr_decoder *d, const int16_t *mel_q8) {
     }
 }
 
-/* Keeps the clock true while the gate drops frames. */
+/* Keeps the clock true while the VAD drops frames. */
 static void pass_over(easr_decoder *d) {
-    easr_gate_pop(&d->gate);
+    easr_vad_pop(&d->vad);
     if (++d->skipped == d->blob.quantizer.stride) {
         d->skipped = 0;
         d->search.frame++;
@@ -191,19 +209,19 @@ static void pass_over(easr_decoder *d) {
 
 static void take_frame(easr_decoder *d) {
     const bool idle =
-        d->gated && !d->single_utterance && !d->endpoint.open && easr_gate_is_still(&d->gate);
+        d->gated && !d->single_utterance && !d->endpoint.open && easr_vad_is_idle(&d->vad);
     if (idle && !d->resting) {
         easr_search_drop(&d->search, 0);
     } else if (!idle && d->resting) {
         easr_quantizer_new_utterance(&d->blob.quantizer, d->quantizer_state);
     }
     d->resting = idle;
-    if (idle && d->gate.count == EASR_GATE_FRAMES) {
+    if (idle && d->vad.count == EASR_VAD_FRAMES) {
         pass_over(d);
     }
     /* Catching up on the pre-roll at twice the speed bounds the work of a frame. */
-    for (int i = 0; i < 2 && !idle && d->gate.count && !d->endpoint.ready; i++) {
-        decode_mel(d, easr_gate_pop(&d->gate));
+    for (int i = 0; i < 2 && !idle && d->vad.count && !d->endpoint.ready; i++) {
+        decode_mel(d, easr_vad_pop(&d->vad));
     }
 }
 
@@ -217,12 +235,12 @@ int easr_feed(easr_decoder *d, const int16_t **samples, size_t *count) {
     easr_endpoint_resume(&d->endpoint);
     while (*count && !d->endpoint.ready) {
         const size_t taken = easr_filterbank_fill(&d->filterbank, *samples, *count);
-        int16_t *mel_q8 = easr_gate_vacancy(&d->gate);
+        int16_t *mel_q8 = easr_vad_vacancy(&d->vad);
         *samples += taken;
         *count -= taken;
         if (easr_filterbank_frame(&d->filterbank, d->simd, d->scratch, mel_q8)) {
             d->last_mel = mel_q8;
-            easr_gate_push(&d->gate);
+            easr_vad_push(&d->vad);
             take_frame(d);
         }
     }
@@ -237,8 +255,8 @@ int easr_finish(easr_decoder *d) {
     d->finishing = true;
     easr_endpoint_resume(&d->endpoint);
     while (!d->endpoint.ready && !d->finished) {
-        if (d->gate.count) {
-            decode_mel(d, easr_gate_pop(&d->gate));
+        if (d->vad.count) {
+            decode_mel(d, easr_vad_pop(&d->vad));
         } else if (d->last_mel && d->drained < delay) {
             d->drained++;
             decode_mel(d, d->last_mel);

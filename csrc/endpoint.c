@@ -8,7 +8,7 @@
 #define OVERRUN_MS 60     /* how much of its last word a clip may lack */
 #define MOST_OVERRUN 1000 /* frames, when a choice is forced */
 
-/* The best path, if it has words, beats any speech and is in a pause. */
+/* The best path, if it has words, beats the garbage model and is in a pause. */
 static const easr_token *pausing(const easr_search *search) {
     const easr_token *best = search->tokens;
     return search->count && best->cost < 0 && easr_is_pause(node_of(search, best)) ? best : NULL;
@@ -36,7 +36,7 @@ static void note_fragment(easr_endpoint *e) {
     const easr_search *search = e->search;
     easr_result best;
     if (search->count && search->quiet < search->gap &&
-        easr_result_trace(search, search->tokens, &best) &&
+        easr_result_backtrace(search, search->tokens, &best) &&
         (is_empty(e->fragment) || best.start == e->fragment->start ||
          best.cost < e->fragment->cost)) {
         *e->fragment = best;
@@ -134,11 +134,10 @@ static bool is_due(const easr_endpoint *e, const easr_result *sentence) {
     if (search->count == 0 || (!waited && age < search->gap)) {
         return waited;
     }
-    const easr_record *origin = easr_history_origin(&search->history, sentence->history);
-    const int32_t cost =
-        sentence->cost + (int32_t)((search->forgiven - origin->label) & EASR_LABEL_MASK);
+    const easr_backpointer *origin = easr_history_origin(&search->history, sentence->history);
+    const int32_t cost = sentence->cost + easr_offset_since(search, origin);
     const int32_t behind = search->tokens[0].cost - cost;
-    easr_result_trace(search, search->tokens, &best);
+    easr_result_backtrace(search, search->tokens, &best);
     if (since(search, best.start) <= age) {
         return waited || (behind < 0 && best.cost < 0); /* The next command has begun. */
     }
@@ -174,7 +173,7 @@ void easr_endpoint_decide(easr_endpoint *e) {
     uint32_t pause = search->quiet, timeout = e->timeouts[EASR_GIVE_UP];
     if (paused) {
         const uint32_t node = node_of(search, paused);
-        pause = easr_search_age(search, &search->history.records[paused->history]);
+        pause = easr_search_age(search, &search->history.backpointers[paused->history]);
         timeout = node & EASR_AWAKE ? e->timeouts[EASR_WAKE] : timeout;
     }
     const bool waiting =
@@ -217,7 +216,7 @@ void easr_endpoint_finish(easr_endpoint *e, bool always) {
 const easr_result *easr_endpoint_partial(easr_endpoint *e) {
     const easr_search *search = e->search;
     if (search->count && search->tokens[0].cost < 0 &&
-        easr_result_trace(search, search->tokens, e->partial)) {
+        easr_result_backtrace(search, search->tokens, e->partial)) {
         return e->partial;
     }
     return NULL;
@@ -239,6 +238,7 @@ void easr_endpoint_reset(easr_endpoint *e) {
     e->refused = e->settled + search->nbest;
     e->fragment = e->refused + 1;
     e->partial = e->fragment + 1;
+    EASR_ASSERT(e->partial + 1 == search->held + search->held_count);
     e->speech_level = 0;
     e->since_verdict = EASR_FRAME_MASK;
     e->open = e->heard = e->ready = false;

@@ -1,4 +1,4 @@
-/* Decides when an utterance has ended, and what to report of it. */
+/* The endpointer: decides when an utterance has ended, and which hypothesis to report. */
 #ifndef EASR_ENDPOINT_H
 #define EASR_ENDPOINT_H
 
@@ -7,23 +7,34 @@
 /* In the order of their options. */
 enum { EASR_COMPLETE, EASR_EXTENSIBLE_PAUSE, EASR_GIVE_UP, EASR_WAKE, EASR_LONGEST, EASR_TIMEOUTS };
 
+EASR_STATIC_ASSERT(EASR_LONGEST_MS - EASR_COMPLETE_PAUSE_MS == EASR_LONGEST &&
+                       EASR_WAKE_WINDOW_MS - EASR_COMPLETE_PAUSE_MS == EASR_WAKE,
+                   timeouts_follow_their_options);
+EASR_STATIC_ASSERT(EASR_COMPLETE == false && EASR_EXTENSIBLE_PAUSE == true,
+                   extensible_indexes_the_timeouts);
+
+/* Two lists and three single hypotheses: the pointers below. */
 #define EASR_HELD_RESULTS(nbest) (2 * (nbest) + 3)
 
+/* The lists hold `nbest` hypotheses, best first. A sentence pays for speech in the gap after it,
+ * and is then settled: what follows costs it no more than it costs the garbage model. */
 typedef struct {
-    easr_search *search;
-    /* Lists of `nbest`, best first. A sentence pays for speech in the gap after it, and is then
-     * settled: what follows costs it no more than it costs any speech. */
-    easr_result *ending, *settled;
+    easr_search *search;   /* which holds the hypotheses below */
+    easr_result *ending;   /* a list of sentences that ended less than a gap ago */
+    easr_result *settled;  /* a list of those that ended earlier */
     easr_result *refused;  /* the most confident sentence that was rejected in this utterance */
     easr_result *fragment; /* the best path when speech last stopped */
-    easr_result *partial;
-    uint32_t timeouts[EASR_TIMEOUTS]; /* frames */
-    uint32_t speech_start, speech_end, speech_level;
-    uint32_t since_verdict; /* frames */
-    uint16_t threshold;
-    bool open;  /* there is something to conclude */
-    bool heard; /* enough speech to report, whatever it was */
-    bool ready; /* `settled` is the result */
+    easr_result *partial;  /* what easr_get_partial() last returned */
+    uint32_t timeouts[EASR_TIMEOUTS]; /* in frames */
+    uint32_t speech_start;            /* the utterance's first frame of speech, modulo 2^32 */
+    uint32_t speech_end;              /* the frame after its last sustained speech, likewise */
+    uint32_t
+        speech_level; /* tells speech from clicks: 2 up a frame of speech, 1 down a quiet one */
+    uint32_t since_verdict; /* frames since a sentence was rejected; older ones are not offered */
+    uint16_t threshold;     /* the least confidence to accept, 0 to EASR_CERTAIN */
+    bool open;              /* an utterance is under way: there is something to conclude */
+    bool heard;             /* enough speech to report, whatever it was */
+    bool ready;             /* `settled` is the result */
 } easr_endpoint;
 
 /* Shares out the search's held results, and empties them. */

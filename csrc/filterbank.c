@@ -5,6 +5,9 @@
 #include "lanes.h"
 #include "spectrum.h"
 
+EASR_STATIC_ASSERT(EASR_WINDOW >= 2 * EASR_HOP && EASR_WINDOW + 2 <= 3 * EASR_HOP,
+                   two_copies_move_the_window);
+
 static inline int leading_zeros(uint32_t value) {
 #if defined(__GNUC__)
     return __builtin_clzl(value) - (int)(8 * sizeof(long) - 32);

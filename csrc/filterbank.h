@@ -1,10 +1,12 @@
-/* Samples at 16 kHz to log mel energies, a frame every 10 ms. */
+/* The mel filter bank: samples at 16 kHz to log mel energies, a frame every 10 ms. */
 #ifndef EASR_FILTERBANK_H
 #define EASR_FILTERBANK_H
 
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
+
+#include "checks.h"
 
 #define EASR_HOP 160
 #define EASR_WINDOW 400

@@ -3,7 +3,7 @@
 #include <string.h>
 
 /* The cost of either of two paths: -log(exp(-a) + exp(-b)). */
-static int32_t either(int32_t a, int32_t b) {
+static int32_t log_add(int32_t a, int32_t b) {
     static const uint8_t gain[14] = {10, 8, 7, 6, 5, 4, 3, 2, 2, 1, 1, 1, 1, 1};
     const uint32_t apart = (uint32_t)(a < b ? b - a : a - b) / 4;
     return least(a, b) - (apart < sizeof gain ? gain[apart] : 0);
@@ -35,7 +35,8 @@ static void mark_tokens(easr_search *s, const easr_token *tokens, uint32_t count
     }
 }
 
-uint16_t easr_frontier_record(easr_search *s, const easr_record *record, uint32_t signature) {
+uint16_t easr_frontier_remember(easr_search *s, const easr_backpointer *backpointer,
+                                uint32_t signature) {
     if (s->history.first_free == EASR_NONE && !s->short_of_history) {
         mark_tokens(s, s->tokens, s->count);
         mark_tokens(s, s->next, s->low);
@@ -46,7 +47,7 @@ uint16_t easr_frontier_record(easr_search *s, const easr_record *record, uint32_
         }
         s->short_of_history = easr_history_sweep(&s->history) < s->history.size / 8u;
     }
-    return easr_history_add(&s->history, record, signature);
+    return easr_history_add(&s->history, backpointer, signature);
 }
 
 void easr_frontier_clear(easr_search *s) {
@@ -77,7 +78,7 @@ void easr_frontier_narrow(easr_search *s, uint32_t quota) {
         }
     }
     s->limit = tight;
-    s->width = least(s->width, tight > s->best ? tight - s->best : 0);
+    s->beam = least(s->beam, tight > s->best ? tight - s->best : 0);
 }
 
 static void keep(easr_search *s, uint32_t from, uint32_t to) {
@@ -137,7 +138,7 @@ static uint32_t signature_after(const easr_search *s, uint16_t history, uint32_t
 void easr_frontier_place(easr_search *s, const easr_token *from, uint32_t node, int32_t cost,
                          uint32_t label) {
     const uint32_t word = s->blob->graph[node];
-    const bool emits = !(word & EASR_JUNCTION);
+    const bool emits = !(word & EASR_NON_EMITTING);
     if (label && !easr_search_passable(s, label)) {
         return;
     }
@@ -151,7 +152,7 @@ void easr_frontier_place(easr_search *s, const easr_token *from, uint32_t node, 
         const bool wins = cost < token->cost;
         if (s->blob->settings->sum_paths && emits && !easr_is_pause(word) &&
             (s->nbest == 1 || s->history.signatures[token->history] == signature)) {
-            token->cost = cost = either(cost, token->cost);
+            token->cost = cost = log_add(cost, token->cost);
             note_cost(s, cost);
         }
         if (!wins) {
@@ -161,13 +162,13 @@ void easr_frontier_place(easr_search *s, const easr_token *from, uint32_t node, 
 
     easr_token moved = *from;
     if (label) {
-        const easr_record record = {.label = label & EASR_LABEL_MASK,
-                                    .states = from->states,
-                                    .frame = s->frame & EASR_FRAME_MASK,
-                                    .peak_q3 = from->peak_q3,
-                                    .previous = from->history,
-                                    .excess = from->excess};
-        moved.history = easr_frontier_record(s, &record, signature);
+        const easr_backpointer backpointer = {.payload = label & EASR_PAYLOAD_MASK,
+                                              .states = from->states,
+                                              .frame = s->frame & EASR_FRAME_MASK,
+                                              .peak_q3 = from->peak_q3,
+                                              .previous = from->history,
+                                              .excess = from->excess};
+        moved.history = easr_frontier_remember(s, &backpointer, signature);
         moved.excess = moved.peak_q3 = moved.states = 0;
         if (moved.history == EASR_NONE) {
             return;
@@ -180,6 +181,7 @@ void easr_frontier_place(easr_search *s, const easr_token *from, uint32_t node, 
     moved.node = node;
     moved.cost = cost;
     if (!token) {
+        EASR_ASSERT(s->low < s->high);
         s->buckets[bucket] = (uint16_t)(emits ? s->low++ : --s->high);
         token = &s->next[s->buckets[bucket]];
     }

@@ -17,13 +17,15 @@ EASR_HOT int32_t least(int32_t a, int32_t b) {
 
 void easr_frontier_clear(easr_search *s);
 
-/* Lowers the limit until about `quota` tokens lie within it. */
+/* Histogram pruning: lowers the limit until about `quota` tokens lie within it. */
 void easr_frontier_narrow(easr_search *s, uint32_t quota);
 
-/* Adds to the history, sweeping it first if it is full. EASR_NONE if that frees nothing. */
-uint16_t easr_frontier_record(easr_search *s, const easr_record *record, uint32_t signature);
+/* Adds a backpointer, sweeping the table first if it is full. EASR_NONE if that frees nothing. */
+uint16_t easr_frontier_remember(easr_search *s, const easr_backpointer *backpointer,
+                                uint32_t signature);
 
-/* Any move: across a label, to a junction, in an n-best list, summing, or with no room left. */
+/* Any move: across a label, to a non-emitting state, in an n-best list, summing, or with no room
+ * left. */
 void easr_frontier_place(easr_search *s, const easr_token *from, uint32_t node, int32_t cost,
                          uint32_t label);
 
@@ -37,6 +39,7 @@ EASR_HOT uint32_t next_bucket(const easr_search *s, uint32_t bucket) {
 
 /* Enters a token that has no rival. */
 EASR_HOT void enter(easr_search *s, uint32_t node, uint32_t index) {
+    EASR_ASSERT(index < s->capacity);
     uint32_t bucket = first_bucket(s, node);
     while (s->buckets[bucket] != EASR_NONE) {
         bucket = next_bucket(s, bucket);
@@ -47,17 +50,18 @@ EASR_HOT void enter(easr_search *s, uint32_t node, uint32_t index) {
 EASR_HOT void note_cost(easr_search *s, int32_t cost) {
     if (cost < s->best) {
         s->best = cost;
-        s->limit = least(s->limit, cost + s->width);
+        s->limit = least(s->limit, cost + s->beam);
     }
 }
 
-/* The usual move, to a state within a word, of which the best is kept. */
+/* The usual move, to a state within a word, where Viterbi recombination keeps the best token. */
 EASR_HOT void place_simply(easr_search *s, const easr_token *from, uint32_t node, int32_t cost) {
     uint32_t bucket = first_bucket(s, node), index;
     while ((index = s->buckets[bucket]) != EASR_NONE && s->next[index].node != node) {
         bucket = next_bucket(s, bucket);
     }
     if (index == EASR_NONE) {
+        EASR_ASSERT(s->low < s->high);
         index = s->low++;
         s->buckets[bucket] = (uint16_t)index;
     } else if (cost >= s->next[index].cost) {

@@ -3,24 +3,27 @@
 #include <string.h>
 
 void easr_history_clear(easr_history *history) {
-    memset(history->records, 0, history->size * sizeof *history->records);
+    memset(history->backpointers, 0, history->size * sizeof *history->backpointers);
     easr_history_sweep(history);
 }
 
-static bool same(const easr_record *a, const easr_record *b) {
-    return a->previous == b->previous && a->excess == b->excess && a->label == b->label &&
+static bool same(const easr_backpointer *a, const easr_backpointer *b) {
+    return a->previous == b->previous && a->excess == b->excess && a->payload == b->payload &&
            a->frame == b->frame && a->states == b->states && a->peak_q3 == b->peak_q3;
 }
 
-uint16_t easr_history_add(easr_history *history, const easr_record *record, uint32_t signature) {
-    /* The arcs that fan out of a word's end share one record. */
-    if (history->newest != EASR_NONE && same(&history->records[history->newest], record)) {
+uint16_t easr_history_add(easr_history *history, const easr_backpointer *backpointer,
+                          uint32_t signature) {
+    EASR_ASSERT(backpointer->previous == EASR_NONE || backpointer->previous < history->size);
+    /* The arcs that fan out of a word's end share one backpointer. */
+    if (history->newest != EASR_NONE &&
+        same(&history->backpointers[history->newest], backpointer)) {
         return history->newest;
     }
     const uint16_t index = history->newest = history->first_free;
     if (index != EASR_NONE) {
-        history->first_free = history->records[index].previous;
-        history->records[index] = *record;
+        history->first_free = history->backpointers[index].previous;
+        history->backpointers[index] = *backpointer;
         if (history->signatures) {
             history->signatures[index] = signature;
         }
@@ -29,9 +32,9 @@ uint16_t easr_history_add(easr_history *history, const easr_record *record, uint
 }
 
 void easr_history_mark(easr_history *history, uint16_t index) {
-    while (index != EASR_NONE && !history->records[index].marked) {
-        history->records[index].marked = true;
-        index = history->records[index].previous;
+    while (index != EASR_NONE && !history->backpointers[index].marked) {
+        history->backpointers[index].marked = true;
+        index = history->backpointers[index].previous;
     }
 }
 
@@ -39,11 +42,11 @@ uint32_t easr_history_sweep(easr_history *history) {
     uint32_t freed = 0;
     history->first_free = history->newest = EASR_NONE;
     for (uint16_t index = history->size; index--;) {
-        easr_record *record = &history->records[index];
-        if (record->marked) {
-            record->marked = false;
+        easr_backpointer *backpointer = &history->backpointers[index];
+        if (backpointer->marked) {
+            backpointer->marked = false;
         } else {
-            record->previous = history->first_free;
+            backpointer->previous = history->first_free;
             history->first_free = index;
             freed++;
         }
@@ -51,10 +54,11 @@ uint32_t easr_history_sweep(easr_history *history) {
     return freed;
 }
 
-const easr_record *easr_history_origin(const easr_history *history, uint16_t index) {
-    const easr_record *record = &history->records[index];
-    while (record->previous != EASR_NONE) {
-        record = &history->records[record->previous];
+const easr_backpointer *easr_history_origin(const easr_history *history, uint16_t index) {
+    EASR_ASSERT(index < history->size);
+    const easr_backpointer *backpointer = &history->backpointers[index];
+    while (backpointer->previous != EASR_NONE) {
+        backpointer = &history->backpointers[backpointer->previous];
     }
-    return record;
+    return backpointer;
 }

@@ -5,6 +5,7 @@
 #include <stdint.h>
 #include <string.h>
 
+#include "checks.h"
 #include "isa.h"
 
 #if defined(EASR_AVX2)
@@ -127,6 +128,9 @@ EASR_LANES_INLINE void lanes_transpose(lanes *rows) {
 #endif
 
 #if defined(EASR_LANES)
+EASR_STATIC_ASSERT(sizeof(lanes) == 4 * EASR_LANES && 8 % EASR_LANES == 0,
+                   eight_values_fill_whole_vectors);
+
 typedef uint32_t unsigned_lanes __attribute__((vector_size(4 * EASR_LANES)));
 
 EASR_LANES_INLINE lanes lanes_load(const void *values) {

@@ -5,11 +5,18 @@
 #include <stddef.h>
 #include <stdint.h>
 
+#include "checks.h"
 #include "isa.h"
 
 #define EASR_TAPS 5
 /* Dense weights are stored plus this, as 0 to 127, so that two products always fit 16 bits. */
 #define EASR_WEIGHT_ZERO 64
+#define EASR_MAX_DIMENSIONS 64 /* of the vector that is quantized */
+
+EASR_STATIC_ASSERT(2 * (2 * EASR_WEIGHT_ZERO - 1) * 128 <= INT16_MAX,
+                   two_products_fit_16_bit_lanes);
+EASR_STATIC_ASSERT(EASR_MAX_DIMENSIONS * 255 * 255 <= INT32_MAX >> 8,
+                   a_distance_and_its_code_fit_32_bit_lanes);
 
 /* Inputs come in multiples of 16, outputs of 8, and all arrays are aligned to 4. */
 typedef struct {
@@ -21,13 +28,17 @@ typedef struct {
     void (*depthwise)(const int8_t *weights, const int8_t *const *taps, size_t channels,
                       int32_t *sums);
     /* out[c] = saturate((sums[c] * gain_q16[c] + bias_q2[c] * 2^14 + skip[c] * skip_q12 * 2^4)
-     * >> 16), wrapping at 32 bits. `scaling` holds the int16 gains, then the biases. */
+     * >> 16), if that fits 32 bits. `scaling` holds the int16 gains, then the biases. */
     void (*rescale)(const int32_t *sums, const uint8_t *scaling, const int8_t *skip,
                     int16_t skip_q12, size_t channels, int8_t *out);
-    /* The first of the closest code words, laid out [dimensions][codes]; at most 64 dimensions. */
+    /* The first of the closest code words, laid out [dimensions][codes]. */
     uint8_t (*nearest)(const int8_t *codebook, const int8_t *vector, size_t dimensions,
                        size_t codes);
 } easr_layers;
+
+/* `rescale` in 64 bits, for a layer that could overflow 32. */
+void easr_rescale_wide(const int32_t *sums, const uint8_t *scaling, const int8_t *skip,
+                       int16_t skip_q12, size_t channels, int8_t *out);
 
 const easr_layers *easr_choose_layers(bool simd);
 

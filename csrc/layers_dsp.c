@@ -22,7 +22,7 @@
 void easr_dense_simd(const uint8_t *weights, const int8_t *input, size_t inputs, size_t outputs,
                      int32_t start, int32_t *sums) {
     /* Inputs as 16 bits, in the order in which uxtb16 hands out the weights. */
-    int16_t *widened = (int16_t *)(sums + outputs);
+    int16_t *widened = easr_retype(sums + outputs);
     for (size_t i = 0; i < inputs; i += 4) {
         widened[i] = input[i];
         widened[i + 1] = input[i + 2];

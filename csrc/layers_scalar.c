@@ -15,6 +15,8 @@ static void dense(const uint8_t *weights, const int8_t *input, size_t inputs, si
     }
 }
 
+EASR_STATIC_ASSERT(EASR_TAPS == 5, depthwise_reads_every_tap);
+
 static void depthwise(const int8_t *weights, const int8_t *const *taps, size_t channels,
                       int32_t *sums) {
     const int8_t *a = taps[0], *b = taps[1], *c = taps[2], *d = taps[3], *e = taps[4];
@@ -30,8 +32,17 @@ static void rescale(const int32_t *sums, const uint8_t *scaling, const int8_t *s
     const uint8_t *biases_q2 = scaling + 2 * channels;
     for (size_t i = 0; i < channels; i++) {
         int32_t added_q16 = easr_int16_at(biases_q2, i) * 16384 + skip[i] * (skip_q12 * 16);
-        uint32_t scaled_q16 = (uint32_t)sums[i] * (uint32_t)easr_int16_at(scaling, i);
-        out[i] = easr_saturate8((int32_t)(scaled_q16 + (uint32_t)added_q16) >> 16);
+        out[i] = easr_saturate8((sums[i] * easr_int16_at(scaling, i) + added_q16) >> 16);
+    }
+}
+
+void easr_rescale_wide(const int32_t *sums, const uint8_t *scaling, const int8_t *skip,
+                       int16_t skip_q12, size_t channels, int8_t *out) {
+    for (size_t i = 0; i < channels; i++) {
+        int32_t added_q16 =
+            easr_int16_at(scaling, channels + i) * 16384 + skip[i] * (skip_q12 * 16);
+        int64_t scaled_q16 = (int64_t)sums[i] * easr_int16_at(scaling, i);
+        out[i] = easr_saturate8((int32_t)((scaled_q16 + added_q16) >> 16));
     }
 }
 

@@ -16,12 +16,23 @@ typedef struct {
     int8_t rings[]; /* each block's past inputs */
 } network_state;
 
+/* The scratch holds a layer's sums, its widened inputs, and from word 2 * MAX_CHANNELS its outputs.
+ */
+EASR_STATIC_ASSERT(2 * MAX_CHANNELS + MAX_CHANNELS / 4 <= EASR_FILTERBANK_SCRATCH_WORDS &&
+                       STACKED / 2 <= MAX_CHANNELS,
+                   the_network_fits_the_scratch);
+EASR_STATIC_ASSERT((EASR_TAPS - 1) * MAX_DILATION <= UINT8_MAX, a_place_in_a_ring_fits_a_byte);
+
 static size_t dense_bytes(size_t inputs, size_t outputs) {
     return (inputs + 4) * outputs;
 }
 
 static size_t ring_frames(const uint8_t *block) {
     return (EASR_TAPS - 1) * (size_t)block[DILATION] + 1;
+}
+
+static uint32_t absolute(int32_t value) {
+    return (uint32_t)(value < 0 ? -value : value);
 }
 
 static bool has_7_bit_weights(const uint8_t *layer, size_t count) {
@@ -32,8 +43,34 @@ static bool has_7_bit_weights(const uint8_t *layer, size_t count) {
     return seen < 128;
 }
 
+/* Whether some input could take an output's sum, times its gain, past 32 bits. */
+static bool could_wrap(const uint8_t *weights, size_t inputs, size_t outputs, int32_t skip_q12) {
+    const uint8_t *scaling = weights + inputs * outputs;
+    for (size_t output = 0; output < outputs; output++) {
+        const uint32_t gain = absolute(easr_int16_at(scaling, output));
+        const uint32_t room = INT32_MAX - absolute(skip_q12) * 16 * 128 -
+                              absolute(easr_int16_at(scaling, outputs + output)) * 16384;
+        const uint32_t most = room / 128 / (gain + !gain);
+        uint32_t total = 0;
+        for (size_t i = 0; i < inputs && most < 128 * inputs; i++) {
+            const size_t tiled =
+                (output & ~(size_t)7) * inputs + (output & 7) * 4 + i / 4 * 32 + i % 4;
+            total += absolute(inputs == EASR_TAPS ? (int8_t)weights[i * outputs + output]
+                                                  : weights[tiled] - EASR_WEIGHT_ZERO);
+        }
+        if (total > most) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static uint32_t bit_of(size_t layer) {
+    return 1u << layer % 32;
+}
+
 uint32_t easr_network_check(const uint8_t *parameters, size_t bytes, size_t dimensions,
-                            size_t delay) {
+                            size_t delay, uint32_t *wide_layers) {
     if (bytes < HEADER_BYTES) {
         return 0;
     }
@@ -50,15 +87,21 @@ uint32_t easr_network_check(const uint8_t *parameters, size_t bytes, size_t dime
         return 0;
     }
     bool valid = has_7_bit_weights(parameters + HEADER_BYTES, STACKED * channels);
+    *wide_layers = could_wrap(parameters + HEADER_BYTES, STACKED, channels, 0);
     size_t state_bytes = sizeof(network_state), ahead = 0;
     const uint8_t *block = parameters + first_block;
     for (size_t i = 0; i < blocks; i++, block += block_bytes) {
         valid = valid && block[DILATION] >= 1 && block[DILATION] <= MAX_DILATION &&
                 block[AHEAD_TAPS] < EASR_TAPS &&
                 has_7_bit_weights(block + pointwise, channels * channels);
+        if (could_wrap(block + HEADER_BYTES, EASR_TAPS, channels, 0) ||
+            could_wrap(block + pointwise, channels, channels, easr_int16_at(block + SKIP_Q12, 0))) {
+            *wide_layers |= bit_of(1 + i);
+        }
         state_bytes += ring_frames(block) * channels;
         ahead += (size_t)block[AHEAD_TAPS] * block[DILATION];
     }
+    *wide_layers |= could_wrap(block, channels, dimensions, 0) ? bit_of(1 + blocks) : 0;
     valid = valid && ahead == delay && has_7_bit_weights(block, channels * dimensions);
     return valid ? (uint32_t)state_bytes : 0;
 }
@@ -89,8 +132,11 @@ static void stack_frame(network_state *network, const int16_t *mel_q8) {
     network->has_mel = 1;
 }
 
-void easr_network_push(const uint8_t *parameters, void *state, const easr_layers *layers,
-                       int32_t *scratch, const int16_t *mel_q8, size_t dimensions, int8_t *vector) {
+#define RESCALE(layer) (wide_layers & bit_of(layer) ? easr_rescale_wide : layers->rescale)
+
+void easr_network_push(const uint8_t *parameters, uint32_t wide_layers, void *state,
+                       const easr_layers *layers, int32_t *scratch, const int16_t *mel_q8,
+                       size_t dimensions, int8_t *vector) {
     network_state *network = state;
     stack_frame(network, mel_q8);
     if (!vector) {
@@ -102,7 +148,7 @@ void easr_network_push(const uint8_t *parameters, void *state, const easr_layers
     const uint8_t *scaling =
         multiply(layers, parameters + HEADER_BYTES, network->stacked, STACKED, channels, scratch);
     memset(values, 0, MAX_CHANNELS); /* It stands in for the skip of layers that have none. */
-    layers->rescale(scratch, scaling, values, 0, channels, values);
+    RESCALE(0)(scratch, scaling, values, 0, channels, values);
     for (size_t i = 0; i < blocks; i++) {
         const uint8_t *block = scaling + 4 * channels;
         size_t frames = ring_frames(block);
@@ -120,13 +166,13 @@ void easr_network_push(const uint8_t *parameters, void *state, const easr_layers
         const int8_t *skip = taps[EASR_TAPS - 1 - block[AHEAD_TAPS]];
         layers->depthwise((const int8_t *)block + HEADER_BYTES, taps, channels, scratch);
         scaling = block + HEADER_BYTES + EASR_TAPS * channels;
-        layers->rescale(scratch, scaling, skip, 0, channels, values);
+        RESCALE(1 + i)(scratch, scaling, skip, 0, channels, values);
         scaling = multiply(layers, scaling + 4 * channels, values, channels, channels, scratch);
-        layers->rescale(scratch, scaling, skip, easr_int16_at(block + SKIP_Q12, 0), channels,
-                        values);
+        RESCALE(1 + i)
+        (scratch, scaling, skip, easr_int16_at(block + SKIP_Q12, 0), channels, values);
         ring += frames * channels;
     }
     network->has_rings = 1;
     scaling = multiply(layers, scaling + 4 * channels, values, channels, dimensions, scratch);
-    layers->rescale(scratch, scaling, values, 0, dimensions, vector);
+    RESCALE(1 + blocks)(scratch, scaling, values, 0, dimensions, vector);
 }

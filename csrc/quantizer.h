@@ -1,4 +1,4 @@
-/* Mel frames to codes, by either kind of quantizer. */
+/* Vector quantization: mel frames to codes, by either kind of quantizer. */
 #ifndef EASR_QUANTIZER_H
 #define EASR_QUANTIZER_H
 
@@ -7,12 +7,12 @@
 #include <stdint.h>
 
 #define EASR_MAX_STREAMS 16
-#define EASR_MAX_DIMENSIONS 64
 
 /* A checked view of a blob's quantizer section. */
 typedef struct {
     const uint8_t *section;
     uint32_t state_bytes; /* a multiple of 4 */
+    uint32_t wide_layers; /* a bit for each layer, modulo 32, whose rescaling needs 64 bits */
     uint16_t codes;       /* per stream: a multiple of 8, up to 256 */
     uint8_t streams;      /* 1 to EASR_MAX_STREAMS */
     uint8_t stride;       /* mel frames to a frame of codes */
@@ -22,6 +22,9 @@ typedef struct {
 /* `section` is aligned to 4 bytes. False if it is malformed. */
 bool easr_quantizer_open(easr_quantizer *quantizer, const uint8_t *section, size_t bytes);
 
+/* The scratch that the quantizer and the filter bank need, in turns. */
+uint32_t easr_quantizer_scratch_bytes(const easr_quantizer *quantizer);
+
 /* Forgets everything. `state` holds `state_bytes`, aligned to 4. */
 void easr_quantizer_reset(const easr_quantizer *quantizer, void *state);
 
@@ -30,8 +33,8 @@ void easr_quantizer_new_utterance(const easr_quantizer *quantizer, void *state);
 
 /* Takes a mel frame; returns true when it wrote `streams` codes. The n-th frame of codes describes
  * the `stride` mel frames from n * stride, and comes `delay` frames of codes late: to drain at the
- * end of the input, push the last mel frame `delay * stride` times more. `scratch` is the filter
- * bank's. */
+ * end of the input, push the last mel frame `delay * stride` times more. `scratch` keeps nothing
+ * between calls. */
 bool easr_quantizer_push(const easr_quantizer *quantizer, void *state, bool simd, int32_t *scratch,
                          const int16_t *mel_q8, uint8_t *codes);
 

@@ -5,7 +5,7 @@
 /* A place on a path. Each step back lands on a word or on a tag. */
 typedef struct {
     const easr_search *search;
-    const easr_record *word; /* null when on a tag */
+    const easr_backpointer *word; /* null when on a tag */
     const easr_tag *tag;
     const easr_label *label;
     uint32_t tags_end;
@@ -25,13 +25,13 @@ static bool step_back(cursor *at) {
         if (at->earlier == EASR_NONE) {
             return false;
         }
-        const easr_record *record = &at->search->history.records[at->earlier];
-        at->earlier = record->previous;
+        const easr_backpointer *backpointer = &at->search->history.backpointers[at->earlier];
+        at->earlier = backpointer->previous;
         if (at->earlier != EASR_NONE) {
-            at->label = &blob->labels[record->label];
+            at->label = &blob->labels[easr_label_of(backpointer)];
             at->tags_end = at->label[1].first_tag;
             if (at->label->word) {
-                at->word = record;
+                at->word = backpointer;
                 return true;
             }
         }
@@ -62,7 +62,8 @@ static bool step_within(cursor *at, uint32_t *depth) {
 /* Writes `piece` so that it ends at `end`, as far as there is room, and returns its length. */
 static uint32_t write_before(const char *piece, uint32_t end, char *text, size_t size) {
     uint32_t length = 0;
-    while (piece[length]) {
+    /* The bound also keeps compilers from making this a call to strlen. */
+    while (length < EASR_LONGEST_TEXT && piece[length]) {
         length++;
     }
     for (uint32_t i = 0; i < length; i++) {
@@ -115,6 +116,8 @@ static int32_t add_up(cursor at) {
     return (int32_t)(total * sign);
 }
 
+EASR_STATIC_ASSERT(EASR_TAG_KINDS <= 32, tag_kinds_fit_a_mask);
+
 /* Moves to the last tag that fills the slot, and returns its kind. */
 static int find_slot(cursor *at, int slot) {
     const uint32_t filling = 1 << EASR_TAG_WORDS | 1 << EASR_TAG_NUMBER | 1 << EASR_TAG_FIXED_TEXT |
@@ -131,7 +134,7 @@ static int64_t ms_of(const easr_search *search, uint32_t age) {
     return (int64_t)((search->frame - age) * search->frame_ms);
 }
 
-const easr_record *easr_result_record(const easr_result *result, int index) {
+const easr_backpointer *easr_result_backpointer(const easr_result *result, int index) {
     int32_t later = -1;
     uint32_t depth = 0;
     for (cursor at = at_end(result); step_within(&at, &depth);) {
@@ -228,14 +231,14 @@ int easr_result_slot_number(const easr_result *result, int slot, int32_t *number
 
 const char *easr_result_word(const easr_result *result, int index, int64_t *start_ms,
                              int64_t *end_ms, int *confidence) {
-    const easr_record *word = result ? easr_result_record(result, index) : NULL;
+    const easr_backpointer *word = result ? easr_result_backpointer(result, index) : NULL;
     if (!word) {
         return NULL;
     }
     const easr_search *search = result->search;
     /* Words that ran over the end of the input are cut to the end of the result. */
     const uint32_t least_age = (uint32_t)search->frame - result->end;
-    const uint32_t start = easr_search_age(search, &search->history.records[word->previous]);
+    const uint32_t start = easr_search_age(search, &search->history.backpointers[word->previous]);
     const uint32_t end = easr_search_age(search, word);
     if (start_ms) {
         *start_ms = ms_of(search, start > least_age ? start : least_age);
@@ -248,5 +251,5 @@ const char *easr_result_word(const easr_result *result, int index, int64_t *star
         easr_word_features(search, word, features_q8);
         *confidence = easr_confidence(&search->blob->settings->word, features_q8);
     }
-    return search->blob->text + search->blob->labels[word->label].word;
+    return search->blob->text + search->blob->labels[easr_label_of(word)].word;
 }

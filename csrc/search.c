@@ -4,19 +4,24 @@
 
 #include "frontier.h"
 
-#define SPENT INT32_MAX    /* the cost of a junction's token once it has moved on */
-#define MOST_EXCESS 511    /* of a frame, so that a peak fits its byte */
+#define SPENT INT32_MAX    /* the cost of a non-emitting token once it has moved on */
+#define MOST_EXCESS 511    /* of one frame, in 1/16 nat */
 #define FARTHEST (1 << 27) /* no cost strays further from 0 between frames */
 
-EASR_HOT int32_t row_excess(const easr_search *s, uint32_t row) {
+EASR_STATIC_ASSERT(MOST_EXCESS << 4 < EASR_ENTERED, the_running_excess_leaves_its_flag_free);
+EASR_STATIC_ASSERT(MOST_EXCESS >> 1 <= UINT8_MAX, the_peak_excess_fits_a_byte);
+EASR_STATIC_ASSERT(EASR_MAX_BEAM < FARTHEST && FARTHEST <= SPENT / 4, costs_do_not_overflow);
+
+EASR_HOT int32_t senone_excess(const easr_search *s, uint32_t senone) {
     const easr_frame_costs *frame = &s->costs;
-    return (row < frame->dense_rows ? frame->costs[row] : easr_table_row(s->blob, frame, row)) -
+    return (senone < frame->dense_senones ? frame->costs[senone]
+                                          : easr_table_senone(s->blob, frame, senone)) -
            frame->best;
 }
 
 /* Follows every arc of a token's node. */
-EASR_HOT void leave(easr_search *s, const easr_token *from, const int32_t leaving_cost) {
-    const uint32_t *graph = s->blob->graph, *at = graph + from->node;
+EASR_HOT void follow_arcs(easr_search *s, const easr_token *from, const int32_t leaving_cost) {
+    const easr_u32 *graph = s->blob->graph, *at = graph + from->node;
     const uint32_t own = *at;
     int32_t cost = leaving_cost;
     uint32_t label = 0, word;
@@ -37,14 +42,14 @@ EASR_HOT void leave(easr_search *s, const easr_token *from, const int32_t leavin
         } else if (node != EASR_END) {
             target = graph[node];
         } else {
-            target = EASR_JUNCTION;
+            target = EASR_NON_EMITTING;
             cost = SPENT;
         }
-        if (!(target & EASR_JUNCTION)) {
-            cost += row_excess(s, target >> EASR_ROW_SHIFT);
+        if (!(target & EASR_NON_EMITTING)) {
+            cost += senone_excess(s, target >> EASR_SENONE_SHIFT);
         }
         if (cost <= s->limit) {
-            if (label || target & EASR_JUNCTION || !s->simple || s->low == s->high) {
+            if (label || target & EASR_NON_EMITTING || !s->simple || s->low == s->high) {
                 easr_frontier_place(s, from, node, cost, label);
             } else {
                 place_simply(s, from, node, cost);
@@ -55,19 +60,20 @@ EASR_HOT void leave(easr_search *s, const easr_token *from, const int32_t leavin
     } while ((word & EASR_KIND_MASK) != EASR_NODE);
 }
 
-static void leave_junction(easr_search *s, const easr_token *from) {
+static void leave_non_emitting(easr_search *s, const easr_token *from) {
     s->leaving = from->history;
-    leave(s, from, from->cost);
+    follow_arcs(s, from, from->cost);
 }
 
-static void stay_in_states(easr_search *s, int32_t any_speech) {
-    const uint32_t *graph = s->blob->graph;
-    const uint8_t(*tolls)[2] = s->blob->transitions;
+static void take_self_loops(easr_search *s, int32_t garbage) {
+    const easr_u32 *graph = s->blob->graph;
+    const uint8_t(*transition_costs)[2] = s->blob->transition_costs;
     easr_token *next = s->next;
     uint32_t low = 0;
     for (const easr_token *token = s->tokens, *end = token + s->count; token < end; token++) {
-        const uint32_t row = graph[token->node] >> EASR_ROW_SHIFT;
-        const int32_t cost = token->cost - any_speech + tolls[row][0] + row_excess(s, row);
+        const uint32_t senone = graph[token->node] >> EASR_SENONE_SHIFT;
+        const int32_t cost = token->cost - garbage + transition_costs[senone][EASR_SELF_LOOP] +
+                             senone_excess(s, senone);
         if (cost <= s->limit) {
             enter(s, token->node, low);
             next[low] = *token;
@@ -78,21 +84,24 @@ static void stay_in_states(easr_search *s, int32_t any_speech) {
     s->low = low;
 }
 
-static void leave_states(easr_search *s, int32_t any_speech) {
-    const uint32_t *graph = s->blob->graph;
-    const uint8_t(*tolls)[2] = s->blob->transitions;
+static void leave_emitting(easr_search *s, int32_t garbage) {
+    const easr_u32 *graph = s->blob->graph;
+    const uint8_t(*transition_costs)[2] = s->blob->transition_costs;
     for (const easr_token *token = s->tokens, *end = token + s->count; token < end; token++) {
-        leave(s, token, token->cost - any_speech + tolls[graph[token->node] >> EASR_ROW_SHIFT][1]);
+        follow_arcs(s, token,
+                    token->cost - garbage +
+                        transition_costs[graph[token->node] >> EASR_SENONE_SHIFT][EASR_FORWARD]);
     }
 }
 
-/* Level by level, so that each junction is left once, by its best path. */
-static void leave_junctions(easr_search *s) {
+/* Level by level, which is a topological order, so that each non-emitting state is left once, by
+ * its best path. */
+static void follow_epsilon_arcs(easr_search *s) {
     for (uint32_t level = 0, above; level < EASR_LEVELS; level = above) {
         above = EASR_LEVELS;
         for (uint32_t i = s->capacity; i-- > s->high;) {
             const easr_token token = s->next[i];
-            const uint32_t own = s->blob->graph[token.node] >> EASR_ROW_SHIFT;
+            const uint32_t own = s->blob->graph[token.node] >> EASR_SENONE_SHIFT;
             const uint32_t drops = s->tokens_full;
             if (token.cost > s->limit) {
                 continue;
@@ -102,7 +111,7 @@ static void leave_junctions(easr_search *s) {
                 continue;
             }
             s->next[i].cost = SPENT;
-            leave_junction(s, &token);
+            leave_non_emitting(s, &token);
             if (drops != s->tokens_full) {
                 i = s->capacity; /* They have moved. */
             }
@@ -111,14 +120,14 @@ static void leave_junctions(easr_search *s) {
 }
 
 static void start_sentences(easr_search *s, int32_t cost) {
-    const easr_record origin = {.label = s->forgiven & EASR_LABEL_MASK,
-                                .frame = s->frame & EASR_FRAME_MASK,
-                                .previous = EASR_NONE,
-                                .excess = easr_saturate16(s->lead)};
+    const easr_backpointer origin = {.payload = s->cost_offset & EASR_PAYLOAD_MASK,
+                                     .frame = s->frame & EASR_FRAME_MASK,
+                                     .previous = EASR_NONE,
+                                     .excess = easr_saturate16(s->start_cost)};
     if (cost <= s->limit) {
-        const easr_token start = {.cost = cost, .history = easr_frontier_record(s, &origin, 0)};
+        const easr_token start = {.cost = cost, .history = easr_frontier_remember(s, &origin, 0)};
         if (start.history != EASR_NONE) {
-            leave_junction(s, &start);
+            leave_non_emitting(s, &start);
         }
     }
 }
@@ -129,9 +138,10 @@ static void put_first(easr_search *s, easr_token *best) {
     *best = first;
 }
 
-static void keep_survivors(easr_search *s) {
+/* Keeps the tokens within the beam, and adds the frame to their confidence measures. */
+static void prune(easr_search *s) {
     const uint32_t memory = s->gap > 12 ? 4 : 3; /* log2 of about a gap */
-    const uint32_t *graph = s->blob->graph;
+    const easr_u32 *graph = s->blob->graph;
     const int32_t limit = s->limit, least_cost = s->best;
     easr_token *kept = s->tokens, *best = kept;
     uint32_t flags = 0;
@@ -139,12 +149,13 @@ static void keep_survivors(easr_search *s) {
         if (token->cost > limit) {
             continue;
         }
-        const uint32_t word = graph[token->node], row = word >> EASR_ROW_SHIFT;
-        const int32_t behind = row ? row_excess(s, row) : s->pause_cost;
+        const uint32_t word = graph[token->node], senone = word >> EASR_SENONE_SHIFT;
+        const int32_t behind = senone ? senone_excess(s, senone) : s->pause_cost;
         const int32_t excess = least(behind < 0 ? 0 : behind, MOST_EXCESS);
         const int32_t before = token->recent_q8 & (int32_t)~EASR_ENTERED;
         const int32_t recent = before - (before >> memory) + (excess << 4 >> memory);
-        const int32_t counted = !row || token->recent_q8 & EASR_ENTERED ? excess : 0;
+        const int32_t counted = !senone || token->recent_q8 & EASR_ENTERED ? excess : 0;
+        EASR_ASSERT(!(word & EASR_NON_EMITTING) && token->history < s->history.size);
         flags |= word;
         best = token->cost == least_cost ? kept : best;
         *kept = *token;
@@ -156,14 +167,15 @@ static void keep_survivors(easr_search *s) {
     s->count = (uint32_t)(kept - s->tokens);
     s->has_final = flags & EASR_FINAL;
     put_first(s, best);
+    EASR_ASSERT(s->count <= s->capacity);
 }
 
-static void advance(easr_search *s, int32_t any_speech, bool audible) {
+static void advance(easr_search *s, int32_t garbage, bool audible) {
     const easr_blob *blob = s->blob;
     /* A forced choice may lie far behind silence, so while nothing leads only the cap prunes. */
     const bool wide = s->forced && (s->count == 0 || s->tokens[0].cost >= 0);
-    s->width =
-        least(s->width + s->width / 8 + 1, wide ? EASR_MAX_BEAM : (int32_t)blob->settings->beam);
+    s->beam =
+        least(s->beam + s->beam / 8 + 1, wide ? EASR_MAX_BEAM : (int32_t)blob->settings->beam);
     /* In a gap, new sentences get the beam that they would have after a false start. */
     const bool in_gap = !s->forced && s->quiet >= s->gap && s->pause_cost == 0;
     s->limit =
@@ -176,26 +188,27 @@ static void advance(easr_search *s, int32_t any_speech, bool audible) {
     easr_frontier_clear(s);
 
     if (audible) {
-        stay_in_states(s, any_speech);
+        take_self_loops(s, garbage);
     }
-    leave_states(s, any_speech);
+    leave_emitting(s, garbage);
     if (audible) {
-        start_sentences(s, s->lead - any_speech);
+        start_sentences(s, s->start_cost - garbage);
     }
-    leave_junctions(s);
+    follow_epsilon_arcs(s);
     if (s->short_of_history) {
         s->history_full++;
         s->high = s->capacity;
         easr_frontier_narrow(s, s->low - s->low / 4);
     }
-    keep_survivors(s);
+    prune(s);
 }
 
-/* Caps the lead of the best path, so that a sentence that starts now is within the beam. */
-static void forgive(easr_search *s, int32_t most) {
+/* Caps the lead of the best path, by adding to every cost, so that a sentence that starts now is
+ * within the beam. */
+static void offset_costs(easr_search *s, int32_t most) {
     const int32_t surplus = s->count ? -most - s->tokens[0].cost : 0;
     if (surplus > 0) {
-        s->forgiven += (uint32_t)surplus;
+        s->cost_offset += (uint32_t)surplus;
         for (uint32_t i = 0; i < s->count; i++) {
             s->tokens[i].cost += surplus;
         }
@@ -216,28 +229,30 @@ static bool skip_repeat(easr_search *s, const uint8_t *codes) {
 void easr_search_step(easr_search *s, const uint8_t *codes, bool simd) {
     const easr_settings *settings = s->blob->settings;
     if (!skip_repeat(s, codes)) {
+        s->next = easr_retype(s->next); /* The front end had it. */
         easr_table_score(s->blob, codes, simd, &s->costs);
-        const int32_t silence = row_excess(s, 0);
-        const int32_t any_speech = least(silence, (int32_t)settings->speech_penalty);
-        s->pause_cost = silence - any_speech;
-        s->any_speech_cost += (int64_t)settings->cost_offset + s->costs.best + any_speech;
-        advance(s, any_speech, true);
+        const int32_t silence = senone_excess(s, 0);
+        const int32_t garbage = least(silence, (int32_t)settings->speech_penalty);
+        s->pause_cost = silence - garbage;
+        s->garbage_cost += (int64_t)settings->table_offset + s->costs.best + garbage;
+        advance(s, garbage, true);
         s->token_frames += s->count;
         s->checksum = (s->checksum * 31 + (uint32_t)s->costs.best) * 31 + (uint32_t)s->best;
     }
     s->frame++;
     s->quiet = s->pause_cost ? 0 : s->quiet + (s->quiet < EASR_FRAME_MASK);
-    s->lead = s->quiet >= s->gap ? 0 : least(s->lead + s->pause_cost, FARTHEST / 2);
-    forgive(s, s->quiet >= s->gap ? (int32_t)settings->restart_penalty : FARTHEST);
+    s->start_cost = s->quiet >= s->gap ? 0 : least(s->start_cost + s->pause_cost, FARTHEST / 2);
+    offset_costs(s, s->quiet >= s->gap ? (int32_t)settings->restart_penalty : FARTHEST);
 }
 
 void easr_search_overrun(easr_search *s) {
+    s->next = easr_retype(s->next);
     easr_table_blank((uint16_t)(2 * s->blob->settings->speech_penalty), &s->costs);
     s->pause_cost = 0;
     advance(s, 0, false);
     s->frame++;
     s->quiet++;
-    forgive(s, FARTHEST);
+    offset_costs(s, FARTHEST);
 }
 
 void easr_search_drop(easr_search *s, uint32_t age) {
@@ -256,10 +271,10 @@ void easr_search_drop(easr_search *s, uint32_t age) {
 
 void easr_search_reset(easr_search *s) {
     easr_history_clear(&s->history);
-    s->count = s->forgiven = s->checksum = s->tokens_full = s->history_full = 0;
+    s->count = s->cost_offset = s->checksum = s->tokens_full = s->history_full = 0;
     s->frame = s->token_frames = 0;
-    s->any_speech_cost = s->lead = s->pause_cost = 0;
-    s->width = EASR_MAX_BEAM;
+    s->garbage_cost = s->start_cost = s->pause_cost = 0;
+    s->beam = EASR_MAX_BEAM;
     s->quiet = s->gap;
     s->repeats = UINT8_MAX;
     s->simple = s->nbest == 1 && !s->blob->settings->sum_paths;

@@ -7,17 +7,19 @@ void easr_results_clear(const easr_search *search, easr_result *results, uint32_
     }
 }
 
-bool easr_result_trace(const easr_search *search, const easr_token *token, easr_result *result) {
-    const easr_record *record = &search->history.records[token->history];
+bool easr_result_backtrace(const easr_search *search, const easr_token *token,
+                           easr_result *result) {
+    const easr_backpointer *backpointer = &search->history.backpointers[token->history];
     const uint32_t now = (uint32_t)search->frame;
     bool has_word = false;
     easr_results_clear(search, result, 1);
-    result->end = now - easr_search_age(search, record);
-    for (; record->previous != EASR_NONE; record = &search->history.records[record->previous]) {
-        has_word = has_word || search->blob->labels[record->label].word;
+    result->end = now - easr_search_age(search, backpointer);
+    for (; backpointer->previous != EASR_NONE;
+         backpointer = &search->history.backpointers[backpointer->previous]) {
+        has_word = has_word || search->blob->labels[easr_label_of(backpointer)].word;
     }
-    result->start = now - easr_search_age(search, record);
-    result->cost = token->cost - (int32_t)((search->forgiven - record->label) & EASR_LABEL_MASK);
+    result->start = now - easr_search_age(search, backpointer);
+    result->cost = token->cost - easr_offset_since(search, backpointer);
     result->history = token->history;
     /* Later on, the last speech may have come after the path's words. */
     result->spoken = result->cost < 0 || (since(search, result->end) <= 1 &&
@@ -50,10 +52,10 @@ static void insert(const easr_search *search, easr_result *list, const easr_resu
 
 static void offer(easr_endpoint *e, const easr_token *token) {
     const easr_search *search = e->search;
-    const uint32_t *word = &search->blob->graph[token->node + 1];
-    const uint32_t age = easr_search_age(search, &search->history.records[token->history]);
+    const easr_u32 *word = &search->blob->graph[token->node + 1];
+    const uint32_t age = easr_search_age(search, &search->history.backpointers[token->history]);
     easr_result result;
-    if (age >= e->since_verdict || !easr_result_trace(search, token, &result)) {
+    if (age >= e->since_verdict || !easr_result_backtrace(search, token, &result)) {
         return;
     }
     if ((*word & EASR_KIND_MASK) == EASR_COST) {

@@ -6,8 +6,9 @@
 
 void easr_results_clear(const easr_search *search, easr_result *results, uint32_t count);
 
-/* The cost is the path's own, without what was forgiven it. False if it has no word yet. */
-bool easr_result_trace(const easr_search *search, const easr_token *token, easr_result *result);
+/* Makes a hypothesis of a token's path, with the cost_offset taken out. False if it has no word
+ * yet. */
+bool easr_result_backtrace(const easr_search *search, const easr_token *token, easr_result *result);
 
 /* A sentence squeezed into silence never beats a poor match to what was said. */
 bool easr_result_beats(const easr_result *a, const easr_result *b);

@@ -11,6 +11,9 @@
 #define EASR_BINS 256
 #define EASR_WINDOW_SHIFT 6
 
+EASR_STATIC_ASSERT(EASR_WINDOW <= 2 * EASR_BINS, the_window_fits_the_fft);
+EASR_STATIC_ASSERT(4 * EASR_BINS <= EASR_FILTERBANK_SCRATCH_WORDS, the_fft_fits_the_scratch);
+
 /* For each of the spans 64, 16 and 4 in turn, six rows as long as the span: the real and imaginary
  * twiddles of a butterfly's second, third and fourth outputs. */
 extern const int16_t easr_twiddles_q15[6 * (64 + 16 + 4)];
@@ -24,8 +27,8 @@ extern const int16_t easr_band_rise_q15[EASR_BINS];
 extern const int16_t easr_band_floor_q8[EASR_BANDS];
 extern const int16_t easr_log2_q10[33];
 
-/* Each writes every band's weighted sum of magnitudes. They differ the samples first, which removes
- * any offset and flattens speech. `samples` holds EASR_WINDOW + 2. */
+/* Each writes every band's weighted sum of magnitudes. They apply pre-emphasis first, with a
+ * coefficient of 1, which also removes any DC offset. `samples` holds EASR_WINDOW + 2. */
 void easr_spectrum_scalar(const int16_t *samples, int32_t *scratch, int32_t *bands);
 void easr_spectrum_vector(const int16_t *samples, int32_t *scratch, int32_t *bands);
 

@@ -5,6 +5,8 @@
 
 #if defined(EASR_LANES)
 
+EASR_STATIC_ASSERT(EASR_WINDOW / 2 % EASR_LANES == 0, the_window_fills_whole_vectors);
+
 typedef struct {
     lanes re, im;
 } points;

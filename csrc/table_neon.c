@@ -3,24 +3,31 @@
 #if defined(EASR_NEON)
 #include <arm_neon.h>
 
-static inline uint16x8_t store_costs(const easr_blob *blob, uint16_t *costs, uint32_t row,
+EASR_STATIC_ASSERT(EASR_TABLE_BLOCK == 32, the_kernel_scores_a_whole_block);
+
+static inline uint16x8_t load16(const easr_u16 *values) {
+    return vreinterpretq_u16_u8(vld1q_u8((const uint8_t *)values));
+}
+
+static inline uint16x8_t store_costs(const easr_blob *blob, uint16_t *costs, uint32_t senone,
                                      uint16x8_t sums) {
-    const uint16x8_t scales = vld1q_u16(blob->scales + row);
+    const uint16x8_t scales = load16(blob->scales + senone);
     const uint16x8_t scaled =
         vcombine_u16(vshrn_n_u32(vmull_u16(vget_low_u16(sums), vget_low_u16(scales)), 8),
                      vshrn_n_u32(vmull_u16(vget_high_u16(sums), vget_high_u16(scales)), 8));
-    const uint16x8_t result = vaddq_u16(scaled, vld1q_u16(blob->biases + row));
-    vst1q_u16(costs + row, result);
+    const uint16x8_t result = vaddq_u16(scaled, load16(blob->biases + senone));
+    vst1q_u16(costs + senone, result);
     return result;
 }
 
-uint16_t easr_table_block_simd(const easr_blob *blob, easr_frame_costs *frame, uint32_t first_row) {
+uint16_t easr_table_block_simd(const easr_blob *blob, easr_frame_costs *frame,
+                               uint32_t first_senone) {
     const uint32_t streams = blob->quantizer.streams;
     uint16x8_t sums[4] = {vdupq_n_u16(0), vdupq_n_u16(0), vdupq_n_u16(0), vdupq_n_u16(0)};
     if (blob->settings->table_bits == 4) {
         uint8x16_t even = vdupq_n_u8(0), odd = even;
         for (uint32_t stream = 0; stream < streams; stream++) {
-            const uint8x16_t pairs = vld1q_u8(frame->lines[stream] + first_row / 2);
+            const uint8x16_t pairs = vld1q_u8(frame->lines[stream] + first_senone / 2);
             even = vaddq_u8(even, vandq_u8(pairs, vdupq_n_u8(15)));
             odd = vsraq_n_u8(odd, pairs, 4);
         }
@@ -32,13 +39,13 @@ uint16_t easr_table_block_simd(const easr_blob *blob, easr_frame_costs *frame, u
     } else {
         for (uint32_t stream = 0; stream < streams; stream++) {
             for (uint32_t i = 0; i < 4; i++) {
-                sums[i] = vaddw_u8(sums[i], vld1_u8(frame->lines[stream] + first_row + 8 * i));
+                sums[i] = vaddw_u8(sums[i], vld1_u8(frame->lines[stream] + first_senone + 8 * i));
             }
         }
     }
     uint16x8_t least = vdupq_n_u16(UINT16_MAX);
     for (uint32_t i = 0; i < 4; i++) {
-        least = vminq_u16(least, store_costs(blob, frame->costs, first_row + 8 * i, sums[i]));
+        least = vminq_u16(least, store_costs(blob, frame->costs, first_senone + 8 * i, sums[i]));
     }
     uint16x4_t folded = vmin_u16(vget_low_u16(least), vget_high_u16(least));
     folded = vpmin_u16(folded, folded);

@@ -1,11 +1,14 @@
 """The cffi builders of the extension modules."""
 
+import os
 import re
 from pathlib import Path
 
 from cffi import FFI
 
 _FLAGS = ["-std=c99", "-O3", "-g0"]
+if os.environ.get("EDGE_ASR_ASSERTIONS"):
+    _FLAGS.append("-DEASR_ASSERTIONS")
 
 
 def _declarations(header: Path) -> str:

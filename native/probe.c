@@ -28,12 +28,12 @@ void easr_probe_features(const easr_result *result, int word, int16_t *features_
     if (word < 0) {
         easr_result_features(result, features_q8);
     } else {
-        easr_word_features(result->search, easr_result_record(result, word), features_q8);
+        easr_word_features(result->search, easr_result_backpointer(result, word), features_q8);
     }
 }
 
 int64_t easr_probe_any_speech_cost(const easr_decoder *decoder) {
-    return decoder->search.any_speech_cost;
+    return decoder->search.garbage_cost;
 }
 
 void easr_probe_skip(easr_decoder *decoder, uint64_t frames) {

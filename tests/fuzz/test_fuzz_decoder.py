@@ -38,7 +38,11 @@ def learned_model():
 def test_hostile_blobs_do_no_harm(tmp_path):
     fuzzer, corpus = tmp_path / "fuzzer", tmp_path / "corpus"
     sources = [*ROOT.glob("csrc/*.c"), Path(__file__).with_name("fuzz_decoder.c")]
-    checks = ["-fsanitize=fuzzer,address,undefined", "-fno-sanitize-recover=all"]
+    checks = [
+        "-fsanitize=fuzzer,address,undefined",
+        "-fno-sanitize-recover=all",
+        "-DEASR_ASSERTIONS",
+    ]
     command = [require_tool("clang"), "-g", *checks, f"-I{ROOT}/csrc", *sources, "-o", fuzzer]
     seconds = os.environ.get("EDGE_ASR_FUZZ_SECONDS")
     subprocess.run([*command, "-O1" if seconds else "-O0"], check=True)
