@@ -22,6 +22,7 @@ lint: $(VENV)/built $(VENV)/tools
 	$(BIN)/ruff format --check .
 	$(BIN)/ruff check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
 	clang-format --dry-run --Werror $$(git ls-files '*.c' '*.h')
 	for compiler in gcc clang; do for source in csrc/*.c native/*.c; do \
 	    $$compiler -std=c99 -O2 -Wall -Wextra -Wconversion -Werror -Icsrc -I. \

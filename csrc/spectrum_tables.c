@@ -1,4 +1,4 @@
-/* Written by tools/make_spectrum_tables.py. */
+/* Written by tools/recipes/make_spectrum_tables.py. */
 #include "spectrum.h"
 
 const int16_t easr_twiddles_q15[] = {

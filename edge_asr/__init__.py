@@ -3,7 +3,7 @@
 import importlib as _importlib
 import typing as _typing
 
-from edge_asr._errors import (
+from edge_asr._base.errors import (
     AudioError,
     CorpusError,
     EdgeAsrError,
@@ -35,13 +35,13 @@ __all__ = [
 
 # Imported on first use, so that a device that only recognizes never loads the other stages.
 _LAZY_MODULES = {
-    "Recognizer": "_recognizer",
-    "Result": "_result",
-    "Word": "_result",
+    "Recognizer": "_recognize.recognizer",
+    "Result": "_runtime.result",
+    "Word": "_runtime.result",
     "adapt": "_adapt",
     "compile": "_compile",
     "evaluate": "_evaluate",
-    "export": "_export",
+    "export": "_compile.export",
     "inspect": "_compile",
     "lm": "_lm",
     "train": "_train",
@@ -50,11 +50,11 @@ _LAZY_MODULES = {
 if _typing.TYPE_CHECKING:
     from edge_asr._adapt import adapt
     from edge_asr._compile import compile, inspect
+    from edge_asr._compile.export import export
     from edge_asr._evaluate import evaluate
-    from edge_asr._export import export
     from edge_asr._lm import lm
-    from edge_asr._recognizer import Recognizer
-    from edge_asr._result import Result, Word
+    from edge_asr._recognize.recognizer import Recognizer
+    from edge_asr._runtime.result import Result, Word
     from edge_asr._train import train
 else:
 

@@ -9,7 +9,7 @@ from edge_asr._native import lib
 from numpy.typing import NDArray
 
 from edge_asr import Result
-from edge_asr._decoder import Decoder
+from edge_asr._runtime.decoder import Decoder
 from firmware_sim.targets import IMAGE, OUTPUT, Target, call
 
 BLOCKS_PER_SECOND = 100

@@ -41,5 +41,5 @@ runtime = _builder(
     "edge_asr._native", _files("csrc/edge_asr.h", "native/*.h"), _files("csrc/*.c", "native/*.c")
 )
 training = _builder(
-    "edge_asr._train._loops", _files("native/training/*.h"), _files("native/training/*.c")
+    "edge_asr._acoustics._loops", _files("native/training/*.h"), _files("native/training/*.c")
 )

@@ -4,6 +4,8 @@ from pathlib import Path
 
 import pytest
 
+from tests.support.alsa import AlsaRig
+
 
 def pytest_configure():
     # A shell's background job ignores SIGINT, and the commands under test would inherit that.
@@ -19,3 +21,8 @@ def data():
     if not Path(folder).is_dir():
         pytest.fail(f"EDGE_ASR_DATA names {folder}, which is no folder")
     return Path(folder).resolve()
+
+
+@pytest.fixture
+def rig(tmp_path, monkeypatch):
+    return AlsaRig(tmp_path, monkeypatch)

@@ -26,5 +26,6 @@ def test_only_the_listed_names_are_public():
 def test_importing_the_package_loads_no_stage():
     code = "import sys, edge_asr; print(*(m for m in sys.modules if m.startswith('edge_asr.')))"
     assert subprocess.check_output([sys.executable, "-c", code], cwd=ROOT).split() == [
-        b"edge_asr._errors"
+        b"edge_asr._base",
+        b"edge_asr._base.errors",
     ]

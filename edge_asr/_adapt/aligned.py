@@ -8,13 +8,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from edge_asr._acoustics import Model
+from edge_asr._acoustics.densities import normalised
+from edge_asr._acoustics.kmeans import nearest
 from edge_asr._adapt.densities import code_words, densities_of, soft_codes, with_densities
 from edge_asr._adapt.mapping import map_spectra
 from edge_asr._adapt.speech import Clip, Floats, Labeller, Speech
 from edge_asr._adapt.warping import warp
-from edge_asr._model import Model
-from edge_asr._train.codebooks import nearest
-from edge_asr._train.densities import normalised
 
 _MOST_REPETITIONS = 5
 _WORD_FRAMES = 4.0  # what a code word's old place weighs

@@ -8,11 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
+from edge_asr._acoustics import SILENCE, Model, save_model
 from edge_asr._adapt.map import map_densities
 from edge_asr._adapt.speech import Labeller, Speech, read_clips
+from edge_asr._base.errors import CorpusError
 from edge_asr._corpus import Utterance
-from edge_asr._errors import CorpusError
-from edge_asr._model import SILENCE, Model, save_model
 
 _ROUNDS = 10
 _PRIOR_FRAMES = 200.0  # what the whole corpus weighs in a cluster's density for a unit

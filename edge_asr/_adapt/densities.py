@@ -7,11 +7,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from edge_asr._acoustics import Model
+from edge_asr._acoustics.densities import PROBABILITY_FLOOR, log_densities, normalised
+from edge_asr._acoustics.quantizer import Quantizer
 from edge_asr._adapt.speech import Floats, Speech
-from edge_asr._model import Model
-from edge_asr._model.quantizer import Quantizer
-from edge_asr._train.densities import log_densities, normalised
-from edge_asr._train.recipe import Recipe
 
 _KERNEL_WIDTH = 0.4  # of the usual squared distance from a code word to the next
 _CONTRAST_CLIPS, _CONTRAST_FRAMES = 12, 200
@@ -51,7 +50,7 @@ def soft_codes(points: Floats, words: Floats) -> Floats:
 
 def densities_of(model: Model) -> Floats:
     """Without the floor, which is no part of what a state expects to hear."""
-    floor = Recipe.floor / model.quantizer.codes
+    floor = PROBABILITY_FLOOR / model.quantizer.codes
     return normalised(np.maximum(normalised(np.exp(model.scores)) - floor, 0))
 
 
@@ -61,7 +60,7 @@ def with_densities(
     """Mapping and moving blur the tables, and then wrong words no longer score far enough behind
     to be rejected. So the tables are sharpened until their contrast is what it was."""
     handicaps = _log_masses(model.scores)  # Training holds back states that it seldom heard.
-    scores = log_densities(normalised(densities), Recipe.floor)
+    scores = log_densities(normalised(densities), PROBABILITY_FLOOR)
     blurred = replace(model, scores=scores + handicaps, quantizer=quantizer or model.quantizer)
     power = np.clip(_contrast(model, speech) / _contrast(blurred, speech), 1, _MOST_SHARPENING)
     scores = scores * np.float32(power)

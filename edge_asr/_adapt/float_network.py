@@ -2,49 +2,27 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from edge_asr._adapt.speech import Floats
-from edge_asr._model.network import (
+from edge_asr._acoustics.network import (
     STACKED,
     STRIDE,
     TAPS,
     WEIGHT_ZERO,
-    Block,
     Layer,
     Network,
     learned_quantizer,
     network_input,
+    unpack_network,
 )
-from edge_asr._model.quantizer import Quantizer
+from edge_asr._acoustics.quantizer import Quantizer
+from edge_asr._adapt.speech import Floats
 
 _TRUNCATION = 0.5  # what the device's shifts take off, on average
-
-
-def unpack_network(quantizer: Quantizer) -> Network:
-    data = memoryview(quantizer.parameters)
-
-    def take(dtype: str, *shape: int) -> NDArray[Any]:
-        nonlocal data
-        array = np.frombuffer(data, dtype, int(np.prod(shape)))
-        data = data[array.nbytes :]
-        return array.reshape(shape)
-
-    def dense(outputs: int, inputs: int) -> Layer:
-        tiles = take("i1", outputs // 8, inputs // 4, 8, 4) - np.int8(WEIGHT_ZERO)
-        return Layer(tiles.swapaxes(1, 2).reshape(outputs, inputs), *take("<i2", 2, outputs))
-
-    channels, count = take("<i2", 2).tolist()
-    first, blocks = dense(channels, STACKED), []
-    for _ in range(count):
-        (dilation, ahead_taps), (skip_q12,) = take("u1", 2).tolist(), take("<i2", 1).tolist()
-        depthwise = Layer(take("i1", TAPS, channels).T, *take("<i2", 2, channels))
-        blocks.append(Block(dilation, ahead_taps, skip_q12, depthwise, dense(channels, channels)))
-    return Network(first, blocks, dense(len(quantizer.codebooks), channels))
 
 
 @dataclass

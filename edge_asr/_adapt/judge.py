@@ -5,17 +5,17 @@ from typing import NamedTuple
 
 from scipy.special import softmax
 
+from edge_asr._acoustics import Model
 from edge_asr._adapt.speech import Clip
-from edge_asr._blob import pack_blob
+from edge_asr._base.files import StrPath
+from edge_asr._compile.blob import pack_blob
 from edge_asr._compile.expand import expand
 from edge_asr._compile.pronounce import pronounce
 from edge_asr._corpus import split_words
-from edge_asr._decoder import Decoder
-from edge_asr._files import StrPath
-from edge_asr._grammar.graph import WordGraph
-from edge_asr._model import Model
+from edge_asr._language.graph import WordGraph
 from edge_asr._native import lib
-from edge_asr._result import Result
+from edge_asr._runtime.decoder import Decoder
+from edge_asr._runtime.result import Result
 
 _TOKENS = 1000
 _CLEAR_LEAD = 1 / 16  # of the beam
@@ -43,8 +43,8 @@ class Judge:
         blob = pack_blob(
             self._graph,
             model,
-            table_bits=4 if model.quantizer.kind == "learned" else 8,
-            background=len(model.background),
+            table_bits=model.table_bits,
+            garbage_states=len(model.garbage_states),
             max_tokens=tokens,
             max_history=64 + 2 * tokens,
         )

@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.optimize import minimize
 
+from edge_asr._acoustics import Model
+from edge_asr._acoustics.network import log_priors, state_offsets
 from edge_asr._adapt.speech import Floats, Speech
-from edge_asr._model import Model
-from edge_asr._model.network import log_priors, state_offsets
 
 _UNHEARD_SHARE = 1e-4  # of the frames, for the states that the clips lack
 _SILENCE_LEAD = 1.0

@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from edge_asr._acoustics import Model
 from edge_asr._adapt.densities import code_words, densities_of, soft_codes, with_densities
 from edge_asr._adapt.logits import refitted
 from edge_asr._adapt.speech import Speech
-from edge_asr._model import Model
 
 _PRIOR_FRAMES = 15.0
 _WEIGHT_VARIANCE = 0.1

@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from edge_asr._acoustics import SILENCE, Model
+from edge_asr._acoustics.densities import normalised
 from edge_asr._adapt.densities import code_words, densities_of, soft_codes, with_densities
 from edge_asr._adapt.speech import Speech
-from edge_asr._model import SILENCE, Model
-from edge_asr._train.densities import normalised
 
 _IDENTITY_FRAMES = 2.0  # what leaving a code alone weighs in its row of the matrix
 _PHONE_FRAMES = 50.0  # With this many frames a phone's own matrix has half of the weight.

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 
+from edge_asr._acoustics import Model
 from edge_asr._adapt.aligned import Prototypes
 from edge_asr._adapt.densities import has_densities
 from edge_asr._adapt.map import map_densities, map_logits
@@ -10,8 +11,7 @@ from edge_asr._adapt.mllr import mllr_densities, mllr_logits
 from edge_asr._adapt.network import tune_network
 from edge_asr._adapt.speech import Speech
 from edge_asr._adapt.vfs import vfs_densities, vfs_logits
-from edge_asr._errors import EdgeAsrError, ModelError
-from edge_asr._model import Model
+from edge_asr._base.errors import EdgeAsrError, ModelError
 
 # The last argument is the strength: 1 is usual, and more trusts the speaker's clips further.
 Method = Callable[[Model, Speech, float], Model]

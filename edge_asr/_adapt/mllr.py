@@ -5,10 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
+from edge_asr._acoustics import Model
 from edge_asr._adapt.densities import moments, moved, with_densities
 from edge_asr._adapt.logits import output_layer, refitted
 from edge_asr._adapt.speech import Floats, Speech
-from edge_asr._model import Model
 
 _LEAST_CLASS_FRAMES = 300
 _DEEPEST = 6  # 64 leaves

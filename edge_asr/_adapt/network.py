@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from edge_asr._acoustics import Model
 from edge_asr._adapt.float_network import FloatLayer, FloatNetwork
 from edge_asr._adapt.logits import output_layer, posteriors, prior_shift
 from edge_asr._adapt.speech import Floats, Speech
 from edge_asr._adapt.variation import Take, varied
-from edge_asr._model import Model
 
 _BATCH_FRAMES = 100
 _SAMPLE_BATCHES = 4

@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from edge_asr._acoustics import Model
 from edge_asr._adapt.judge import Judge, Verdict
 from edge_asr._adapt.methods import Method
 from edge_asr._adapt.speech import Clip, Labeller
-from edge_asr._model import Model
-from edge_asr._progress import track
+from edge_asr._base.progress import track
 
 FOLDS = 3
 _OTHER_STRENGTHS = (0.5, 2.0)

@@ -9,15 +9,15 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
+from edge_asr._acoustics import Model
+from edge_asr._acoustics.alignment import Aligner
+from edge_asr._acoustics.quantizer import HOP, Quantizer, mel_frames
 from edge_asr._audio import SAMPLE_RATE
+from edge_asr._base.errors import CorpusError, EdgeAsrError, ModelError, warn
+from edge_asr._base.files import StrPath
 from edge_asr._corpus import Utterance
-from edge_asr._errors import CorpusError, EdgeAsrError, ModelError, warn
-from edge_asr._files import StrPath
-from edge_asr._lexicon import Lexicon
-from edge_asr._model import Model
-from edge_asr._model.quantizer import HOP, Quantizer, mel_frames
-from edge_asr._train.alignment import Aligner
-from edge_asr._train.shards import Problem, readable
+from edge_asr._corpus.recordings import Problem, readable
+from edge_asr._language.lexicon import Lexicon
 
 Floats = NDArray[np.float32]
 

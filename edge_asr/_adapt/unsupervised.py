@@ -5,10 +5,10 @@ from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 
+from edge_asr._acoustics import Model
 from edge_asr._adapt.judge import Judge, Reading
 from edge_asr._adapt.speech import Clip
-from edge_asr._model import Model
-from edge_asr._progress import track
+from edge_asr._base.progress import track
 
 _SHARES = (0.5, 0.65, 0.8)  # by round, of the clips that are heard as one sentence
 _LEAST_CERTAINTY = 0.5

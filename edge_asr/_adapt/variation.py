@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from edge_asr._model.network import STRIDE
-from edge_asr._model.quantizer import BANDS
+from edge_asr._acoustics.network import STRIDE
+from edge_asr._acoustics.quantizer import BANDS, DECIBEL_Q8
 
 _TEMPO = 0.3  # the largest change, as a logarithm
 _MOST_CUT_FRAMES, _MOST_CUT_SHARE = 5, 0.25  # at each end
@@ -16,7 +16,6 @@ _HISS_BELOW_PEAK_DB = (35, 65)
 _HISS_COLOUR_DB, _HISS_FLICKER_DB = 5.0, 2.5
 _MOST_PAUSE_FRAMES = 10
 _KNOTS = 9
-_DECIBEL_Q8 = 85
 
 
 class Take(NamedTuple):
@@ -26,7 +25,7 @@ class Take(NamedTuple):
 
 def varied(take: Take, rng: np.random.Generator) -> Take:
     mel, states = _retimed(take, rng)
-    offsets = _DECIBEL_Q8 * (rng.normal(0, _GAIN_DB) + _colour(_COLOUR_DB, rng))
+    offsets = DECIBEL_Q8 * (rng.normal(0, _GAIN_DB) + _colour(_COLOUR_DB, rng))
     # A band at 0 is digital silence, which no gain changes.
     take = Take(np.maximum(mel + (mel > 0) * offsets, 0).astype(np.int16), states)
     return _amid_hiss(take, rng) if rng.random() < _HISS_SHARE else take
@@ -48,7 +47,7 @@ def _amid_hiss(take: Take, rng: np.random.Generator) -> Take:
     before, after = rng.integers(0, _MOST_PAUSE_FRAMES, 2, endpoint=True).tolist()
     mel = np.pad(take.mel, ((STRIDE * before, STRIDE * after), (0, 0)))
     decibels = _colour(_HISS_COLOUR_DB, rng) - rng.uniform(*_HISS_BELOW_PEAK_DB)
-    hiss = mel.max() + _DECIBEL_Q8 * rng.normal(decibels, _HISS_FLICKER_DB, mel.shape)
+    hiss = mel.max() + DECIBEL_Q8 * rng.normal(decibels, _HISS_FLICKER_DB, mel.shape)
     mixed = 256 * np.logaddexp2(mel / 256, hiss / 256)
     return Take(mixed.astype(np.int16), np.pad(take.states, (before, after)))
 

@@ -3,25 +3,24 @@
 import os
 from collections.abc import Sequence
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
+from edge_asr._acoustics import Model, load_model, save_model
+from edge_asr._acoustics.archive import model_path
 from edge_asr._adapt.aligned import Prototypes
 from edge_asr._adapt.judge import Judge
 from edge_asr._adapt.methods import Method, check_method, methods_for, unsupervised_method
 from edge_asr._adapt.selection import FOLDS, cross_validate
 from edge_asr._adapt.speech import Clip, Labeller, read_clips
 from edge_asr._adapt.unsupervised import self_taught
+from edge_asr._base.errors import CorpusError, warn
+from edge_asr._base.files import StrPath, check_writable, refuse_to_overwrite
+from edge_asr._base.text import fold
 from edge_asr._corpus import Utterance, read_corpus
-from edge_asr._errors import CorpusError, EdgeAsrError, warn
-from edge_asr._files import StrPath
-from edge_asr._grammar import perplexity, read_grammar
-from edge_asr._grammar.build import graph_of_expression
-from edge_asr._grammar.graph import WordGraph
-from edge_asr._grammar.syntax import Choice, Series, Word
-from edge_asr._model import Model, load_model, save_model
-from edge_asr._model.archive import model_path
-from edge_asr._text import fold
+from edge_asr._language import perplexity, read_grammar
+from edge_asr._language.automata.build import graph_of_expression
+from edge_asr._language.graph import WordGraph
+from edge_asr._language.syntax import Choice, Series, Word
 
 
 def adapt(
@@ -48,7 +47,8 @@ def adapt(
         check_method("aligned", original, has_prototypes=True)
     utterances = read_corpus(corpus)
     inputs = [model_path(model), corpus, grammar, prototypes, dictionary]
-    _check_output(output, [*inputs, *(utterance.path for utterance in utterances)])
+    check_writable(output)
+    refuse_to_overwrite(output, [*inputs, *(utterance.path for utterance in utterances)])
     words = None if grammar is None else read_grammar(grammar)
     if words is None:
         utterances = _transcribed(utterances, corpus)
@@ -121,14 +121,6 @@ def _safe(
     said = {word for clip in clips for word in clip.words}
     is_covered = grammar is not None and said.issuperset(map(fold, grammar.places))
     return {name: method for name, method in methods.items() if is_covered or name != "map"}
-
-
-def _check_output(output: StrPath, inputs: Sequence[StrPath | None]) -> None:
-    target = Path(output)
-    if target.is_dir() or not target.absolute().parent.is_dir():
-        raise EdgeAsrError(f"{target}: cannot write: not a file in an existing folder")
-    if target.exists() and any(p and os.path.exists(p) and target.samefile(p) for p in inputs):
-        raise EdgeAsrError(f"{target}: adapting never overwrites an input; choose another name")
 
 
 def _transcribed(utterances: list[Utterance], corpus: StrPath) -> list[Utterance]:

@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from edge_asr._acoustics import Model
 from edge_asr._adapt.densities import moments, moved, squared_distances, with_densities
 from edge_asr._adapt.logits import output_layer, refitted
 from edge_asr._adapt.speech import Floats, Speech
-from edge_asr._model import Model
 
 _NEIGHBOURS = 12
 _WINDOW = 0.5  # the paper's smoothing rate, as a share of the usual distance to a neighbour

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from edge_asr._audio.mixer import Mixer
 from edge_asr._audio.resampler import Resampler
-from edge_asr._errors import AudioError
+from edge_asr._base.errors import AudioError
 
 SAMPLE_RATE = 16_000
 MIN_RATE, MAX_RATE = 4_000, 384_000

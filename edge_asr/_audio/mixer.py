@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from edge_asr._errors import AudioError
+from edge_asr._base.errors import AudioError
 
 _STEP_SECONDS = 0.02
 _MEMORY = 0.96  # of energy from step to step: about half a second

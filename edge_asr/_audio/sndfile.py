@@ -12,7 +12,7 @@ import soundfile
 from edge_asr._audio import mp3
 from edge_asr._audio.lengths import declared_bytes
 from edge_asr._audio.stream import Stream
-from edge_asr._errors import AudioError, warn
+from edge_asr._base.errors import AudioError, warn
 
 _BLOCK_FRAMES = 1 << 16
 _CUT_OGG_LOG = re.compile("lacks an end-of-stream|Junk after the last page")

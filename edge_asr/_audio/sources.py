@@ -12,8 +12,8 @@ import numpy as np
 from edge_asr._audio import formats, sndfile, wav
 from edge_asr._audio.convert import SAMPLE_RATE, Chunk, Converter, Samples, as_array, is_bytes
 from edge_asr._audio.stream import Stream
-from edge_asr._errors import AudioError
-from edge_asr._files import StrPath
+from edge_asr._base.errors import AudioError
+from edge_asr._base.files import StrPath
 
 MAX_LOAD_SECONDS = 3600
 _BLOCK_FRAMES = 1 << 16

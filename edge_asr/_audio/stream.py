@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import IO
 
-from edge_asr._errors import AudioError
+from edge_asr._base.errors import AudioError
 
 _BLOCK_BYTES = 1 << 18
 _MAX_MEMORY_BYTES = 1 << 24

@@ -10,7 +10,7 @@ import numpy as np
 import soundfile
 
 from edge_asr._audio.stream import Stream
-from edge_asr._errors import AudioError, warn
+from edge_asr._base.errors import AudioError, warn
 
 _MAX_HEADER_BYTES = 1 << 26
 _EXTENSIBLE = 0xFFFE

@@ -2,8 +2,8 @@
 
 import argparse
 
+from edge_asr._audio.devices import list_inputs
 from edge_asr._cli._output import one_line
-from edge_asr._live.devices import list_inputs
 
 
 def add_device_options(parser: argparse.ArgumentParser) -> None:

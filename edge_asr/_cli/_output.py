@@ -3,7 +3,7 @@
 import json
 import sys
 
-from edge_asr._result import Result
+from edge_asr._runtime.result import Result
 
 
 def print_error(message: object) -> None:

@@ -3,10 +3,10 @@
 import argparse
 import sys
 
-from edge_asr._blob import describe_blob
 from edge_asr._cli._options import add_model_options
 from edge_asr._cli._output import one_line
 from edge_asr._compile import compile
+from edge_asr._compile.blob import describe_blob
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -2,7 +2,7 @@
 
 import argparse
 
-from edge_asr._export import export
+from edge_asr._compile.export import export
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -3,11 +3,11 @@
 import argparse
 from contextlib import closing, suppress
 
+from edge_asr._audio.meter import Meter
+from edge_asr._audio.microphone import microphone_blocks
 from edge_asr._cli._device import add_device_options
 from edge_asr._cli._options import add_recognizer_options, open_recognizer
 from edge_asr._cli._output import one_line, print_result
-from edge_asr._live.meter import Meter
-from edge_asr._live.microphone import microphone_blocks
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -2,9 +2,9 @@
 
 import argparse
 
+from edge_asr._base.errors import AudioError
 from edge_asr._cli._options import add_recognizer_options, open_recognizer, positive_integer
 from edge_asr._cli._output import print_error, print_result
-from edge_asr._errors import AudioError
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -8,18 +8,18 @@ from collections.abc import Iterator
 from contextlib import closing
 from pathlib import Path
 
+from edge_asr._apps.record.folder import RecordingFolder
+from edge_asr._apps.record.prompts import USUAL_COUNT, Prompt, choose_prompts
+from edge_asr._apps.record.takes import TakeCutter
 from edge_asr._audio import Samples
+from edge_asr._audio.meter import Meter
+from edge_asr._audio.microphone import microphone_blocks
+from edge_asr._base.errors import AudioError
 from edge_asr._cli._device import add_device_options
 from edge_asr._cli._options import positive_integer
 from edge_asr._cli._output import one_line
-from edge_asr._errors import AudioError
-from edge_asr._grammar import read_grammar
-from edge_asr._lexicon import Lexicon
-from edge_asr._live.meter import Meter
-from edge_asr._live.microphone import microphone_blocks
-from edge_asr._record.folder import RecordingFolder
-from edge_asr._record.prompts import USUAL_COUNT, Prompt, choose_prompts
-from edge_asr._record.takes import TakeCutter
+from edge_asr._language import read_grammar
+from edge_asr._language.lexicon import Lexicon
 
 _MAX_TRIES = 5
 

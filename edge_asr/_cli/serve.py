@@ -7,10 +7,10 @@ import sys
 from contextlib import AbstractAsyncContextManager, suppress
 from pathlib import Path
 
+from edge_asr._base.errors import import_extra
 from edge_asr._cli._options import add_source_options, source_options
 from edge_asr._cli._output import one_line
-from edge_asr._errors import import_extra
-from edge_asr._recognizer import Recognizer
+from edge_asr._recognize.recognizer import Recognizer
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -27,7 +27,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     import_extra("wyoming", "serve")
-    from edge_asr._live.server import serving
+    from edge_asr._apps.serve.server import serving
 
     recognizer = Recognizer(**source_options(args))
     server = serving(recognizer, args.uri, name=Path(args.blob).stem, language=args.language)

@@ -3,7 +3,7 @@
 import argparse
 
 from edge_asr._cli._options import add_executor_options, positive_integer
-from edge_asr._rescore.kinds import KINDS
+from edge_asr._recognize.rescore.kinds import KINDS
 from edge_asr._train import train
 from edge_asr._train.recipe import CHOICES
 

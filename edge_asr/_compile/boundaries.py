@@ -4,8 +4,8 @@ from dataclasses import dataclass, field
 from itertools import takewhile
 from typing import NamedTuple
 
-from edge_asr._grammar.graph import WordGraph
-from edge_asr._tags import Tag, TagKind
+from edge_asr._language.graph import WordGraph
+from edge_asr._language.tags import Tag, TagKind
 
 Tags = tuple[Tag, ...]
 
@@ -24,7 +24,7 @@ class Step(NamedTuple):
     cost: float
 
 
-class Hop(NamedTuple):
+class EpsilonArc(NamedTuple):
     """A move that takes no time: tags, or a back-off if there are none."""
 
     tags: Tags
@@ -35,9 +35,9 @@ class Hop(NamedTuple):
 @dataclass
 class Boundary:
     steps: list[Step] = field(default_factory=list)
-    hops: list[Hop] = field(default_factory=list)
+    epsilons: list[EpsilonArc] = field(default_factory=list)
     # The cheapest way to end here for each choice of gates. `target` is unused.
-    endings: dict[Tags, Hop] = field(default_factory=dict)
+    endings: dict[Tags, EpsilonArc] = field(default_factory=dict)
 
 
 class Boundaries(dict[int, Boundary]):
@@ -49,9 +49,9 @@ class Boundaries(dict[int, Boundary]):
     def __missing__(self, state: int) -> Boundary:
         boundary = Boundary()
         self._gather(boundary, state, (), 0.0)
-        for hop in boundary.hops:
-            for ending in self[hop.target].endings.values():
-                _add_ending(boundary, hop.tags + ending.tags, hop.cost + ending.cost)
+        for epsilon in boundary.epsilons:
+            for ending in self[epsilon.target].endings.values():
+                _add_ending(boundary, epsilon.tags + ending.tags, epsilon.cost + ending.cost)
         self[state] = boundary
         return boundary
 
@@ -66,15 +66,15 @@ class Boundaries(dict[int, Boundary]):
                 step = Step(opened + moved, arc.label, tags[len(moved) :], target, total + more)
                 boundary.steps.append(step)
             elif arc.label is None:
-                boundary.hops.append(Hop(opened, arc.target, total))
+                boundary.epsilons.append(EpsilonArc(opened, arc.target, total))
             elif arc.label.kind == TagKind.OPEN:
                 # Put off to the word's end, so that words in and out of slots share prefixes.
                 self._gather(boundary, arc.target, (*opened, arc.label), total)
             else:
                 tags, target, more = self._forced(arc.target, (arc.label,))
-                boundary.hops.append(Hop(opened + tags, target, total + more))
+                boundary.epsilons.append(EpsilonArc(opened + tags, target, total + more))
 
-    def _forced(self, state: int, tags: Tags = ()) -> Hop:
+    def _forced(self, state: int, tags: Tags = ()) -> EpsilonArc:
         """Follow tags for as long as there is no choice."""
         cost = 0.0
         while len(self._graph.arcs[state]) == 1 and state not in self._graph.finals:
@@ -82,7 +82,7 @@ class Boundaries(dict[int, Boundary]):
             if not isinstance(arc.label, Tag) or arc.label.kind == TagKind.OPEN or wakes(tags):
                 break
             tags, state, cost = (*tags, arc.label), arc.target, cost + arc.cost
-        return Hop(tags, state, cost)
+        return EpsilonArc(tags, state, cost)
 
 
 def wakes(tags: Tags) -> bool:
@@ -92,4 +92,4 @@ def wakes(tags: Tags) -> bool:
 def _add_ending(boundary: Boundary, tags: Tags, cost: float) -> None:
     gates = tuple(tag for tag in tags if tag.kind in GATES)
     if gates not in boundary.endings or cost < boundary.endings[gates].cost:
-        boundary.endings[gates] = Hop(tags, 0, cost)
+        boundary.endings[gates] = EpsilonArc(tags, 0, cost)

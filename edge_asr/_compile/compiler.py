@@ -3,16 +3,16 @@
 import os
 import warnings
 
+from edge_asr._acoustics import load_model
+from edge_asr._base.errors import EdgeAsrWarning, GrammarError
+from edge_asr._base.files import StrPath, refuse_to_overwrite, write_atomically
 from edge_asr._compile.confusable import warn_of_confusable
 from edge_asr._compile.flash import fit_flash
 from edge_asr._compile.pronounce import pronounce
 from edge_asr._compile.ram import pack_for_ram
 from edge_asr._compile.sizes import parse_size
-from edge_asr._errors import EdgeAsrError, EdgeAsrWarning, GrammarError
-from edge_asr._files import StrPath, write_atomically
-from edge_asr._grammar import read_grammar
-from edge_asr._grammar.graph import WordGraph
-from edge_asr._model import load_model
+from edge_asr._language import read_grammar
+from edge_asr._language.graph import WordGraph
 
 
 def compile(
@@ -39,12 +39,12 @@ def compile(
 
     words = read_grammar(grammar, wake=wake)
     acoustics = load_model(model)
-    spellings = pronounce(words, acoustics, dictionary)
+    pronunciations = pronounce(words, acoustics, dictionary)
     if output is not None:
-        _refuse_to_overwrite(output, grammar, model, dictionary)
+        refuse_to_overwrite(output, [grammar, model, dictionary])
     try:
-        warn_of_confusable(words, spellings)
-        packed = fit_flash(words, prune, spellings, acoustics, flash)
+        warn_of_confusable(words, pronunciations)
+        packed = fit_flash(words, prune, pronunciations, acoustics, flash)
     except RecursionError:
         raise GrammarError(
             f"{os.fspath(grammar)}: too deep to compile: hundreds of tags with no word between "
@@ -54,11 +54,3 @@ def compile(
     if output is not None:
         write_atomically(output, blob)
     return blob
-
-
-def _refuse_to_overwrite(output: StrPath, *inputs: StrPath | None) -> None:
-    files = [
-        path for path in inputs if isinstance(path, str | os.PathLike) and os.path.isfile(path)
-    ]
-    if os.path.exists(output) and any(os.path.samefile(output, path) for path in files):
-        raise EdgeAsrError(f"{os.fspath(output)}: the output would replace one of the inputs")

@@ -6,12 +6,12 @@ from dataclasses import dataclass, field
 from heapq import nsmallest
 from itertools import islice
 
+from edge_asr._base.errors import warn
+from edge_asr._base.text import fold
 from edge_asr._compile.boundaries import Boundaries, Tags
-from edge_asr._compile.pronounce import Spellings
-from edge_asr._errors import warn
-from edge_asr._grammar.graph import WordGraph
-from edge_asr._tags import Tag, TagKind
-from edge_asr._text import fold
+from edge_asr._compile.pronounce import Pronunciations
+from edge_asr._language.graph import WordGraph
+from edge_asr._language.tags import Tag, TagKind
 
 _MOST_WARNINGS = 5
 _MOST_CLASHES = 500
@@ -34,10 +34,10 @@ class _Sound:
     words: list[tuple[Path, int]] = field(default_factory=list)  # that end here, and their targets
 
 
-def warn_of_confusable(graph: WordGraph, spellings: Spellings) -> None:
+def warn_of_confusable(graph: WordGraph, pronunciations: Pronunciations) -> None:
     if graph.is_ngram:
         return
-    clashes = islice(_Search(graph, spellings).clashes(), _MOST_CLASHES)
+    clashes = islice(_Search(graph, pronunciations).clashes(), _MOST_CLASHES)
     for one, other, word in nsmallest(_MOST_WARNINGS, clashes, key=lambda c: len(c[0] + c[1])):
         place = f"{graph.places[word]}: " if word in graph.places else ""
         warn(f'{place}"{one}" and "{other}" sound alike and may be mistaken for each other')
@@ -47,9 +47,9 @@ class _Search:
     """Two paths leave a boundary in step, phone by phone, with at most one close phone swapped,
     until they meet again or both end."""
 
-    def __init__(self, graph: WordGraph, spellings: Spellings) -> None:
+    def __init__(self, graph: WordGraph, pronunciations: Pronunciations) -> None:
         self._boundaries = Boundaries(graph)
-        self._spellings = spellings
+        self._pronunciations = pronunciations
         self._trees: dict[int, _Sound] = {}
         self._seen: set[tuple[_Sound, _Sound, bool]] = set()
         kinds = {a.label.kind for arcs in graph.arcs for a in arcs if isinstance(a.label, Tag)}
@@ -78,10 +78,10 @@ class _Search:
             boundary = self._boundaries[state]
             for step in boundary.steps:
                 yield (*tags, *step.before, step.word, *step.after), step.word, step.target
-            for hop in boundary.hops:
-                if hop.target not in reached:
-                    reached.add(hop.target)
-                    runs.append((hop.target, tags + hop.tags))
+            for epsilon in boundary.epsilons:
+                if epsilon.target not in reached:
+                    reached.add(epsilon.target)
+                    runs.append((epsilon.target, tags + epsilon.tags))
 
     def _shortest_paths(self, start: int) -> Iterator[tuple[int, Path]]:
         queue: deque[tuple[int, Path]] = deque([(start, ())])
@@ -98,7 +98,7 @@ class _Search:
         if state not in self._trees:
             root = self._trees[state] = _Sound(state)
             for move, word, target in self._moves(state):
-                for units in self._spellings[word]:
+                for units in self._pronunciations[word]:
                     node = root
                     for unit in units:
                         node = node.children.get(unit) or node.children.setdefault(unit, _Sound())

@@ -3,47 +3,55 @@
 from collections.abc import Mapping
 from functools import cache
 
-from edge_asr._blob.search_graph import JUNCTION, Label, SearchGraph
-from edge_asr._compile.boundaries import Boundaries, Hop, Step, wakes
+from edge_asr._acoustics import SILENCE, Model
+from edge_asr._base.text import fold
+from edge_asr._compile.blob.search_graph import NON_EMITTING, Label, SearchGraph
+from edge_asr._compile.boundaries import Boundaries, EpsilonArc, Step, wakes
 from edge_asr._compile.nodes import NO_LABEL, Link, Links, Nodes, cost_units, shifted
-from edge_asr._compile.pronounce import Spellings, Units, filler_states
-from edge_asr._grammar.graph import WordGraph
-from edge_asr._model import SILENCE, Model
-from edge_asr._text import fold
+from edge_asr._compile.pronounce import Pronunciations, Units, filler_states
+from edge_asr._language.graph import WordGraph
 
 _PAUSE_STATE = 0
 _PAUSE = ""  # among the things that may come next, which are otherwise contexts
 
 
 def expand(
-    graph: WordGraph, spellings: Spellings, model: Model, tied: Mapping[int, int] | None = None
+    graph: WordGraph,
+    pronunciations: Pronunciations,
+    model: Model,
+    tied: Mapping[int, int] | None = None,
 ) -> SearchGraph:
     """`tied` maps model states to those that stand in for them."""
-    return _Expansion(graph, spellings, model, tied or {}).run()
+    return _Expansion(graph, pronunciations, model, tied or {}).run()
 
 
 class _Expansion:
-    """A junction between words stands for a boundary, the unit just spoken, and the set of next
-    units that the states just left were chosen for. Back-offs and tags pass these on."""
+    """A non-emitting state between words stands for a boundary, the unit just spoken, and the set
+    of next units that the states just left were chosen for. Epsilon arcs (back-offs and tags)
+    pass these on."""
 
     def __init__(
-        self, graph: WordGraph, spellings: Spellings, model: Model, tied: Mapping[int, int]
+        self,
+        graph: WordGraph,
+        pronunciations: Pronunciations,
+        model: Model,
+        tied: Mapping[int, int],
     ) -> None:
         self._intents = graph.intents
         self._boundaries = Boundaries(graph)
-        self._spellings = spellings
+        self._pronunciations = pronunciations
         self._tying, self._settings, self._tied = model.tying, model.settings, tied
-        self._filler = [tied.get(state, state) for state in filler_states(spellings, model)]
+        self._filler = [tied.get(state, state) for state in filler_states(pronunciations, model)]
         self._nodes = Nodes()
         self._unfilled: list[tuple[int, int, str, frozenset[str]]] = []
         self._after_wake: int | None = None
         # Per instance, so that the caches go when it does.
-        for name in ("junction", "pauses", "starts", "nexts", "entries", "rest", "last_states"):
+        for name in ("non_emitting", "pauses", "starts", "nexts", "entries", "rest", "last_states"):
             setattr(self, f"_{name}", cache(getattr(self, f"_{name}")))
 
     def run(self) -> SearchGraph:
         nodes = self._nodes
-        start = nodes.reserve(JUNCTION, self._leave(0, SILENCE, self._nexts(0)))
+        start = nodes.reserve(NON_EMITTING, self._leave(0, SILENCE, self._nexts(0)))
         while self._unfilled:
             node, state, left, nexts = self._unfilled.pop()
             nodes.links[node] = self._leave(state, left, nexts)
@@ -63,18 +71,20 @@ class _Expansion:
         """The pronunciations that leave a boundary directly, by the context that they give."""
         starts: dict[str, list[tuple[Step, Units, str]]] = {}
         for step in self._boundaries[state].steps:
-            for units in self._spellings[step.word]:
+            for units in self._pronunciations[step.word]:
                 starts.setdefault(self._context(units[0]), []).append(
                     (step, units, fold(step.word))
                 )
         return starts
 
     def _nexts(self, state: int) -> frozenset[str]:
-        hops = self._boundaries[state].hops
-        return frozenset(self._starts(state)).union(*(self._nexts(hop.target) for hop in hops))
+        epsilons = self._boundaries[state].epsilons
+        return frozenset(self._starts(state)).union(
+            *(self._nexts(epsilon.target) for epsilon in epsilons)
+        )
 
-    def _junction(self, state: int, left: str, nexts: frozenset[str]) -> int:
-        node = self._nodes.reserve(JUNCTION)
+    def _non_emitting(self, state: int, left: str, nexts: frozenset[str]) -> int:
+        node = self._nodes.reserve(NON_EMITTING)
         self._unfilled.append((node, state, left, nexts))
         return node
 
@@ -82,19 +92,19 @@ class _Expansion:
         links: list[Link] = []
         for context in sorted(nexts.intersection(self._starts(state))):
             links += self._entries(state, left, context)
-        for hop in self._boundaries[state].hops:
-            if onward := nexts & self._nexts(hop.target):
-                junction = self._junction(hop.target, left, onward)
-                links.append((junction, self._cost(hop.cost), self._tag_label(hop)))
-            if wakes(hop.tags):
-                (self._after_wake,) = self._pauses(hop.target, True)
+        for epsilon in self._boundaries[state].epsilons:
+            if onward := nexts & self._nexts(epsilon.target):
+                node = self._non_emitting(epsilon.target, left, onward)
+                links.append((node, self._cost(epsilon.cost), self._tag_label(epsilon)))
+            if wakes(epsilon.tags):
+                (self._after_wake,) = self._pauses(epsilon.target, True)
         if _PAUSE in nexts:
             penalty = cost_units(self._settings.pause_penalty)
             links += [(pause, penalty, NO_LABEL) for pause in self._pauses(state, False)]
         return tuple(sorted(links))
 
-    def _tag_label(self, hop: Hop) -> int:
-        return self._nodes.label(Label(hop.tags)) if hop.tags else NO_LABEL
+    def _tag_label(self, epsilon: EpsilonArc) -> int:
+        return self._nodes.label(Label(epsilon.tags)) if epsilon.tags else NO_LABEL
 
     def _pauses(self, state: int, after_wake: bool) -> list[int]:
         """One pause for each way to end. Each can go on, which the endpointer needs to see."""
@@ -104,7 +114,7 @@ class _Expansion:
         for pause, ending in zip(pauses, endings, strict=False):
             nodes.finals[pause] = self._cost(ending.cost), self._tag_label(ending)
         if nexts := self._nexts(state):
-            onward = (self._junction(state, SILENCE, nexts), 0, nodes.label(Label()))
+            onward = (self._non_emitting(state, SILENCE, nexts), 0, nodes.label(Label()))
             for pause in pauses:
                 nodes.links[pause] = (onward, *self._hesitation(pause))
         return pauses
@@ -151,7 +161,7 @@ class _Expansion:
 
     def _arrive(self, step: Step, left: str, nexts: frozenset[str]) -> int:
         if not step.after:
-            return self._junction(step.target, left, nexts)
+            return self._non_emitting(step.target, left, nexts)
         nodes = self._nodes
         label = nodes.label(Label(step.after))
         links: list[Link] = []
@@ -161,8 +171,8 @@ class _Expansion:
                 links.append((self._after_wake, cost_units(self._settings.pause_penalty), label))
                 nexts -= {_PAUSE}
         if nexts:
-            links.append((self._junction(step.target, left, nexts), 0, label))
-        return nodes.reserve(JUNCTION, tuple(links))
+            links.append((self._non_emitting(step.target, left, nexts), 0, label))
+        return nodes.reserve(NON_EMITTING, tuple(links))
 
     def _last_states(
         self, left: str, unit: str, word: str, nexts: frozenset[str]

@@ -1,34 +1,34 @@
-"""Making a blob fit its flash: coarser tables first, then fewer rows and fewer n-grams."""
+"""Making a blob fit its flash: coarser tables first, then fewer senones and fewer n-grams."""
 
 from bisect import bisect_left
 from collections.abc import Callable
 from functools import cache
 from typing import NamedTuple
 
-from edge_asr._blob import pack_blob
-from edge_asr._blob.search_graph import SearchGraph
+from edge_asr._acoustics import Model
+from edge_asr._base.errors import EdgeAsrError, warn
+from edge_asr._compile.blob import pack_blob
+from edge_asr._compile.blob.search_graph import SearchGraph
 from edge_asr._compile.expand import expand
-from edge_asr._compile.pronounce import Spellings
-from edge_asr._compile.rows import RowTying
+from edge_asr._compile.pronounce import Pronunciations
+from edge_asr._compile.senone_tying import SenoneTying
 from edge_asr._compile.sizes import KIB, describe_size
-from edge_asr._errors import EdgeAsrError, warn
-from edge_asr._grammar.graph import WordGraph
-from edge_asr._model import Model
+from edge_asr._language.graph import WordGraph
 
 # With 32 KiB of code this fills a 256 KiB chip, which is worth a little tying when it is near.
 _USUAL_FLASH = 224 * KIB
-_UNASKED_ROW_SHARE = 0.85
-_FEWEST_ROWS = 80  # about two for each phone
-_FEWEST_BACKGROUND = 24
-_ROW_STEP = 0.95
+_UNASKED_SENONE_SHARE = 0.85
+_FEWEST_SENONES = 80  # about two for each phone
+_FEWEST_GARBAGE_STATES = 24
+_SENONE_STEP = 0.95
 _NGRAM_STEP = 0.85
 _LEAST_NGRAM_SHARE = 0.02
 
 
 class Plan(NamedTuple):
     table_bits: int
-    background: int
-    rows: int  # of speech, background included
+    garbage_states: int
+    senones: int  # of speech, garbage states included
     ngram_share: float = 1.0
 
 
@@ -40,28 +40,27 @@ class Packed(NamedTuple):
 def fit_flash(
     words: WordGraph,
     prune: Callable[[float], WordGraph],
-    spellings: Spellings,
+    pronunciations: Pronunciations,
     model: Model,
     flash: int | None,
 ) -> Packed:
     """`prune` gives the word graph with a share of its n-grams."""
-    graph = expand(words, spellings, model)
-    tying = RowTying(model, [*graph.states, *model.background.tolist()])
-    # A learned model is trained through tables of 4 bits, so more would gain nothing.
-    best = Plan(4 if model.quantizer.kind == "learned" else 8, len(model.background), len(tying))
+    graph = expand(words, pronunciations, model)
+    tying = SenoneTying(model, [*graph.states, *model.garbage_states.tolist()])
+    best = Plan(model.table_bits, len(model.garbage_states), len(tying))
 
     @cache
     def build(plan: Plan) -> Packed:
-        if plan.rows == best.rows and plan.ngram_share == 1:
+        if plan.senones == best.senones and plan.ngram_share == 1:
             return _pack(graph, model, plan)
-        tied_model, tied = tying.tie(plan.rows)
+        tied_model, tied = tying.tie(plan.senones)
         kept = words if plan.ngram_share == 1 else prune(plan.ngram_share)
-        return _pack(expand(kept, spellings, model, tied), tied_model, plan)
+        return _pack(expand(kept, pronunciations, model, tied), tied_model, plan)
 
     def size(plan: Plan) -> int:
         return len(build(plan).blob)
 
-    row_bytes = model.scores[0].size // 2
+    senone_bytes = model.scores[0].size // 2
     limit = _USUAL_FLASH if flash is None else flash
     if flash is None and (best.table_bits == 8 or words.is_ngram):
         return build(best)
@@ -70,10 +69,10 @@ def fit_flash(
 
     coarse = best._replace(table_bits=4)
     ngram_bytes = size(coarse) - size(coarse._replace(ngram_share=0)) if words.is_ngram else 0
-    plans = _ever_smaller(coarse, row_bytes, ngram_bytes)
+    plans = _ever_smaller(coarse, senone_bytes, ngram_bytes)
     if flash is None:
-        plans = [plan for plan in plans if plan.rows >= best.rows * _UNASKED_ROW_SHARE]
-        within_reach = size(best) - limit < 2 * (best.rows - plans[-1].rows) * row_bytes
+        plans = [plan for plan in plans if plan.senones >= best.senones * _UNASKED_SENONE_SHARE]
+        within_reach = size(best) - limit < 2 * (best.senones - plans[-1].senones) * senone_bytes
         if not within_reach or size(plans[-1]) > limit:
             return build(best)
     elif size(plans[-1]) > limit:
@@ -88,31 +87,38 @@ def fit_flash(
 
 
 def _pack(graph: SearchGraph, model: Model, plan: Plan) -> Packed:
-    tables = {"table_bits": plan.table_bits, "background": plan.background}
+    tables = {"table_bits": plan.table_bits, "garbage_states": plan.garbage_states}
     blob = pack_blob(graph, model, **tables, max_tokens=0, max_history=0)
     return Packed(blob, len(graph.states))
 
 
-def _ever_smaller(plan: Plan, row_bytes: int, ngram_bytes: int) -> list[Plan]:
-    """Each plan trims the rows or the n-grams of the one before, whichever take more room."""
+def _ever_smaller(plan: Plan, senone_bytes: int, ngram_bytes: int) -> list[Plan]:
+    """Each plan trims the senones or the n-grams of the one before, whichever take more room."""
     first, plans = plan, [plan]
-    fewest_rows = min(_FEWEST_ROWS, plan.rows)
-    while (can_prune := ngram_bytes > 0 and plan.ngram_share > 0) or plan.rows > fewest_rows:
-        if can_prune and ngram_bytes * plan.ngram_share >= (plan.rows - fewest_rows) * row_bytes:
+    fewest_senones = min(_FEWEST_SENONES, plan.senones)
+    while (can_prune := ngram_bytes > 0 and plan.ngram_share > 0) or plan.senones > fewest_senones:
+        if (
+            can_prune
+            and ngram_bytes * plan.ngram_share >= (plan.senones - fewest_senones) * senone_bytes
+        ):
             share = plan.ngram_share * _NGRAM_STEP
             plan = plan._replace(ngram_share=share if share >= _LEAST_NGRAM_SHARE else 0)
         else:
-            rows = max(fewest_rows, int(plan.rows * _ROW_STEP))
-            background = max(_FEWEST_BACKGROUND, first.background * rows // first.rows)
-            plan = plan._replace(rows=rows, background=min(first.background, background))
+            senones = max(fewest_senones, int(plan.senones * _SENONE_STEP))
+            garbage_states = max(
+                _FEWEST_GARBAGE_STATES, first.garbage_states * senones // first.senones
+            )
+            plan = plan._replace(
+                senones=senones, garbage_states=min(first.garbage_states, garbage_states)
+            )
         plans.append(plan)
     return plans
 
 
 def _warn_of_losses(plan: Plan, best: Plan) -> None:
     losses = []
-    if plan.rows < best.rows:
-        losses.append(f"{best.rows} states were tied into {plan.rows}")
+    if plan.senones < best.senones:
+        losses.append(f"{best.senones} states were tied into {plan.senones}")
     if plan.ngram_share < 1:
         losses.append(f"{1 - plan.ngram_share:.0%} of the n-grams were pruned")
     if losses:

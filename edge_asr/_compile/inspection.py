@@ -4,11 +4,11 @@ import os
 from dataclasses import asdict
 from typing import Any
 
-from edge_asr._blob import describe_blob
-from edge_asr._errors import ModelError
-from edge_asr._files import StrPath
-from edge_asr._model import load_model
-from edge_asr._model.archive import model_path
+from edge_asr._acoustics import load_model
+from edge_asr._acoustics.archive import model_path
+from edge_asr._base.errors import ModelError
+from edge_asr._base.files import StrPath
+from edge_asr._compile.blob import describe_blob
 
 
 def inspect(path: StrPath) -> dict[str, Any]:

@@ -2,10 +2,12 @@
 
 from collections.abc import Iterable, Sequence
 
-from edge_asr._blob.search_graph import JUNCTION, Edge, Label, SearchGraph
+from edge_asr._compile.blob.search_graph import NON_EMITTING, Edge, Label, SearchGraph
+from edge_asr._runtime.decoder import UNITS_PER_NAT
 
 # Costs are whole numbers here, so that equal futures compare equal after weights are pushed.
-_UNITS_PER_NAT = 256
+# They are finer than the blob's, which are rounded once, at the end.
+_FINE_STEPS_PER_NAT = 16 * UNITS_PER_NAT
 NO_LABEL = 0
 
 Link = tuple[int, int, int]  # target node, cost, label
@@ -13,7 +15,7 @@ Links = tuple[Link, ...]
 
 
 def cost_units(nats: float) -> int:
-    return round(nats * _UNITS_PER_NAT)
+    return round(nats * _FINE_STEPS_PER_NAT)
 
 
 def shifted(links: Links, cost: int) -> Links:
@@ -88,7 +90,7 @@ class Nodes:
         numbers = self._reachable(roots)
 
         def edge(target: int, cost: int, label: int) -> Edge:
-            return Edge(target, cost / _UNITS_PER_NAT, self._labels[label])
+            return Edge(target, cost / _FINE_STEPS_PER_NAT, self._labels[label])
 
         return SearchGraph(
             states=[self.states[node] for node in numbers],
@@ -112,7 +114,7 @@ class Nodes:
         return numbers
 
     def _minimise(self, nodes: list[int], roots: list[int]) -> None:
-        """Merge nodes with the same future, and pass by junctions that offer no choice."""
+        """Merge nodes with the same future, and bypass non-emitting states with one way on."""
         twins: dict[int, int] = {}
         bypasses: dict[int, Link] = {}
         changed = True
@@ -129,7 +131,7 @@ class Nodes:
                 twin = seen.setdefault((self.states[node], links, self.finals.get(node)), node)
                 if twin != node:
                     twins[node] = twin
-                elif self.states[node] == JUNCTION and len(links) == 1:
+                elif self.states[node] == NON_EMITTING and len(links) == 1:
                     bypasses[node] = links[0]
             nodes = [node for node in nodes if node not in twins]
             changed = len(twins) + len(bypasses) > before

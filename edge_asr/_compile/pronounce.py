@@ -1,48 +1,50 @@
 """The words of a grammar in the units of a model."""
 
-from edge_asr._errors import EdgeAsrError, ModelError
-from edge_asr._files import StrPath
-from edge_asr._grammar.graph import WordGraph
-from edge_asr._lexicon import Lexicon
-from edge_asr._model import SILENCE, Model
-from edge_asr._text import fold
+from edge_asr._acoustics import SILENCE, Model
+from edge_asr._base.errors import EdgeAsrError, ModelError
+from edge_asr._base.files import StrPath
+from edge_asr._base.text import fold
+from edge_asr._language.graph import WordGraph
+from edge_asr._language.lexicon import Lexicon
 
 Units = tuple[str, ...]
-Spellings = dict[str, list[Units]]  # a word as the grammar has it, to the ways of saying it
+Pronunciations = dict[str, list[Units]]  # a word as the grammar has it, to the ways of saying it
 
 
-def pronounce(graph: WordGraph, model: Model, dictionary: StrPath | None) -> Spellings:
+def pronounce(graph: WordGraph, model: Model, dictionary: StrPath | None) -> Pronunciations:
     tying = model.tying
     lexicon = Lexicon(dictionary, extra=model.pronunciations) if tying.needs_dictionary else None
     labels = dict.fromkeys(arc.label for arcs in graph.arcs for arc in arcs)
-    spellings: Spellings = {}
+    pronunciations: Pronunciations = {}
     for word in (label for label in labels if isinstance(label, str)):
         try:
             variants: list[Units] = [()] if lexicon is None else lexicon.pronunciations(word)
-            spellings[word] = _spell(fold(word), variants, model)
+            pronunciations[word] = _in_units(fold(word), variants, model)
         except EdgeAsrError as error:
             if word not in graph.places:
                 raise
             raise type(error)(f"{graph.places[word]}: {error}") from error
-    return spellings
+    return pronunciations
 
 
-def _spell(word: str, variants: list[tuple[str, ...]], model: Model) -> list[Units]:
+def _in_units(word: str, variants: list[tuple[str, ...]], model: Model) -> list[Units]:
     """A variant with a phone that the model lacks is passed over if another will do."""
-    spellings, errors = [], []
+    pronunciations, errors = [], []
     for phones in variants:
         try:
-            spellings.append(model.tying.units(word, phones))
+            pronunciations.append(model.tying.units(word, phones))
         except ModelError as error:
             errors.append(error)
-    if not spellings:
+    if not pronunciations:
         raise errors[0]
-    return list(dict.fromkeys(spellings))
+    return list(dict.fromkeys(pronunciations))
 
 
-def filler_states(spellings: Spellings, model: Model) -> tuple[int, ...]:
+def filler_states(pronunciations: Pronunciations, model: Model) -> tuple[int, ...]:
     """A state each for the vowel and the nasal of "um", or none if fillers are not skipped."""
-    if not model.tying.needs_dictionary or any(fold(word) in ("uh", "um") for word in spellings):
+    if not model.tying.needs_dictionary or any(
+        fold(word) in ("uh", "um") for word in pronunciations
+    ):
         return ()
     try:
         units = (SILENCE, *model.tying.units("um", ("AH", "M")), SILENCE)

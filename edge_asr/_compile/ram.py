@@ -3,11 +3,11 @@
 from bisect import bisect_right
 from math import isqrt
 
-from edge_asr._blob import resize_blob
+from edge_asr._base.errors import EdgeAsrError
+from edge_asr._compile.blob import resize_blob
 from edge_asr._compile.flash import Packed
 from edge_asr._compile.sizes import KIB, describe_size
-from edge_asr._decoder import arena_size
-from edge_asr._errors import EdgeAsrError
+from edge_asr._runtime.decoder import arena_size
 
 _USUAL_RAM = 32 * KIB
 _SMALL_GRAPH_NODES = 6000  # Up to here the usual arena is enough.

@@ -2,7 +2,7 @@
 
 import re
 
-from edge_asr._errors import EdgeAsrError
+from edge_asr._base.errors import EdgeAsrError
 
 KIB = 1024
 _SIZE = re.compile(r"(\d{1,12}(?:\.\d+)?) *(?:([km])i?)?b?", re.IGNORECASE | re.ASCII)

@@ -3,11 +3,11 @@
 import os
 from pathlib import Path
 
+from edge_asr._base.errors import CorpusError
+from edge_asr._base.files import StrPath
 from edge_asr._corpus.folders import read_folder
 from edge_asr._corpus.manifest import read_manifest
 from edge_asr._corpus.utterance import Utterance, split_words
-from edge_asr._errors import CorpusError
-from edge_asr._files import StrPath
 
 __all__ = ["Utterance", "read_corpus", "split_words"]
 

@@ -4,10 +4,10 @@ import unicodedata
 from collections.abc import Iterator
 from pathlib import Path
 
+from edge_asr._base.errors import CorpusError, warn
 from edge_asr._corpus.kaldi import read_kaldi, read_keyed
 from edge_asr._corpus.manifest import read_manifest
 from edge_asr._corpus.utterance import Utterance
-from edge_asr._errors import CorpusError, warn
 
 _MANIFESTS = ("manifest.tsv", "manifest.csv", "manifest.jsonl", "validated.tsv")
 _MANIFEST_SUFFIXES = {".tsv", ".csv", ".jsonl"}

@@ -3,10 +3,10 @@
 import math
 from pathlib import Path
 
+from edge_asr._base.errors import CorpusError, warn
+from edge_asr._base.text import read_text
 from edge_asr._corpus.paths import locate
 from edge_asr._corpus.utterance import Utterance
-from edge_asr._errors import CorpusError, warn
-from edge_asr._text import read_text
 
 
 def read_kaldi(folder: Path) -> list[Utterance]:

@@ -9,10 +9,10 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+from edge_asr._base.errors import CorpusError
+from edge_asr._base.text import read_text
 from edge_asr._corpus.paths import locate
 from edge_asr._corpus.utterance import Utterance
-from edge_asr._errors import CorpusError
-from edge_asr._text import read_text
 
 _COLUMN_NAMES = {  # in order of preference
     "path": ("path", "audio_filepath", "wav_filename", "file_name", "filename", "file", "audio"),

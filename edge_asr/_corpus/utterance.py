@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from edge_asr import _audio
-from edge_asr._text import fold
+from edge_asr._base.text import fold
 
 _SEPARATORS = re.compile(r"[\s\u2013\u2014\u2026]+|[,;](?=[^\W\d])")
 

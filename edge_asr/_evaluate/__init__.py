@@ -2,19 +2,18 @@
 
 import os
 from collections.abc import Sequence
-from pathlib import Path
 from typing import Any
 
-from edge_asr._blob_source import BlobSource, load_blob
+from edge_asr._base.errors import AudioError, CorpusError, warn
+from edge_asr._base.executor import Executor, open_executor
+from edge_asr._base.files import StrPath, check_writable, refuse_to_overwrite, write_atomically
 from edge_asr._corpus import read_corpus
-from edge_asr._errors import AudioError, CorpusError, EdgeAsrError, warn
 from edge_asr._evaluate.decoding import Setup, Trial, decode, fits_one_batch
 from edge_asr._evaluate.language import Language
 from edge_asr._evaluate.scoring import Clip, OtherClip
 from edge_asr._evaluate.summary import Evaluation, summarize
-from edge_asr._executor import Executor, open_executor
-from edge_asr._files import StrPath, write_atomically
-from edge_asr._recognizer import Recognizer
+from edge_asr._recognize.blob_source import BlobSource, load_blob
+from edge_asr._recognize.recognizer import Recognizer
 
 
 def evaluate(
@@ -39,11 +38,12 @@ def evaluate(
     sources: list[Any] = list(source) if isinstance(source, list | tuple) else [source]
     others = [other] if isinstance(other, str | os.PathLike) else list(other)
     if report is not None:
-        _check_report_path(Path(report), [*sources, corpus, *others, model, dictionary, rescore])
+        check_writable(report)
+        refuse_to_overwrite(report, [*sources, corpus, *others, model, dictionary, rescore])
     blobs = [load_blob(each, model=model, dictionary=dictionary, wake=wake) for each in sources]
     setup = Setup(blobs, Recognizer(blobs, threshold=threshold).threshold)
     if rescore is not None:
-        from edge_asr._rescore import load_rescoring_model
+        from edge_asr._recognize.rescore import load_rescoring_model
 
         setup = setup._replace(rescore=load_rescoring_model(rescore, dictionary))
     trials = _read_labelled(corpus)
@@ -61,15 +61,6 @@ def evaluate(
         page = render_report(evaluation, summary, f"Recognition of {os.fspath(corpus)}")
         write_atomically(report, page.encode(errors="backslashreplace"))
     return summary
-
-
-def _check_report_path(report: Path, inputs: list[Any]) -> None:
-    """Before the work, which may be long."""
-    if not report.parent.is_dir():
-        raise EdgeAsrError(f"{report}: cannot write: there is no folder {report.parent}")
-    paths = (os.path.realpath(each) for each in inputs if isinstance(each, str | os.PathLike))
-    if os.path.realpath(report) in paths:
-        raise EdgeAsrError(f"{report}: the report would overwrite an input")
 
 
 def _read_labelled(corpus: StrPath) -> list[Trial]:

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from edge_asr._corpus import split_words
 from edge_asr._evaluate.language import Language
 from edge_asr._evaluate.scoring import Clip
-from edge_asr._lexicon import Lexicon
+from edge_asr._language.lexicon import Lexicon
 
 SPEAKING_RATE = "speaking rate (phones a second)"
 UNKNOWN_WORDS = "share of unknown words"

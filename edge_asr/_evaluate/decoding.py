@@ -5,12 +5,12 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from edge_asr._audio import SAMPLE_RATE, blocks
+from edge_asr._base.errors import AudioError
+from edge_asr._base.executor import Executor
+from edge_asr._base.progress import track
 from edge_asr._corpus import Utterance
-from edge_asr._errors import AudioError
-from edge_asr._executor import Executor
-from edge_asr._progress import track
-from edge_asr._recognizer import Recognizer
-from edge_asr._result import Result
+from edge_asr._recognize.recognizer import Recognizer
+from edge_asr._runtime.result import Result
 
 _BATCH_CLIPS = 32
 

@@ -3,13 +3,13 @@
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from edge_asr._blob import describe_blob, unpack_graph
-from edge_asr._blob.search_graph import Edge, SearchGraph
-from edge_asr._blob_source import BlobSource
+from edge_asr._base.errors import warn
+from edge_asr._compile.blob import describe_blob, unpack_graph
+from edge_asr._compile.blob.search_graph import Edge, SearchGraph
 from edge_asr._corpus import split_words
-from edge_asr._errors import warn
 from edge_asr._evaluate.scoring import comparable
-from edge_asr._grammar import Arc, WordGraph, perplexity, read_grammar
+from edge_asr._language import Arc, WordGraph, perplexity, read_grammar
+from edge_asr._recognize.blob_source import BlobSource
 
 _MAX_ARCS_FROM_BLOB = 50_000  # Scoring a word may visit all of them.
 

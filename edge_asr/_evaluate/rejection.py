@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from edge_asr._evaluate.scoring import Clip, OtherClip
-from edge_asr._result import Result
+from edge_asr._runtime.result import Result
 
 MIN_FOR_SUGGESTION = 20
 _THRESHOLDS = [step / 100 for step in range(100)]

@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import kaldialign
 
+from edge_asr._base.text import fold
 from edge_asr._corpus import Utterance, split_words
-from edge_asr._lexicon.numbers import cardinal
-from edge_asr._result import Result
-from edge_asr._text import fold
+from edge_asr._language.lexicon.numbers import cardinal
+from edge_asr._runtime.result import Result
 
 FILLERS = frozenset({"uh", "um", "uhm", "er", "erm", "ah", "hm", "hmm", "mm"})
 _GAP = ""

@@ -5,29 +5,23 @@ import os
 from functools import cache
 from pathlib import Path
 
+from edge_asr._base.errors import CorpusError, EdgeAsrError, GrammarError
+from edge_asr._base.files import StrPath, refuse_to_overwrite, write_atomically
 from edge_asr._corpus import read_corpus
-from edge_asr._errors import CorpusError, EdgeAsrError, GrammarError
-from edge_asr._files import StrPath, write_atomically
-from edge_asr._grammar.arpa import MAX_NGRAMS, format_arpa, is_arpa, parse_arpa
-from edge_asr._grammar.ngram import JOINER, NgramModel
-from edge_asr._grammar.size_limit import read_source
-from edge_asr._lexicon import Lexicon
-from edge_asr._lm import merging
-from edge_asr._lm.class_model import with_classes
-from edge_asr._lm.classes import MAX_CLASSES, WordClasses, find_classes, read_classes
-from edge_asr._lm.clusters import MAX_CLUSTERS, cluster_sentences
-from edge_asr._lm.estimate import estimate
+from edge_asr._language.lexicon import Lexicon
+from edge_asr._language.ngram import merging
+from edge_asr._language.ngram.class_model import with_classes
+from edge_asr._language.ngram.classes import MAX_CLASSES, WordClasses, find_classes, read_classes
+from edge_asr._language.ngram.clusters import MAX_CLUSTERS, cluster_sentences
+from edge_asr._language.ngram.estimate import estimate
+from edge_asr._language.ngram.mixing import best_weight, interpolate
+from edge_asr._language.ngram.model import JOINER, MAX_NGRAMS, NgramModel
+from edge_asr._language.ngram.sentences import Sentence, Spelling, join_phrases, split_sentence
+from edge_asr._language.ngram.word_pair import word_pair_grammar
+from edge_asr._language.readers.arpa import format_arpa, is_arpa, parse_arpa
+from edge_asr._language.size_limit import read_source
 from edge_asr._lm.listening import transcribe
-from edge_asr._lm.mixing import best_weight, interpolate
-from edge_asr._lm.sentences import (
-    Sentence,
-    Spelling,
-    is_corpus,
-    join_phrases,
-    read_sentences,
-    split_sentence,
-)
-from edge_asr._lm.word_pair import word_pair_grammar
+from edge_asr._lm.text import is_corpus, read_sentences
 
 MAX_ORDER = 5
 _CLUSTER_WEIGHT = 0.5
@@ -123,10 +117,8 @@ def _check_range(what: str, value: int, lowest: int, highest: int) -> None:
 def _output_paths(output: Path, count: int, inputs: list[int | StrPath | None]) -> list[Path]:
     numbered = [output.parent / f"{output.stem}-{n + 1}{output.suffix}" for n in range(count)]
     paths = numbered if count > 1 else [output]
-    taken = {os.path.realpath(path) for path in inputs if isinstance(path, str | os.PathLike)}
     for path in paths:
-        if os.path.realpath(path) in taken:
-            raise EdgeAsrError(f"{path}: is also an input, and would be overwritten")
+        refuse_to_overwrite(path, inputs)
     return paths
 
 

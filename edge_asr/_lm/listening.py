@@ -3,14 +3,14 @@
 import tempfile
 from pathlib import Path
 
-import edge_asr
+from edge_asr._base.errors import AudioError, CorpusError, warn
+from edge_asr._base.files import StrPath, write_atomically
+from edge_asr._base.progress import track
 from edge_asr._corpus import Utterance
-from edge_asr._errors import AudioError, CorpusError, warn
-from edge_asr._files import StrPath, write_atomically
-from edge_asr._grammar.arpa import format_arpa
-from edge_asr._grammar.ngram import NgramModel
-from edge_asr._lm.sentences import Sentence
-from edge_asr._progress import track
+from edge_asr._language.ngram.model import NgramModel
+from edge_asr._language.ngram.sentences import Sentence
+from edge_asr._language.readers.arpa import format_arpa
+from edge_asr._recognize.recognizer import Recognizer
 
 
 def transcribe(
@@ -22,7 +22,7 @@ def transcribe(
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "draft.arpa"
         write_atomically(path, format_arpa(draft).encode())
-        recognizer = edge_asr.Recognizer(path, model=model, dictionary=dictionary, threshold=0)
+        recognizer = Recognizer(path, model=model, dictionary=dictionary, threshold=0)
     results = []
     for utterance in track(utterances, "recognizing"):
         try:

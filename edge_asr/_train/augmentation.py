@@ -42,7 +42,7 @@ CONDITIONS = {
 @dataclass(frozen=True, eq=False)
 class Augmenter:
     conditions: Conditions
-    reel: NDArray[np.int16]
+    noise_bank: NDArray[np.int16]
     rooms: list[Wave]
 
     def gentler(self) -> "Augmenter":
@@ -63,12 +63,12 @@ class Augmenter:
         wave = sped_up(samples.astype(np.float32), self.pick_speed(rng))
         if rng.random() < max(self.conditions.digital_silence, self.conditions.noise):
             wave = np.pad(wave, rng.integers(0, SAMPLE_RATE // 3, 2))
-        return self.transmit(wave, rng)
+        return self.augment(wave, rng)
 
     def pick_speed(self, rng: Random) -> float:
         return 1 + self.conditions.speed * rng.uniform(-1, 1)
 
-    def transmit(self, wave: Wave, rng: Random) -> NDArray[np.int16]:
+    def augment(self, wave: Wave, rng: Random) -> NDArray[np.int16]:
         """Everything between the mouth and the samples. Timing is kept."""
         conditions = self.conditions
         if rng.random() < conditions.room:
@@ -77,7 +77,7 @@ class Augmenter:
             lean = rng.uniform(-conditions.tilt, conditions.tilt)
             wave = wave + lean * np.concatenate([wave[:1], wave[:-1]])
         if rng.random() < conditions.noise:
-            noise = stretch(self.reel, len(wave), rng)
+            noise = stretch(self.noise_bank, len(wave), rng)
             level = loudness(wave) / amplitude(rng.uniform(*conditions.snr_db))
             wave = wave + noise * (level / loudness(noise))
         if rng.random() < conditions.narrowband:

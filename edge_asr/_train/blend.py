@@ -5,13 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from edge_asr._model import Model
-from edge_asr._model.tying import ANY, SILENCE, Context
-from edge_asr._train.densities import Smoother, normalised, trust
+from edge_asr._acoustics import Model
+from edge_asr._acoustics.densities import Smoother, normalised, trust
+from edge_asr._acoustics.transcript import Place
+from edge_asr._acoustics.tying import ANY, SILENCE, Context
 from edge_asr._train.estimation import with_tables
 from edge_asr._train.recipe import Recipe
 from edge_asr._train.statistics import Statistics
-from edge_asr._train.transcript import Place
 
 DEFAULT_STATES = 4000
 _LEAST_VISITS = 2.5

@@ -9,11 +9,11 @@ from numpy.typing import ArrayLike, NDArray
 from scipy.optimize import minimize
 from scipy.special import expit
 
-from edge_asr._decoder import Decoder
-from edge_asr._errors import CorpusError
-from edge_asr._model.settings import CONFIDENCE_FEATURES, Settings
+from edge_asr._acoustics.settings import CONFIDENCE_FEATURES, Settings
+from edge_asr._base.errors import CorpusError
 from edge_asr._native import ffi, lib
-from edge_asr._result import Result
+from edge_asr._runtime.decoder import Decoder
+from edge_asr._runtime.result import Result
 
 Features = NDArray[np.float64]
 

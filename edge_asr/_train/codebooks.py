@@ -6,36 +6,20 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from edge_asr._model.cepstra import CEPSTRA, FEATURES, STATICS, cepstral_quantizer, cosines
-from edge_asr._model.quantizer import Quantizer
+from edge_asr._acoustics.cepstra import CEPSTRA, FEATURES, STATICS, cepstral_quantizer, cosines
+from edge_asr._acoustics.kmeans import kmeans
+from edge_asr._acoustics.quantizer import DECIBEL_Q8, Quantizer
 from edge_asr._train.recipe import Recipe
 
 _TYPICAL_DEVIATION = 24  # in steps of the int8 vector
 _MOST_FRAMES = 25_000
 
 
-def nearest(points: NDArray[np.float32], centres: NDArray[np.float32]) -> NDArray[np.intp]:
-    return (points @ centres.T - 0.5 * (centres**2).sum(axis=1)).argmax(axis=1)
-
-
-def kmeans(
-    points: NDArray[np.float32], count: int, rng: np.random.Generator, rounds: int = 12
-) -> NDArray[np.float32]:
-    centres = points[rng.choice(len(points), count, replace=len(points) < count)]
-    for _ in range(rounds):
-        owners = nearest(points, centres)
-        sizes = np.bincount(owners, minlength=count)[:, None]
-        sums = np.column_stack([np.bincount(owners, column, count) for column in points.T])
-        spares = points[rng.integers(len(points), size=count)]
-        centres = np.where(sizes > 0, sums / np.maximum(sizes, 1), spares).astype(np.float32)
-    return centres
-
-
 def is_loud(mel: NDArray[np.int16]) -> NDArray[np.bool_]:
     """A first guess at which frames are speech."""
     energy = mel.mean(axis=1)
     low, high = np.percentile(energy, [3, 97])
-    return energy > max(low + 0.25 * (high - low), high - 40 * 85)
+    return energy > max(low + 0.25 * (high - low), high - 40 * DECIBEL_Q8)
 
 
 def fit_quantizer(

@@ -5,10 +5,8 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from edge_asr._model import Model
-from edge_asr._model.settings import Settings
-from edge_asr._model.tying import SILENCE, Tying
-from edge_asr._train.densities import (
+from edge_asr._acoustics import Model
+from edge_asr._acoustics.densities import (
     Counts,
     Smoother,
     log_densities,
@@ -16,10 +14,12 @@ from edge_asr._train.densities import (
     stay_probabilities,
     trust,
 )
+from edge_asr._acoustics.settings import Settings
+from edge_asr._acoustics.tying import SILENCE, Tying
 from edge_asr._train.recipe import Recipe
 
-_BACKGROUND_STATES = 128
-_BACKGROUND_CANDIDATES = 1000
+_GARBAGE_STATES = 128
+_GARBAGE_CANDIDATES = 1000
 _WELL_HEARD_VISITS = 10
 
 
@@ -95,11 +95,11 @@ def covering_states(
     return chosen
 
 
-def with_background(model: Model) -> Model:
+def with_garbage_model(model: Model) -> Model:
     """Choose the states that best explain what all the others expect to hear."""
     quiet = model.silence_states
-    common = quiet + np.argsort(-model.occupancy[quiet:], kind="stable")[:_BACKGROUND_CANDIDATES]
+    common = quiet + np.argsort(-model.occupancy[quiet:], kind="stable")[:_GARBAGE_CANDIDATES]
     tables = model.scores[common].reshape(len(common), -1)
     expected, weights = np.exp(tables) @ tables.T, np.sqrt(model.occupancy[common])
-    chosen = covering_states(expected, weights, _BACKGROUND_STATES)
-    return replace(model, background=common[chosen].astype(np.int32))
+    chosen = covering_states(expected, weights, _GARBAGE_STATES)
+    return replace(model, garbage_states=common[chosen].astype(np.int32))

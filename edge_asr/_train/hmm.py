@@ -8,27 +8,28 @@ from typing import NamedTuple
 
 import numpy as np
 
+from edge_asr._acoustics import Model, load_model
+from edge_asr._acoustics.quantizer import mel_frames
+from edge_asr._acoustics.transcript import Pronunciations
 from edge_asr._audio import SAMPLE_RATE
-from edge_asr._errors import CorpusError, warn
-from edge_asr._executor import Executor
-from edge_asr._model import Model, load_model
-from edge_asr._model.quantizer import mel_frames
-from edge_asr._progress import track
+from edge_asr._base.errors import CorpusError, warn
+from edge_asr._base.executor import Executor
+from edge_asr._base.progress import track
+from edge_asr._corpus.recordings import Problem, Recording, readable
 from edge_asr._train import units
 from edge_asr._train.augmentation import Augmenter
 from edge_asr._train.blend import blend
 from edge_asr._train.codebooks import fit_quantizer, is_loud
 from edge_asr._train.estimation import (
     estimate,
-    with_background,
+    with_garbage_model,
     with_rare_states_held_back,
     with_settings,
 )
 from edge_asr._train.recipe import Recipe
-from edge_asr._train.shards import CodedShard, Coding, Problem, Recording, code_shard, readable
+from edge_asr._train.shards import CodedShard, Coding, code_shard
 from edge_asr._train.splitting import split_states
 from edge_asr._train.statistics import Pass, Statistics, count_shard, one_hot, summed
-from edge_asr._train.transcript import Pronunciations
 from edge_asr._train.workspace import Workspace
 
 _SAMPLE_SECONDS = 900  # of audio to fit codebooks on
@@ -49,7 +50,7 @@ class Run:
     executor: Executor
     workspace: Workspace
     skipped: set[str] = field(default_factory=set)
-    set_aside: frozenset[Path] = frozenset()  # recordings that a network is not polished on
+    set_aside: frozenset[Path] = frozenset()  # recordings that fine-tuning leaves out
 
     def report(self, problems: Sequence[Problem]) -> None:
         known = len(self.skipped)
@@ -82,7 +83,7 @@ def train_hmm(run: Run, recipe: Recipe) -> Model:
     for index in track(range(done, len(steps)), "Training", len(steps) - done):
         model = steps[index](model)
         run.workspace.save("passes", (index + 1, model))
-    return with_settings(with_background(with_rare_states_held_back(model, recipe)))
+    return with_settings(with_garbage_model(with_rare_states_held_back(model, recipe)))
 
 
 def _flat_start(run: Run, recipe: Recipe) -> _Start:

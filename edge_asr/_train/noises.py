@@ -1,4 +1,4 @@
-"""Synthetic rooms and noises, and a long reel of mixed background to draw stretches from."""
+"""Synthetic rooms and noises, and a noise bank: a long mix of them to draw stretches from."""
 
 from collections.abc import Sequence
 
@@ -128,7 +128,7 @@ def _recorded(recordings: Sequence[NDArray[np.int16]], count: int, rng: Random) 
     return coloured(sped_up(stretch(source, int(count * factor) + 64, rng), factor)[:count], rng, 4)
 
 
-def background_reel(
+def noise_bank(
     seconds: float,
     recordings: Sequence[NDArray[np.int16]],
     speech: Sequence[NDArray[np.int16]],

@@ -2,8 +2,9 @@
 
 from dataclasses import dataclass, replace
 
-from edge_asr._errors import EdgeAsrError
-from edge_asr._model.cepstra import STATICS
+from edge_asr._acoustics.cepstra import STATICS
+from edge_asr._acoustics.densities import PROBABILITY_FLOOR
+from edge_asr._base.errors import EdgeAsrError
 
 
 def _cepstra(derivative: int, first: int = 1, last: int = STATICS - 1) -> tuple[int, ...]:
@@ -49,7 +50,7 @@ class Recipe:
     blend_visits: float = 3.0
     smoothing_visits: float = 2.0
     rarity_cost: float = 1.0  # how much a state that was seldom heard is held back
-    floor: float = 0.01
+    floor: float = PROBABILITY_FLOOR
 
 
 CHOICES = {

@@ -5,31 +5,15 @@ import json
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import NamedTuple, Protocol
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from edge_asr._audio import SAMPLE_RATE
-from edge_asr._errors import AudioError
-from edge_asr._files import write_atomically
-from edge_asr._model.quantizer import Quantizer
+from edge_asr._acoustics.quantizer import Quantizer
+from edge_asr._base.files import write_atomically
+from edge_asr._corpus.recordings import Problem, Recording, readable
 from edge_asr._train.augmentation import Augmenter
-
-LONGEST_SECONDS = 120
-
-
-class Recording(Protocol):
-    @property
-    def path(self) -> Path: ...
-    @property
-    def words(self) -> tuple[str, ...]: ...
-    def load(self) -> NDArray[np.int16]: ...
-
-
-class Problem(NamedTuple):
-    name: str
-    cause: str
 
 
 class Coded(NamedTuple):
@@ -63,22 +47,6 @@ class Coding:
     augmenter: Augmenter
     copies: int  # altered copies of each recording, beside the original
     seed: int
-
-
-def readable(
-    recordings: Sequence[Recording], problems: list[Problem]
-) -> Iterator[tuple[Recording, NDArray[np.int16]]]:
-    for recording in recordings:
-        name = str(recording.path)
-        try:
-            samples = recording.load()
-        except AudioError as error:
-            problems.append(Problem(name, str(error).removeprefix(f"{name}: ")))
-            continue
-        if len(samples) > LONGEST_SECONDS * SAMPLE_RATE:
-            problems.append(Problem(name, f"over {LONGEST_SECONDS} s long; cut it into sentences"))
-        else:
-            yield recording, samples
 
 
 def _as_json(value: object) -> NDArray[np.uint8]:

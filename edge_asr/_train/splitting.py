@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.cluster import hierarchy
 
-from edge_asr._model.tying import SILENCE, Tree, Tying
-from edge_asr._train.densities import Counts, normalised
+from edge_asr._acoustics.densities import Counts, normalised
+from edge_asr._acoustics.tying import SILENCE, Tree, Tying
 from edge_asr._train.statistics import Half, Statistics
 
 _LEFT, _RIGHT = 0, 2

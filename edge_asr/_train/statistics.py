@@ -8,11 +8,12 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from edge_asr._model import Model
-from edge_asr._model.tying import ANY
-from edge_asr._train.alignment import Aligner, Alignment
-from edge_asr._train.shards import CodedShard, Problem
-from edge_asr._train.transcript import Place, Pronunciations
+from edge_asr._acoustics import Model
+from edge_asr._acoustics.alignment import Aligner, Alignment
+from edge_asr._acoustics.transcript import Place, Pronunciations
+from edge_asr._acoustics.tying import ANY
+from edge_asr._corpus.recordings import Problem
+from edge_asr._train.shards import CodedShard
 
 
 class Half(NamedTuple):

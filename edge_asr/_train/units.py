@@ -6,24 +6,16 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from edge_asr._model import Model
-from edge_asr._model.demisyllables import demisyllable_units
-from edge_asr._model.quantizer import Quantizer
-from edge_asr._model.tying import Tying
-from edge_asr._train.densities import Counts, log_densities, normalised, trust
+from edge_asr._acoustics import Model
+from edge_asr._acoustics.demisyllables import demisyllable_units
+from edge_asr._acoustics.densities import Counts, log_densities, normalised, trust
+from edge_asr._acoustics.quantizer import Quantizer
+from edge_asr._acoustics.transcript import Pronunciations
+from edge_asr._acoustics.tying import Tying, chains
 from edge_asr._train.estimation import estimate
 from edge_asr._train.recipe import Recipe
-from edge_asr._train.transcript import Pronunciations
 
 _WORD_STATES_RANGE = (3, 60)
-
-
-def chains(unit_kind: str, lengths: Mapping[str, int], first_state: int) -> Tying:
-    trees = {}
-    for unit, length in lengths.items():
-        trees[unit] = {"chain": list(range(first_state, first_state + length))}
-        first_state += length
-    return Tying(unit_kind, trees)
 
 
 def flat_model(quantizer: Quantizer, tying: Tying, quiet: Counts, loud: Counts) -> Model:
@@ -36,7 +28,7 @@ def flat_model(quantizer: Quantizer, tying: Tying, quiet: Counts, loud: Counts) 
         scores=log_densities(densities, 0.2),
         stay=np.array([0.9] + [0.7] * (states - 1), np.float32),
         occupancy=np.zeros(states, np.float32),
-        background=np.zeros(0, np.int32),
+        garbage_states=np.zeros(0, np.int32),
     )
 
 

@@ -9,17 +9,19 @@ from pathlib import Path
 import numpy as np
 
 from edge_asr import __version__, _audio
+from edge_asr._acoustics import Model, save_model
+from edge_asr._adapt.clusters import save_cluster_models
+from edge_asr._base.errors import CorpusError, EdgeAsrError, GrammarError, import_extra, warn
+from edge_asr._base.executor import Executor, open_executor
+from edge_asr._base.files import StrPath, check_writable, refuse_to_overwrite
 from edge_asr._corpus import Utterance, read_corpus
-from edge_asr._errors import CorpusError, EdgeAsrError, GrammarError, import_extra, warn
-from edge_asr._executor import Executor, open_executor
-from edge_asr._files import StrPath
-from edge_asr._lexicon import Lexicon, read_dictionary
-from edge_asr._model import Model, save_model
+from edge_asr._corpus.recordings import readable
+from edge_asr._language.lexicon import Lexicon, read_dictionary
 from edge_asr._train import noises
 from edge_asr._train.augmentation import CONDITIONS, Augmenter
 from edge_asr._train.hmm import Run, train_hmm
 from edge_asr._train.recipe import Recipe, choose_recipe
-from edge_asr._train.shards import readable
+from edge_asr._train.rescorers import check_rescorer, fit_rescorer
 from edge_asr._train.workspace import Workspace
 
 _BABBLE_RECORDINGS = 400
@@ -51,22 +53,16 @@ def train(
     """
     recipe = choose_recipe(units, context, quantizer, states, augment, epochs, seed)
     if rescorer is not None:
-        from edge_asr._rescore.fitting import check_rescorer, fit_rescorer
-
         check_rescorer(rescorer, recipe.quantizer)
     if clusters is not None and clusters < 2:
         raise EdgeAsrError("--clusters must be at least 2")
     if clusters is not None and recipe.quantizer != "kmeans":
         raise EdgeAsrError("--clusters needs k-means codes: add --quantizer kmeans")
     paths = [corpora] if isinstance(corpora, str | os.PathLike) else corpora
-    if Path(output).is_dir() or not Path(output).absolute().parent.is_dir():
-        raise EdgeAsrError(f"{os.fspath(output)}: cannot write: not a file in an existing folder")
+    check_writable(output)
     utterances = [utterance for path in paths for utterance in read_corpus(path)]
     noise_files = [] if noise is None else files_in(noise)
-    if os.path.exists(output):
-        inputs = [*paths, dictionary, *noise_files, *(u.path for u in utterances)]
-        if any(path and os.path.exists(path) and os.path.samefile(output, path) for path in inputs):
-            raise EdgeAsrError(f"{os.fspath(output)}: the output would replace one of the inputs")
+    refuse_to_overwrite(output, [*paths, dictionary, *noise_files, *(u.path for u in utterances)])
     workspace = open_workspace(output, utterances, recipe, dictionary, noise_files)
     try:
         with open_executor(jobs, cluster) as executor:
@@ -80,8 +76,6 @@ def train(
     save_model(_without_unheard_words(model), output)
     workspace.remove()
     if clusters is not None:
-        from edge_asr._adapt.clusters import save_cluster_models
-
         save_cluster_models(model, utterances, clusters, Path(output), seed)
 
 
@@ -196,8 +190,8 @@ def _augmenter(
     is_room = recipe.augment == "room"
     talkers = readable(recordings[:_BABBLE_RECORDINGS] if is_room else [], [])
     speech = [samples for _, samples in talkers if len(samples)]
-    # Every worker is sent the reel; only the network's one process can afford a long one.
+    # Every worker is sent the noise bank; only the network's one process can afford a long one.
     seconds = min(len(recordings), 7200 if recipe.quantizer == "learned" else 900) + 6
-    reel = noises.background_reel(seconds, [r for r in recorded if r.any()], speech, rng)
+    noise_bank = noises.noise_bank(seconds, [r for r in recorded if r.any()], speech, rng)
     rooms = [noises.room_response(rng) for _ in range(300 * is_room)]
-    return Augmenter(CONDITIONS[recipe.augment], reel, rooms)
+    return Augmenter(CONDITIONS[recipe.augment], noise_bank, rooms)

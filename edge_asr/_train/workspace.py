@@ -9,8 +9,8 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeVar
 
-from edge_asr._errors import EdgeAsrError, warn
-from edge_asr._files import write_atomically
+from edge_asr._base.errors import EdgeAsrError, warn
+from edge_asr._base.files import write_atomically
 
 Value = TypeVar("Value")
 

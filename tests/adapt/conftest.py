@@ -1,6 +1,6 @@
 import pytest
 
-from edge_asr._model import save_model
+from edge_asr._acoustics import save_model
 from tests.support.voices import ACCENT, WORDS, learned_model, soft_model, write_corpus
 
 

@@ -8,8 +8,8 @@ import numpy as np
 import pytest
 
 import edge_asr
+from edge_asr._acoustics import load_model, save_model
 from edge_asr._cli import main
-from edge_asr._model import load_model, save_model
 from tests.support.cli import ROOT
 from tests.support.voices import ACCENT, WORDS, soft_model, voice
 from tests.support.wav import encode
@@ -101,7 +101,7 @@ def test_no_input_is_overwritten(inputs, tmp_path):
     model = inputs / "kmeans.eam"
     (tmp_path / "link.eam").symlink_to(model)
     for output in (model, tmp_path / "link.eam", inputs / "usual/ag/ag0.wav"):
-        with pytest.raises(edge_asr.EdgeAsrError, match="never overwrites"):
+        with pytest.raises(edge_asr.EdgeAsrError, match="would overwrite"):
             edge_asr.adapt(inputs / "usual", output, model=model)
 
 

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
+from edge_asr._acoustics.quantizer import mel_frames
 from edge_asr._adapt.float_network import FloatNetwork
-from edge_asr._model.quantizer import mel_frames
 from tests.support.voices import learned_model, voice
 
 MELS = [mel_frames(voice("ag"))[:length] for length in (51, 2, 30)]

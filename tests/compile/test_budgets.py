@@ -7,9 +7,9 @@ import pytest
 
 import edge_asr
 from edge_asr import EdgeAsrError, EdgeAsrWarning, Recognizer
-from edge_asr._blob import describe_blob
 from edge_asr._compile import flash
-from edge_asr._compile.rows import RowTying
+from edge_asr._compile.blob import describe_blob
+from edge_asr._compile.senone_tying import SenoneTying
 from tests.support.chords import chord_blob, network_model, write_chord_inputs
 from tests.support.toy import LETTERS, say, toy_model
 
@@ -73,11 +73,11 @@ def test_tables_lose_bits_before_states_are_tied(compile_with):
 
 def test_tying_finds_the_states_that_are_alike():
     originals, model = detailed_model()
-    tied_model, tied = RowTying(model, range(len(originals))).tie(26)
+    tied_model, tied = SenoneTying(model, range(len(originals))).tie(26)
     assert 0 not in tied
     assert len(set(tied.values())) == 26
     assert all(originals[state] == originals[leader] for state, leader in tied.items())
-    assert set(tied_model.background) <= set(tied.values())
+    assert set(tied_model.garbage_states) <= set(tied.values())
 
 
 def test_a_small_grammar_gets_a_small_arena(tmp_path):

@@ -5,8 +5,8 @@ import pytest
 
 import edge_asr
 from edge_asr import EdgeAsrError, GrammarError, ModelError, Recognizer
+from edge_asr._acoustics import save_model
 from edge_asr._compile.sizes import parse_size
-from edge_asr._model import save_model
 from tests.support.chords import chord_blob, write_chord_inputs
 from tests.support.cli import run_cli
 from tests.support.toy import say, toy_model
@@ -64,7 +64,7 @@ def test_the_output_never_replaces_an_input(tmp_path):
     grammar, model = write_chord_inputs(tmp_path, RULES)
     for path in (grammar, model):
         before = path.read_bytes()
-        with pytest.raises(EdgeAsrError, match="would replace"):
+        with pytest.raises(EdgeAsrError, match="would overwrite"):
             edge_asr.compile(grammar, path, model=model)
         assert path.read_bytes() == before
 

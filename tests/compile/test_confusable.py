@@ -4,17 +4,17 @@ import pytest
 
 from edge_asr._compile.confusable import warn_of_confusable
 from edge_asr._compile.pronounce import pronounce
-from edge_asr._grammar import read_grammar
+from edge_asr._language import read_grammar
 from tests.support.toy_tying import ToyTying, toy_model
 
 
 def complaints(tmp_path, text):
     (tmp_path / "g").write_text(text)
     graph = read_grammar(tmp_path / "g")
-    spellings = pronounce(graph, toy_model(ToyTying()), None)
+    pronunciations = pronounce(graph, toy_model(ToyTying()), None)
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
-        warn_of_confusable(graph, spellings)
+        warn_of_confusable(graph, pronunciations)
     return [str(warning.message) for warning in caught]
 
 

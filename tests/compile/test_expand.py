@@ -4,16 +4,16 @@ from collections import Counter
 
 import pytest
 
-from edge_asr._blob.search_graph import JUNCTION
+from edge_asr._acoustics import SILENCE
+from edge_asr._compile.blob.search_graph import NON_EMITTING
 from edge_asr._compile.expand import expand
 from edge_asr._compile.pronounce import pronounce
-from edge_asr._grammar import read_grammar
-from edge_asr._grammar.graph import Arc, WordGraph
-from edge_asr._model import SILENCE
-from edge_asr._tags import Tag, TagKind
+from edge_asr._language import read_grammar
+from edge_asr._language.graph import Arc, WordGraph
+from edge_asr._language.tags import Tag, TagKind
 from tests.support.toy_tying import ToyTying, toy_model
 
-SPELLINGS = {
+PRONUNCIATIONS = {
     "a": [("a",), ("e",)],
     "ab": [("a", "b")],
     "abc": [("a", "b", "c"), ("a", "c")],
@@ -43,7 +43,7 @@ def random_graph(rng):
                 cost -= label is None
                 arcs[state].append(Arc(rng.randrange(state + 1, size), label, cost))
             else:
-                arcs[state].append(Arc(rng.randrange(size), rng.choice(list(SPELLINGS)), cost))
+                arcs[state].append(Arc(rng.randrange(size), rng.choice(list(PRONUNCIATIONS)), cost))
     return WordGraph(arcs, {state: rng.random() // 0.25 for state in (size - 1, size // 2)})
 
 
@@ -69,7 +69,7 @@ def sentences(graph, state=0, items=(), cost=0.0):
 
 def spoken(words, tying):
     """Each way to say the words, as states, with every word after its last state."""
-    for variants in itertools.product(*(SPELLINGS[word] for word in words)):
+    for variants in itertools.product(*(PRONUNCIATIONS[word] for word in words)):
         for pauses in itertools.product((False, True), repeat=len(words) - 1):
             units = [(SILENCE, None, False)]
             for word, variant, pause in zip(words, variants, (*pauses, True), strict=True):
@@ -100,7 +100,7 @@ def actual_paths(graph, start=0):
     while stack:
         node, sounds, items, cost, words = stack.pop()
         state = graph.states[node]
-        sounds += () if state == JUNCTION else (state,)
+        sounds += () if state == NON_EMITTING else (state,)
         if ending := graph.finals.get(node):
             assert state == 0
             tags = ending.label.tags if ending.label else ()
@@ -134,7 +134,7 @@ def test_says_exactly_the_language_with_its_contexts_tags_and_costs(seed):
     while not 3 <= len(list(sentences(graph))) <= 40:
         graph = random_graph(rng)
     tying = ToyTying(seed % 4 > 0, rng.choice([None, 2]), by_word=seed % 5 == 0, phones="abce")
-    search = expand(graph, SPELLINGS, toy_model(tying, **SETTINGS))
+    search = expand(graph, PRONUNCIATIONS, toy_model(tying, **SETTINGS))
     expected, actual = expected_paths(graph, tying), actual_paths(search)
     assert cheapest_by_sound(actual) == cheapest_by_sound(expected)
     assert all(key in expected and expected[key] <= cost for key, cost in actual.items())
@@ -177,7 +177,7 @@ def test_is_deterministic_and_has_no_twins(tmp_path):
 def test_costs_are_paid_as_soon_as_they_are_certain():
     arcs = [[Arc(1, "ab", 3.0), Arc(1, "abc", 5.0)], []]
     model = toy_model(ToyTying(uses_context=False, phones="abc"))
-    graph = expand(WordGraph(arcs, {1: 0.0}), SPELLINGS, model)
+    graph = expand(WordGraph(arcs, {1: 0.0}), PRONUNCIATIONS, model)
     assert [edge.cost for edge in graph.edges[0]] == [3.0]
     assert all(edge.cost == 0 for edges in graph.edges for edge in edges if edge.label)
 

@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 from edge_asr import ModelError
-from edge_asr._blob.container import join_sections, split_sections
-from edge_asr._decoder import arena_size
-from edge_asr._model.network import Block, Layer, Network, learned_quantizer
-from tests.model.test_front_end import reference_network
+from edge_asr._acoustics.network import Block, Layer, Network, learned_quantizer
+from edge_asr._compile.blob.container import join_sections, split_sections
+from edge_asr._runtime.decoder import arena_size
+from tests.acoustics.test_front_end import reference_network
 from tests.support.chords import chord_blob
 
 

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from edge_asr._native import lib
 
-from edge_asr._decoder import Decoder
+from edge_asr._runtime.decoder import Decoder
 from tests.support.chords import chord_blob, network_model
 from tests.support.require import require_tool
 from tests.support.toy import say

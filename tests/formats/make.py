@@ -11,10 +11,10 @@ import numpy as np
 import pytest
 
 import edge_asr
-from edge_asr._model.archive import FORMAT_VERSION
-from edge_asr._model.network import Block, Layer, Network, learned_quantizer
+from edge_asr._acoustics.archive import FORMAT_VERSION
+from edge_asr._acoustics.kmeans import kmeans
+from edge_asr._acoustics.network import Block, Layer, Network, learned_quantizer
 from edge_asr._train import hmm
-from edge_asr._train.codebooks import kmeans
 from edge_asr._train.recipe import FOUR_STREAMS
 from tests.train.speech import train, use_small_recipe, write_corpus
 

@@ -36,12 +36,15 @@ BLOBS = {
 
 
 def write_blob(folder, name):
-    models, table = import_module("edge_asr._model"), import_module("edge_asr._blob.table")
+    models, table = (
+        import_module("edge_asr._acoustics"),
+        import_module("edge_asr._compile.blob.table"),
+    )
     kind, settings, most_dense_rows = BLOBS[name]
     model = models.load_model(FOLDER.with_name(f"{kind}-v1.eam"))
     model = replace(model, settings=replace(model.settings, **settings))
     if not most_dense_rows:  # The garbage model's rows are always dense, so leave it only a few.
-        model = replace(model, background=model.background[:12])
+        model = replace(model, garbage_states=model.garbage_states[:12])
     models.save_model(model, folder / "model.eam")
     options = {"model": folder / "model.eam", "dictionary": folder / "words.dict", "wake": "hey"}
     with mock.patch.object(table, "_MOST_DENSE_ROWS", most_dense_rows):

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import edge_asr
-from edge_asr._model import load_model
+from edge_asr._acoustics import load_model
 from tests.formats.make import GRAMMAR
 
 HERE = Path(__file__).parent
@@ -81,7 +81,7 @@ def test_a_model_loads_whole(name, checksum, sums, background, chains):
     assert (model.scores.shape, model.silence_states) == ((32, 4, 16), 4)
     arrays = model.scores, model.stay, model.occupancy
     assert [array.sum() for array in arrays] == pytest.approx(sums, rel=1e-5)
-    assert (len(model.background), model.background[:3].tolist()) == (28, background)
+    assert (len(model.garbage_states), model.garbage_states[:3].tolist()) == (28, background)
     contexts = ("M", "UW", "T", "añil"), ("<sil>", "UW", "N", "other")
     assert [model.tying.states(*context) for context in contexts] == chains
     assert (len(model.pronunciations), model.pronunciations["añil"]) == (6, [["M", "UW"]])

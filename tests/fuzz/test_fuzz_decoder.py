@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from edge_asr._model.network import Block, Layer, Network, learned_quantizer
+from edge_asr._acoustics.network import Block, Layer, Network, learned_quantizer
 from tests.support.require import require_tool
 from tests.support.toy import pack, toy_graph, toy_model
 
@@ -51,7 +51,7 @@ def test_hostile_blobs_do_no_harm(tmp_path):
     plain, woken = toy_graph(tmp_path, RULES), toy_graph(tmp_path, RULES, wake="ba")
     seeds = [
         pack(plain, max_tokens=40, max_history=40),
-        pack(plain, max_tokens=8, max_history=8, background=0, table_bits=4),
+        pack(plain, max_tokens=8, max_history=8, garbage_states=0, table_bits=4),
         pack(woken, learned_model(), max_tokens=20, max_history=30, table_bits=4),
     ]
     for number, seed in enumerate(seeds):

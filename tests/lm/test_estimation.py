@@ -6,13 +6,14 @@ import random
 import pytest
 
 from edge_asr import EdgeAsrError
-from edge_asr._grammar import perplexity, read_grammar
-from edge_asr._grammar.arpa import format_arpa, parse_arpa
-from edge_asr._lm.classes import find_classes
-from edge_asr._lm.clusters import cluster_sentences
+from edge_asr._language import perplexity, read_grammar
+from edge_asr._language.ngram.classes import find_classes
+from edge_asr._language.ngram.clusters import cluster_sentences
+from edge_asr._language.readers.arpa import format_arpa, parse_arpa
 from tests.support.cli import run_cli
-from tests.support.graphs import meaning, sentences
+from tests.support.graphs import sentences
 from tests.support.require import require_module
+from tools.benchmarks.meaning import meaning
 
 arpa = require_module("arpa")
 
@@ -175,4 +176,4 @@ def test_command_reads_a_manifest_and_spares_its_input(tmp_path):
     assert (done.returncode, done.stdout) == (0, f"{tmp_path / 'm.arpa'}\n")
     assert load(tmp_path / "m.arpa").order() == 2
     done = run_cli("lm", manifest, "-o", manifest)
-    assert done.returncode and "would be overwritten" in done.stderr
+    assert done.returncode and "would overwrite" in done.stderr

@@ -6,10 +6,10 @@ import soundfile
 from scipy.special import expit
 
 import edge_asr
-from edge_asr._grammar import perplexity, read_grammar
-from edge_asr._grammar.arpa import parse_arpa
-from edge_asr._lm.merging import CorrectnessModel, merge_words
-from edge_asr._model import save_model
+from edge_asr._acoustics import save_model
+from edge_asr._language import perplexity, read_grammar
+from edge_asr._language.ngram.merging import CorrectnessModel, merge_words
+from edge_asr._language.readers.arpa import parse_arpa
 from tests.support.toy import LETTERS, RATE, say, toy_model
 
 

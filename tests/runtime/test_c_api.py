@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from edge_asr._native import ffi, lib
 
-from edge_asr._decoder import Decoder, arena_size
+from edge_asr._runtime.decoder import Decoder, arena_size
 from tests.support.toy import say, toy_blob
 
 NULL = ffi.NULL

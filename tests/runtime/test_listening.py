@@ -5,7 +5,7 @@ import pytest
 from edge_asr._native import lib
 
 from edge_asr import Recognizer
-from edge_asr._decoder import Decoder
+from edge_asr._runtime.decoder import Decoder
 from tests.support.toy import RATE, quiet, say, toy_blob, toy_model
 
 RULES = """

@@ -5,10 +5,10 @@ import pytest
 from edge_asr._native import lib
 
 from edge_asr import Recognizer
-from edge_asr._blob import describe_blob, table
-from edge_asr._decoder import Decoder
-from edge_asr._model.cepstra import FEATURES, cepstral_quantizer
-from edge_asr._model.settings import Settings
+from edge_asr._acoustics.cepstra import FEATURES, cepstral_quantizer
+from edge_asr._acoustics.settings import Settings
+from edge_asr._compile.blob import describe_blob, table
+from edge_asr._runtime.decoder import Decoder
 from tests.support.reference_search import sentence_costs
 from tests.support.toy import LETTERS, pack, say, toy_blob, toy_graph, toy_model
 
@@ -36,7 +36,7 @@ def random_model(rng, streams=4, codes=16, **settings):
         quantizer=quantizer,
         scores=-rng.uniform(0, 9, (states, streams, codes)).astype(np.float32),
         stay=rng.uniform(0.2, 0.9, states).astype(np.float32),
-        background=np.arange(len(LETTERS) + 1, states, dtype=np.int32),
+        garbage_states=np.arange(len(LETTERS) + 1, states, dtype=np.int32),
         silence_states=2,
         settings=replace(WIDE_OPEN, **settings),
     )
@@ -89,9 +89,9 @@ def test_rows_scored_on_demand_cost_the_same(tmp_path, monkeypatch, bits):
     graph, rng = toy_graph(tmp_path, GRAMMARS[1]), np.random.default_rng(2)
     model = random_model(rng)
     codes = random_codes(rng, model)
-    dense = pack(graph, model, table_bits=bits, background=3)
-    monkeypatch.setattr(table, "_MOST_DENSE_ROWS", 0)
-    sparse = pack(graph, model, table_bits=bits, background=3)
+    dense = pack(graph, model, table_bits=bits, garbage_states=3)
+    monkeypatch.setattr(table, "_MOST_DENSE_SENONES", 0)
+    sparse = pack(graph, model, table_bits=bits, garbage_states=3)
     assert describe_blob(sparse)["arena_bytes"] < describe_blob(dense)["arena_bytes"]
     assert forced(sparse, codes)[0] == forced(dense, codes)[0]
 

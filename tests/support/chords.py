@@ -6,16 +6,16 @@ from dataclasses import replace
 import numpy as np
 
 import edge_asr
-from edge_asr._model import save_model
-from edge_asr._model.network import Block, Layer, Network, learned_quantizer
+from edge_asr._acoustics import save_model
+from edge_asr._acoustics.network import Block, Layer, Network, learned_quantizer
 from tests.support.toy import LETTERS, toy_model
 
 
 def write_chord_inputs(folder, rules, model=None):
     """Returns the paths of a grammar and of a model that spells each of its words."""
     words = [*re.findall(r"\w+", rules.lower()), "hey", "one", "two", "three"]
-    spellings = {word: [[c for c in word if c in LETTERS] or ["x"]] for word in words}
-    save_model(replace(model or toy_model(), pronunciations=spellings), folder / "toy.eam")
+    pronunciations = {word: [[c for c in word if c in LETTERS] or ["x"]] for word in words}
+    save_model(replace(model or toy_model(), pronunciations=pronunciations), folder / "toy.eam")
     (folder / "grammar").write_text(rules, encoding="utf-8")
     return folder / "grammar", folder / "toy.eam"
 

@@ -6,12 +6,12 @@ from functools import cache
 
 import numpy as np
 
-from edge_asr._blob.search_graph import JUNCTION
-from edge_asr._blob.table import choose_rows, compress, transition_costs
+from edge_asr._compile.blob.search_graph import NON_EMITTING
+from edge_asr._compile.blob.table import choose_senones, compress, transition_costs
 
 
-def row_costs(model, states, codes, bits):
-    """(frames, rows), in sixteenths of a nat."""
+def senone_costs(model, states, codes, bits):
+    """(frames, senones), in sixteenths of a nat."""
     table = compress(model, states, bits)
     sums = sum(table.entries[:, k, codes[:, k]].astype(int) for k in range(codes.shape[1])).T
     costs = table.biases.astype(int) + (sums * table.scales >> 8) + table.offset
@@ -24,9 +24,9 @@ def sentence_costs(graph, model, codes, bits, keep=1, join=min):
 
     `join` gives the cost of two paths that meet within a word.
     """
-    states = choose_rows(model, (s for s in graph.states if s != JUNCTION), 0).states
-    tolls = transition_costs(model, states).astype(int)
-    row_of = {state: states.index(state) for state in states}
+    states = choose_senones(model, (s for s in graph.states if s != NON_EMITTING), 0).states
+    transitions = transition_costs(model, states).astype(int)
+    senone_of = {state: states.index(state) for state in states}
 
     def noted(words, label):
         return (*words, label.word) if label and label.word else words
@@ -36,7 +36,7 @@ def sentence_costs(graph, model, codes, bits, keep=1, join=min):
         """The cheapest ways to emitting nodes, with the words on the way."""
         ways = {}
         for target, cost, label in graph.edges[node]:
-            rests = onward(target) if graph.states[target] == JUNCTION else {(target, ()): 0}
+            rests = onward(target) if graph.states[target] == NON_EMITTING else {(target, ()): 0}
             for (end, words), rest in rests.items():
                 key = end, noted((), label) + words
                 ways[key] = min(ways.get(key, math.inf), round(cost * 16) + rest)
@@ -49,16 +49,16 @@ def sentence_costs(graph, model, codes, bits, keep=1, join=min):
 
     paths, silence = {}, 0
     last_pause = np.array([[0] + [math.inf] * (len(states) - 1)])
-    for costs in np.concatenate([row_costs(model, states, codes, bits), last_pause]):
+    for costs in np.concatenate([senone_costs(model, states, codes, bits), last_pause]):
         moves = [(end, words, silence + cost) for (end, words), cost in onward(0).items()]
         for node, sentences in paths.items():
-            stay, leave = tolls[row_of[graph.states[node]]]
+            stay, leave = transitions[senone_of[graph.states[node]]]
             for words, cost in sentences.items():
                 moves.append((node, words, cost + stay))
                 moves += [(n, words + w, cost + leave + c) for (n, w), c in onward(node).items()]
         arrived = defaultdict(dict)
         for node, words, cost in moves:
-            cost += costs[row_of[graph.states[node]]]
+            cost += costs[senone_of[graph.states[node]]]
             if cost < math.inf:
                 meet = join if graph.states[node] else min
                 arrived[node][words] = meet(arrived[node].get(words, math.inf), cost)

@@ -2,8 +2,8 @@
 
 import soundfile
 
-from edge_asr._train.transcript import GraphBuilder
-from edge_asr._train.units import chains
+from edge_asr._acoustics.transcript import GraphBuilder
+from edge_asr._acoustics.tying import chains
 from tests.support.toy import RATE
 
 

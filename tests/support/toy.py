@@ -5,15 +5,15 @@ from functools import cache
 
 import numpy as np
 
-from edge_asr._blob import pack_blob
-from edge_asr._blob.search_graph import JUNCTION, Edge, Label, SearchGraph
-from edge_asr._grammar import read_grammar
-from edge_asr._model import Model
-from edge_asr._model.cepstra import FEATURES, cepstral_quantizer
-from edge_asr._model.quantizer import mel_frames
-from edge_asr._model.settings import Settings
-from edge_asr._model.tying import Tying
-from edge_asr._tags import Tag, TagKind
+from edge_asr._acoustics import Model
+from edge_asr._acoustics.cepstra import FEATURES, cepstral_quantizer
+from edge_asr._acoustics.quantizer import mel_frames
+from edge_asr._acoustics.settings import Settings
+from edge_asr._acoustics.tying import Tying
+from edge_asr._compile.blob import pack_blob
+from edge_asr._compile.blob.search_graph import NON_EMITTING, Edge, Label, SearchGraph
+from edge_asr._language import read_grammar
+from edge_asr._language.tags import Tag, TagKind
 
 RATE = 16000
 LETTERS = "abcdefghijklmnopqrstuvwxyz"
@@ -66,7 +66,7 @@ def toy_model():
         scores=scores,
         stay=np.full(states, 0.5, np.float32),
         occupancy=np.ones(states, np.float32),
-        background=np.arange(1, states, dtype=np.int32),
+        garbage_states=np.arange(1, states, dtype=np.int32),
         settings=Settings(
             beam=120,
             speech_penalty=4,
@@ -78,7 +78,7 @@ def toy_model():
 def spell_out(words):
     """A plain search graph for a word graph: two nodes a letter, and a pause after any word."""
     count = len(words.arcs)
-    graph = SearchGraph([JUNCTION] * count, [[] for _ in range(count)], {}, words.intents)
+    graph = SearchGraph([NON_EMITTING] * count, [[] for _ in range(count)], {}, words.intents)
 
     def add(state, source, cost=0.0):
         graph.edges[source].append(Edge(len(graph.states), cost))
@@ -88,7 +88,7 @@ def spell_out(words):
 
     for source, arcs in enumerate(words.arcs):
         spoken = [arc for arc in arcs if isinstance(arc.label, str)]
-        onward = add(JUNCTION, source) if spoken else None
+        onward = add(NON_EMITTING, source) if spoken else None
         if source and (spoken or source in words.finals):
             pause = add(0, source)
             if spoken:
@@ -112,7 +112,7 @@ def spell_out(words):
 
 
 def pack(graph, model=None, **options):
-    sizes = {"table_bits": 8, "background": 99, "max_tokens": 200, "max_history": 200}
+    sizes = {"table_bits": 8, "garbage_states": 99, "max_tokens": 200, "max_history": 200}
     return pack_blob(graph, model or toy_model(), **sizes | options)
 
 

@@ -2,8 +2,8 @@
 
 from types import SimpleNamespace
 
-from edge_asr._errors import ModelError
-from edge_asr._model.settings import Settings
+from edge_asr._acoustics.settings import Settings
+from edge_asr._base.errors import ModelError
 
 
 class ToyTying:

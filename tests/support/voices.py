@@ -6,14 +6,14 @@ from functools import cache
 import numpy as np
 import soxr
 
+from edge_asr._acoustics.cepstra import FEATURES, cepstral_quantizer
+from edge_asr._acoustics.densities import log_densities, normalised
+from edge_asr._acoustics.kmeans import kmeans
+from edge_asr._acoustics.network import Block, Layer, Network, learned_quantizer, state_offsets
+from edge_asr._acoustics.quantizer import mel_frames
+from edge_asr._acoustics.settings import Settings
+from edge_asr._acoustics.tying import Tying
 from edge_asr._adapt.speech import Clip
-from edge_asr._model.cepstra import FEATURES, cepstral_quantizer
-from edge_asr._model.network import Block, Layer, Network, learned_quantizer, state_offsets
-from edge_asr._model.quantizer import mel_frames
-from edge_asr._model.settings import Settings
-from edge_asr._model.tying import Tying
-from edge_asr._train.codebooks import kmeans
-from edge_asr._train.densities import log_densities, normalised
 from tests.support.toy import RATE, say, toy_model
 from tests.support.wav import encode
 
@@ -76,7 +76,7 @@ def _model(quantizer, scores, strictness=2):
         scores=scores.astype(np.float32),
         stay=np.full(states, 0.7, np.float32),
         occupancy=np.full(states, 1000, np.float32),
-        background=np.arange(1, states, dtype=np.int32),
+        garbage_states=np.arange(1, states, dtype=np.int32),
         settings=Settings(speech_penalty=2, confidence=(4, -strictness, *[0] * 5, -3, 0, 0, 0)),
         pronunciations={word: [list(word)] for word in WORDS},
     )

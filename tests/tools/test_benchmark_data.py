@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from tools.benchmark_data import add_noise
+from tools.benchmarks.data import add_noise
 
 
 @pytest.mark.parametrize("level_db", [6, 24])

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from edge_asr._model import SILENCE
-from tools.templates import TemplateRecognizer, clustered
+from edge_asr._acoustics import SILENCE
+from tools.benchmarks.templates import TemplateRecognizer, clustered
 
 
 def frames(*values):
@@ -22,8 +22,10 @@ def test_clustering_averages_each_kind_of_token_along_its_warp():
 def test_words_are_built_from_segments_at_any_pace_and_with_any_template(pace):
     up, high_up, down = frames(1, 2, 3, 4), frames(11, 12, 13, 14), frames(8, 7, 6, 5)
     templates = {"up": [up, high_up], "down": [down], SILENCE: [frames(-9)]}
-    spellings = {"hill": [("up", "down")], "dale": [("down", "up")], "moor": [("flat",)]}
+    pronunciations = {"hill": [("up", "down")], "dale": [("down", "up")], "moor": [("flat",)]}
     pause = frames(-9, -9, -9)
     parts = [pause, high_up[pace], down[pace], down[pace], up[pace], pause, down[pace], up[pace]]
-    heard = TemplateRecognizer(templates, spellings).recognize(np.concatenate(parts), word_cost=1)
+    heard = TemplateRecognizer(templates, pronunciations).recognize(
+        np.concatenate(parts), word_cost=1
+    )
     assert heard == ["hill", "dale", "dale"]

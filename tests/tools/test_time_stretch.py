@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from tools.time_stretch import stretched
+from tools.benchmarks.time_stretch import stretched
 
 
 @pytest.mark.parametrize("tempo", [0.65, 1.0, 1.75])

@@ -51,7 +51,7 @@ def test_tilt_leans_the_spectrum_either_way():
 def test_noise_is_added_at_the_stated_ratio(snr_db):
     augmenter = Augmenter(replace(CONDITIONS["none"], noise=1, snr_db=(snr_db,) * 2), WHITE, [])
     clean = tone(1000).astype(np.float32)
-    noisy = augmenter.transmit(clean, np.random.default_rng(0)).astype(float)
+    noisy = augmenter.augment(clean, np.random.default_rng(0)).astype(float)
     speech = clean * (noisy @ clean / (clean @ clean))
     assert 20 * np.log10(speech.std() / (noisy - speech).std()) == pytest.approx(snr_db, abs=0.7)
 
@@ -105,10 +105,10 @@ def test_clatter_comes_in_bursts_and_steady_noise_does_not():
     assert np.median([spread_db(noises.steady_noise, seed) for seed in range(7)]) < 10
 
 
-def test_the_reel_holds_the_given_noise_and_babble_at_an_even_level():
+def test_the_noise_bank_holds_the_given_noise_and_babble_at_an_even_level():
     def scenes(recorded, speech):
-        reel = noises.background_reel(72, recorded, speech, np.random.default_rng(0))
-        return reel.reshape(12, -1).astype(np.float32)
+        noise_bank = noises.noise_bank(72, recorded, speech, np.random.default_rng(0))
+        return noise_bank.reshape(12, -1).astype(np.float32)
 
     def has_babble(scene):
         return band_db(scene, 2995, 3005) > band_db(scene, 0, 8000) - 6

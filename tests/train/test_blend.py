@@ -5,14 +5,13 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from edge_asr._model.tying import ANY
+from edge_asr._acoustics.densities import Smoother, log_densities, normalised
+from edge_asr._acoustics.transcript import Place
+from edge_asr._acoustics.tying import ANY, chains
 from edge_asr._train.blend import blend
-from edge_asr._train.densities import Smoother, log_densities, normalised
 from edge_asr._train.estimation import estimate
 from edge_asr._train.recipe import Recipe
 from edge_asr._train.statistics import Statistics
-from edge_asr._train.transcript import Place
-from edge_asr._train.units import chains
 from tests.support.toy import toy_model
 
 CODES = 8

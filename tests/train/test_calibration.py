@@ -5,7 +5,7 @@ import pytest
 from scipy.special import expit
 
 from edge_asr import CorpusError, Recognizer
-from edge_asr._model.settings import CONFIDENCE_FEATURES
+from edge_asr._acoustics.settings import CONFIDENCE_FEATURES
 from edge_asr._train.calibration import MeasuringDecoder, calibrate, fit_logistic
 from tests.support.toy import pack, say, toy_graph, toy_model
 

@@ -10,9 +10,9 @@ from tests.support.require import require_module
 torch = require_module("torch")
 
 from edge_asr import EdgeAsrError  # noqa: E402
-from edge_asr._model import load_model  # noqa: E402
-from edge_asr._model.network import network_input  # noqa: E402
-from edge_asr._model.quantizer import mel_frames  # noqa: E402
+from edge_asr._acoustics import load_model  # noqa: E402
+from edge_asr._acoustics.network import network_input  # noqa: E402
+from edge_asr._acoustics.quantizer import mel_frames  # noqa: E402
 from edge_asr._train.learned import training  # noqa: E402
 from edge_asr._train.workspace import Workspace  # noqa: E402
 from tests.train.speech import WORDS, misheard, speak, train, use_small_recipe  # noqa: E402
@@ -22,7 +22,12 @@ OPTIONS = {"quantizer": "learned", "epochs": 12, "augment": "voice", "context": 
 
 @pytest.fixture(scope="module", autouse=True)
 def small_run():
-    sizes = {"_ROWS": 4, "_CALIBRATION_ROWS": 12, "_CHECKPOINT_STEPS": 15, "_REPLAY_STEPS": 5}
+    sizes = {
+        "_BATCH_SIZE": 4,
+        "_CALIBRATION_EXAMPLES": 12,
+        "_CHECKPOINT_STEPS": 15,
+        "_REPLAY_STEPS": 5,
+    }
     with pytest.MonkeyPatch.context() as patch:
         use_small_recipe(patch)
         for name, size in sizes.items():

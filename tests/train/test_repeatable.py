@@ -9,7 +9,7 @@ from contextlib import suppress
 import pytest
 
 from edge_asr import EdgeAsrError, EdgeAsrWarning
-from edge_asr._model.archive import load_model, unpack_model
+from edge_asr._acoustics.archive import load_model, unpack_model
 from edge_asr._train import hmm
 from edge_asr._train.statistics import count_shard
 from edge_asr._train.workspace import Workspace

@@ -5,11 +5,10 @@ from itertools import product
 import numpy as np
 import pytest
 
-from edge_asr._model.tying import ANY, SILENCE
+from edge_asr._acoustics.transcript import Place
+from edge_asr._acoustics.tying import ANY, SILENCE, chains
 from edge_asr._train.splitting import split_states
 from edge_asr._train.statistics import Half, Statistics
-from edge_asr._train.transcript import Place
-from edge_asr._train.units import chains
 
 # Each neighbour's own sound: "m" and "n" are alike, and so are "s" and "z".
 NEIGHBOURS = {"m": 4, "n": 4, "s": 5, "z": 5}

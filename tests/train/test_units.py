@@ -5,9 +5,9 @@ import pytest
 
 import edge_asr
 from edge_asr import ModelError
-from edge_asr._model import load_model
-from edge_asr._model.tying import ANY, SILENCE
-from edge_asr._train.alignment import Aligner
+from edge_asr._acoustics import load_model
+from edge_asr._acoustics.alignment import Aligner
+from edge_asr._acoustics.tying import ANY, SILENCE
 from tests.train.speech import WORDS, misheard, speak, train, write_corpus, write_dictionary
 
 pytestmark = [

@@ -5,21 +5,20 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from edge_asr._model.network import STRIDE
-from edge_asr._model.quantizer import BANDS, HOP, WINDOW, mel_frames
+from edge_asr._acoustics.network import STRIDE
+from edge_asr._acoustics.quantizer import BANDS, DECIBEL_Q8, HOP, WINDOW, mel_frames
 from edge_asr._train.augmentation import Augmenter
 from edge_asr._train.learned.store import Labels, Stored
 from edge_asr._train.noises import Random, Wave, amplitude, loudness, sped_up, stretch
 
-ROW_FRAMES = 224
+EXAMPLE_FRAMES = 224
 
 _FRAME = STRIDE * HOP
 _LEAST_PAUSE = 5  # frames
 _MARGIN = 15  # frames of a recording's own silence kept beside a phrase
 _STOP_AT_PAUSE = 0.35
 _START_MID_PHRASE = 0.08
-_BACKGROUND_ONLY = 0.03
-_DECIBEL_Q8 = 85
+_NOISE_ONLY = 0.03
 
 
 def _phrases(labels: Labels) -> NDArray[np.intp]:
@@ -49,28 +48,28 @@ class Examples:
         self._augmenter = augmenter.gentler() if is_gentle else augmenter
         self._recoloured_share = 0.3 if is_gentle else 1.0
 
-    def batch(self, rows: int, rng: Random) -> tuple[NDArray[np.int16], NDArray[np.int64]]:
-        """Mel frames (rows, frames, bands), and the states of all frames in turn."""
-        mels, labels = zip(*(self._row(rng) for _ in range(rows)), strict=True)
+    def batch(self, size: int, rng: Random) -> tuple[NDArray[np.int16], NDArray[np.int64]]:
+        """Mel frames (examples, frames, bands), and the states of all frames in turn."""
+        mels, labels = zip(*(self._example(rng) for _ in range(size)), strict=True)
         return np.array(mels), np.concatenate(labels).astype(np.int64)
 
-    def _row(self, rng: Random) -> tuple[NDArray[np.int16], Labels]:
+    def _example(self, rng: Random) -> tuple[NDArray[np.int16], Labels]:
         speed = self._augmenter.pick_speed(rng)
         # Commands are often said more slowly than text is read.
         tempo = rng.uniform(0.7, 1.12) if rng.random() < 0.45 else 1.0
-        picks = (np.arange(STRIDE * ROW_FRAMES) * tempo + 0.5).astype(int)
+        picks = (np.arange(STRIDE * EXAMPLE_FRAMES) * tempo + 0.5).astype(int)
         samples = picks[-1] * HOP + WINDOW
-        if rng.random() < _BACKGROUND_ONLY:
+        if rng.random() < _NOISE_ONLY:
             wave, labels = (
-                stretch(self._augmenter.reel, samples, rng),
-                np.zeros(ROW_FRAMES, np.int16),
+                stretch(self._augmenter.noise_bank, samples, rng),
+                np.zeros(EXAMPLE_FRAMES, np.int16),
             )
         else:
             wave, labels = self._speech(int(samples * speed) // _FRAME + 3, rng)
             wave = sped_up(wave, speed)[:samples]
             middles = picks[1::STRIDE] * HOP + WINDOW / 2
             labels = labels[np.rint((middles * speed - HOP - WINDOW / 2) / _FRAME).astype(int)]
-        mel = mel_frames(self._augmenter.transmit(wave, rng))[picks]
+        mel = mel_frames(self._augmenter.augment(wave, rng))[picks]
         return _recoloured(mel, rng) if rng.random() < self._recoloured_share else mel, labels
 
     def _speech(self, frames: int, rng: Random) -> tuple[Wave, Labels]:
@@ -97,9 +96,9 @@ class Examples:
         return wave, labels
 
     def _span(self, first: int, last: int) -> slice:
-        """The samples that set the phrases' level, even if the row ends before they get loud."""
+        """The samples that set the phrases' level, even if the example ends before their peak."""
         start = self._phrases[first, 1]
-        return slice(start * _FRAME, min(self._phrases[last, 2], start + ROW_FRAMES) * _FRAME)
+        return slice(start * _FRAME, min(self._phrases[last, 2], start + EXAMPLE_FRAMES) * _FRAME)
 
 
 def _recoloured(mel: NDArray[np.int16], rng: Random) -> NDArray[np.int16]:
@@ -110,4 +109,4 @@ def _recoloured(mel: NDArray[np.int16], rng: Random) -> NDArray[np.int16]:
         decibels -= rng.uniform(1, 6) * np.maximum(0, rng.uniform(1, 6) - bands)
     if rng.random() < 0.15:
         decibels -= rng.uniform(1, 6) * np.maximum(0, bands - rng.uniform(30, 39))
-    return np.where(mel > 0, np.maximum(0, mel + (decibels * _DECIBEL_Q8).astype(np.int16)), mel)
+    return np.where(mel > 0, np.maximum(0, mel + (decibels * DECIBEL_Q8).astype(np.int16)), mel)

@@ -5,7 +5,7 @@ from typing import Any
 import torch
 from torch import Tensor, nn
 
-from edge_asr._train._loops import ffi, lib
+from edge_asr._acoustics._loops import ffi, lib
 
 _LOSS_ROWS = 256  # Their logits stay in the cache.
 

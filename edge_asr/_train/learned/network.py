@@ -4,7 +4,7 @@ import torch
 from torch import Tensor, nn
 from torch.nn import functional
 
-from edge_asr._model.network import STACKED, STRIDE, TAPS
+from edge_asr._acoustics.network import STACKED, STRIDE, TAPS
 from edge_asr._train.learned.fused import FusedBlock, FusedLoss
 
 CHANNELS, STREAMS, WIDTH, CODES = 128, 16, 2, 16
@@ -61,7 +61,7 @@ class Block(nn.Module):
 
 
 def stacked(inputs: Tensor) -> Tensor:
-    """(rows, mel frames, bands) to (rows, frames + DELAY, STACKED), padded as the device pads."""
+    """(batch, mel frames, bands) to (batch, frames + DELAY, STACKED), padded as on the device."""
     first, last = inputs[:, :1].expand(-1, 2, -1), inputs[:, -1:].expand(-1, STRIDE * DELAY, -1)
     pairs = torch.cat([first, inputs, last], dim=1).reshape(len(inputs), -1, STACKED // 2)
     return torch.cat([pairs[:, :-1], pairs[:, 1:]], dim=2).float() * INPUT_SCALE

@@ -7,8 +7,8 @@ import torch
 from numpy.typing import NDArray
 from torch import Tensor
 
-from edge_asr._model import network as packed
-from edge_asr._model.quantizer import Quantizer
+from edge_asr._acoustics import network as packed
+from edge_asr._acoustics.quantizer import Quantizer
 from edge_asr._train.learned.network import (
     INPUT_SCALE,
     STREAMS,

@@ -9,11 +9,11 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from edge_asr._files import write_atomically
-from edge_asr._model import Model
-from edge_asr._train.alignment import Aligner
-from edge_asr._train.shards import Problem, Recording, readable
-from edge_asr._train.transcript import Pronunciations
+from edge_asr._acoustics import Model
+from edge_asr._acoustics.alignment import Aligner
+from edge_asr._acoustics.transcript import Pronunciations
+from edge_asr._base.files import write_atomically
+from edge_asr._corpus.recordings import Problem, Recording, readable
 
 Labels = NDArray[np.int16]
 

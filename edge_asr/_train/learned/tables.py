@@ -8,11 +8,11 @@ import torch
 from numpy.typing import NDArray
 from torch import Tensor
 
-from edge_asr._model import Model
-from edge_asr._model.network import state_offsets
-from edge_asr._model.quantizer import Quantizer
-from edge_asr._model.settings import Settings
-from edge_asr._train.densities import stay_probabilities
+from edge_asr._acoustics import Model
+from edge_asr._acoustics.densities import stay_probabilities
+from edge_asr._acoustics.network import state_offsets
+from edge_asr._acoustics.quantizer import Quantizer
+from edge_asr._acoustics.settings import Settings
 from edge_asr._train.estimation import covering_states
 from edge_asr._train.learned.fused import FusedLoss
 from edge_asr._train.learned.network import CODES, STREAMS, WIDTH, Network
@@ -23,8 +23,8 @@ Batch = tuple[NDArray[np.uint8], NDArray[np.int64]]  # codes, and their frames' 
 
 _LOWEST_LEVEL = 15
 _TABLE_RATE = 0.004
-_BACKGROUND_FRAMES = 15_000
-_BACKGROUND_STATES = 256
+_GARBAGE_FRAMES = 15_000
+_GARBAGE_STATES = 256
 # Posteriors count each frame once, so costs are far smaller than with k-means codes.
 _SETTINGS = Settings(
     beam=50, grammar_weight=2.5, word_penalty=3, speech_penalty=3, restart_penalty=30
@@ -70,13 +70,13 @@ def fit_coarse_tables(
         return _on_grid(free, torch.minimum(log_steps.exp(), widest / _LOWEST_LEVEL + 1e-6)).numpy()
 
 
-def with_heard_background(model: Model, codes: NDArray[np.uint8]) -> Model:
+def with_heard_garbage_model(model: Model, codes: NDArray[np.uint8]) -> Model:
     """Choose the states that come nearest to the best of all on frames of speech."""
     scores = model.frame_scores(codes)
-    speech = scores[scores.argmax(axis=1) >= model.silence_states][:_BACKGROUND_FRAMES]
+    speech = scores[scores.argmax(axis=1) >= model.silence_states][:_GARBAGE_FRAMES]
     weights = np.ones(len(speech), np.float32)
-    chosen = covering_states(speech[:, model.silence_states :], weights, _BACKGROUND_STATES)
-    return replace(model, background=model.silence_states + np.array(chosen, np.int32))
+    chosen = covering_states(speech[:, model.silence_states :], weights, _GARBAGE_STATES)
+    return replace(model, garbage_states=model.silence_states + np.array(chosen, np.int32))
 
 
 def with_network(

@@ -1,5 +1,5 @@
 """The learned quantizer's course: a k-means model labels the frames, the network learns the labels
-from altered audio, and from time to time it labels the frames anew. The last steps polish it on
+from altered audio, and from time to time it labels the frames anew. The last steps fine-tune it on
 gentler alterations, since the strong ones also blur sounds such as S and SH together."""
 
 import logging
@@ -9,13 +9,14 @@ from dataclasses import replace
 import numpy as np
 import torch
 
+from edge_asr._acoustics import Model
+from edge_asr._acoustics.network import network_input
 from edge_asr._audio import SAMPLE_RATE
-from edge_asr._errors import CorpusError, EdgeAsrError
-from edge_asr._model import Model
-from edge_asr._model.network import network_input
-from edge_asr._progress import track
+from edge_asr._base.errors import CorpusError, EdgeAsrError
+from edge_asr._base.progress import track
+from edge_asr._corpus.recordings import Problem
 from edge_asr._train.hmm import Run, train_hmm
-from edge_asr._train.learned.examples import ROW_FRAMES, Examples
+from edge_asr._train.learned.examples import EXAMPLE_FRAMES, Examples
 from edge_asr._train.learned.network import Network
 from edge_asr._train.learned.optimizer import Optimizer
 from edge_asr._train.learned.rounding import rounded_quantizer
@@ -24,22 +25,21 @@ from edge_asr._train.learned.tables import (
     Batch,
     fit_coarse_tables,
     posterior_tables,
-    with_heard_background,
+    with_heard_garbage_model,
     with_network,
 )
 from edge_asr._train.recipe import Recipe
-from edge_asr._train.shards import Problem
 
 _SHARD_RECORDINGS = 256
 _LABELLING_RECORDINGS = 10_000  # enough for the k-means model
-_ROWS = 16
-_CALIBRATION_ROWS = 128
+_BATCH_SIZE = 16
+_CALIBRATION_EXAMPLES = 128
 _CHECKPOINT_STEPS = 500
 _MOST_TABLE_STEPS = 400
 _REPLAY_STEPS = 300
-_POLISHING_PART = 7
-_POLISHING_RATE = 0.375  # share of the rate
-_CODED_FROM = 0.6  # share of the steps before polishing
+_FINE_TUNING_PART = 7
+_FINE_TUNING_RATE = 0.375  # share of the rate
+_CODED_FROM = 0.6  # share of the steps before fine-tuning
 _RELABEL_AT = (0.06, 0.45)
 
 _log = logging.getLogger(__name__)
@@ -51,7 +51,7 @@ def train_learned(run: Run, recipe: Recipe, device: str) -> Model:
     try:
         trainer = Trainer(run, recipe, _device(device))
         seconds = sum(r.end - r.start for r in trainer.recordings) / SAMPLE_RATE
-        steps = max(10, round(recipe.epochs * seconds * 50 / (_ROWS * ROW_FRAMES)))
+        steps = max(10, round(recipe.epochs * seconds * 50 / (_BATCH_SIZE * EXAMPLE_FRAMES)))
         trainer.train(steps)
         return trainer.finished(min(steps // 10, _MOST_TABLE_STEPS))
     finally:
@@ -79,7 +79,7 @@ class Trainer:
         torch.manual_seed(recipe.seed)
         self.network = Network(len(self._hmm.scores)).to(device)
         self._optimizer = Optimizer(self.network)
-        self._step, self._is_polishing = 0, False
+        self._step, self._is_fine_tuning = 0, False
         self._use(run.workspace.once("labels-0", lambda: self._label(self._hmm)))
         if saved := run.workspace.load("network"):
             self._step, weights, momenta, adam, labels = saved
@@ -89,7 +89,7 @@ class Trainer:
             self._use(labels)
 
     def train(self, steps: int) -> None:
-        rough = steps - steps // _POLISHING_PART
+        rough = steps - steps // _FINE_TUNING_PART
         relabel_at = {int(share * rough) for share in _RELABEL_AT if share * rough >= 1000}
         losses = []
         for step in track(range(self._step, steps), "Training the network", steps - self._step):
@@ -99,9 +99,9 @@ class Trainer:
                 losses.append(self._learn(step, coded=step >= _CODED_FROM * rough))
                 self._optimizer.step(step, rough)
             else:
-                self._begin_polishing()
+                self._begin_fine_tuning()
                 losses.append(self._learn(step, coded=True))
-                self._optimizer.step(step - rough, steps - rough, _POLISHING_RATE)
+                self._optimizer.step(step - rough, steps - rough, _FINE_TUNING_RATE)
             self._step = step + 1
             if self._step % _CHECKPOINT_STEPS == 0 or self._step == steps:
                 optimizer = self._optimizer
@@ -111,36 +111,38 @@ class Trainer:
                 losses.clear()
 
     def model(self) -> Model:
-        inputs, _ = self._batch(_CALIBRATION_ROWS, 2**31)
+        inputs, _ = self._batch(_CALIBRATION_EXAMPLES, 2**31)
         quantizer = rounded_quantizer(self.network, inputs)
         return with_network(self._hmm, quantizer, posterior_tables(self.network), self._labels)
 
     def finished(self, table_steps: int) -> Model:
-        self._begin_polishing()
+        self._begin_fine_tuning()
         model = self.model()
 
-        def coded(rows: int, number: int) -> Batch:
+        def coded(size: int, number: int) -> Batch:
             rng = np.random.default_rng([self._seed, number, 1])
-            mels, states = self.examples.batch(rows, rng)
+            mels, states = self.examples.batch(size, rng)
             return np.concatenate([model.quantizer.quantize(mel)[1] for mel in mels]), states
 
         batches = (
-            coded(_ROWS, n) for n in track(range(table_steps), "Fitting tables", table_steps)
+            coded(_BATCH_SIZE, n) for n in track(range(table_steps), "Fitting tables", table_steps)
         )
         tables = fit_coarse_tables(posterior_tables(self.network), batches, table_steps)
         model = with_network(model, model.quantizer, tables, self._labels)
-        return with_heard_background(model, coded(_CALIBRATION_ROWS, table_steps)[0])
+        return with_heard_garbage_model(model, coded(_CALIBRATION_EXAMPLES, table_steps)[0])
 
-    def _begin_polishing(self) -> None:
-        if not self._is_polishing:
-            self._is_polishing = True
+    def _begin_fine_tuning(self) -> None:
+        if not self._is_fine_tuning:
+            self._is_fine_tuning = True
             pairs = zip(self.recordings, self._labels, strict=True)
             self._use([None if r.path in self._run.set_aside else path for r, path in pairs])
 
     def _learn(self, step: int, coded: bool) -> float:
-        # Making a row costs nearly as much as learning from it, so each serves twice, far apart.
-        self._waiting[step] = fresh = self._batch(_ROWS // 2, step + _REPLAY_STEPS)
-        replayed = self._waiting.pop(step - _REPLAY_STEPS, None) or self._batch(_ROWS // 2, step)
+        # An example costs nearly as much to make as to learn from, so each serves twice, far apart.
+        self._waiting[step] = fresh = self._batch(_BATCH_SIZE // 2, step + _REPLAY_STEPS)
+        replayed = self._waiting.pop(step - _REPLAY_STEPS, None) or self._batch(
+            _BATCH_SIZE // 2, step
+        )
         inputs, states = map(torch.cat, zip(fresh, replayed, strict=True))
         torch.manual_seed(self._seed + step)
         self.network.train()
@@ -148,8 +150,8 @@ class Trainer:
         loss.backward()
         return loss.item()
 
-    def _batch(self, rows: int, number: int) -> tuple[torch.Tensor, torch.Tensor]:
-        mels, states = self.examples.batch(rows, np.random.default_rng([self._seed, number]))
+    def _batch(self, size: int, number: int) -> tuple[torch.Tensor, torch.Tensor]:
+        mels, states = self.examples.batch(size, np.random.default_rng([self._seed, number]))
         inputs = torch.from_numpy(network_input(mels))
         return inputs.to(self._device), torch.from_numpy(states).to(self._device)
 
@@ -158,7 +160,7 @@ class Trainer:
             raise CorpusError("no recording fits its transcript")
         self._labels = labels
         self._waiting: dict[int, tuple[torch.Tensor, torch.Tensor]] = {}
-        self.examples = Examples(self.recordings, labels, self._run.augmenter, self._is_polishing)
+        self.examples = Examples(self.recordings, labels, self._run.augmenter, self._is_fine_tuning)
 
     def _store_audio(self) -> list[Stored]:
         run = self._run

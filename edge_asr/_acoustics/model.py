@@ -1,0 +1,47 @@
+"""The acoustic model as the host holds it."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from edge_asr._acoustics.quantizer import Quantizer
+from edge_asr._acoustics.settings import Settings
+from edge_asr._acoustics.tying import Tying
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    """A frame's score in a state is the sum over streams of `scores[state, stream, code]`.
+
+    The first `silence_states` states are kinds of non-speech. Graphs name only state 0, which
+    scores as the best of them.
+    """
+
+    quantizer: Quantizer
+    tying: Tying
+    scores: NDArray[np.float32]  # nats, higher is better; log probabilities with k-means codes
+    stay: NDArray[np.float32]  # each state's self-loop probability
+    occupancy: NDArray[np.float32]  # each state's frames in training
+    garbage_states: NDArray[np.int32]  # the garbage model, which fits any speech; best first
+    silence_states: int = 1
+    settings: Settings = field(default_factory=Settings)
+    pronunciations: dict[str, list[list[str]]] = field(default_factory=dict)  # from its own --dict
+    about: dict[str, Any] = field(default_factory=dict)  # how it was trained, for `inspect`
+    rescorer: dict[str, NDArray[Any]] = field(
+        default_factory=dict
+    )  # see _recognize/rescore/kinds.py
+
+    @property
+    def table_bits(self) -> int:
+        """The precision of its tables in a blob. A learned model is trained through tables of
+        4 bits, so more would gain nothing."""
+        return 4 if self.quantizer.kind == "learned" else 8
+
+    def frame_scores(self, codes: NDArray[np.uint8]) -> NDArray[np.float32]:
+        """Score every state on every frame: (frames, states)."""
+        by_stream = (self.scores[:, k, codes[:, k]] for k in range(codes.shape[1]))
+        scores = np.ascontiguousarray(np.transpose(sum(by_stream)))
+        scores[:, 0] = scores[:, : self.silence_states].max(axis=1)
+        return scores

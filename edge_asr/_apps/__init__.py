@@ -1,0 +1,1 @@
+"""Programs built on the recognizer: the Wyoming server and the recorder."""

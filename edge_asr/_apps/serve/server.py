@@ -1,0 +1,80 @@
+"""A Wyoming speech-to-text server: its sockets and its limit on clients."""
+
+import asyncio
+import os
+from collections.abc import AsyncIterator, Callable
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import asynccontextmanager
+from pathlib import Path
+from urllib.parse import urlsplit
+
+from edge_asr._apps.serve.conversation import Conversation, describe
+from edge_asr._audio import Samples
+from edge_asr._base.errors import EdgeAsrError
+from edge_asr._recognize.recognizer import Recognizer
+
+MAX_CLIENTS = 64
+
+
+@asynccontextmanager
+async def serving(
+    recognizer: Recognizer, uri: str, *, name: str, language: str
+) -> AsyncIterator[str]:
+    """Serve until the block ends. Gives the URI in use, with the port chosen for port 0."""
+    info = describe(name, language)
+    clients: set[asyncio.Task[None]] = set()
+    # An utterance decodes far faster than it is spoken, so one recognizer serves all in turn.
+    decoder = ThreadPoolExecutor(1)
+
+    async def transcribe(samples: Samples) -> str:
+        return (await asyncio.wrap_future(decoder.submit(recognizer.recognize, samples))).text
+
+    def accept(reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
+        conversation = Conversation(reader, writer, info, transcribe)
+        if len(clients) >= MAX_CLIENTS:
+            work = conversation.refuse(f"the limit of {MAX_CLIENTS} clients is reached")
+        else:
+            work = conversation.run()
+        task = asyncio.create_task(work)
+        clients.add(task)
+        task.add_done_callback(clients.discard)
+        task.add_done_callback(lambda _: writer.transport.abort())
+
+    server = await _bind(uri, accept)
+    address = server.sockets[0].getsockname()
+    try:
+        yield _format_uri(address)
+    finally:
+        server.close()
+        for task in clients:
+            task.cancel()
+        await asyncio.gather(*clients, return_exceptions=True)
+        decoder.shutdown(cancel_futures=True)
+        if isinstance(address, str):
+            Path(address).unlink(missing_ok=True)
+
+
+async def _bind(
+    uri: str, accept: Callable[[asyncio.StreamReader, asyncio.StreamWriter], None]
+) -> asyncio.Server:
+    try:
+        parts = urlsplit(uri)
+        if parts.scheme == "tcp" and parts.hostname and parts.port is not None:
+            return await asyncio.start_server(accept, parts.hostname, parts.port)
+        if parts.scheme == "unix" and (path := parts.netloc + parts.path):
+            return await asyncio.start_unix_server(accept, path)
+    except ValueError as error:
+        raise EdgeAsrError(f"{uri}: {error}") from error
+    except OSError as error:
+        cause = (
+            os.strerror(error.errno) if error.errno and error.errno > 0 else error.strerror or error
+        )
+        raise EdgeAsrError(f"{uri}: cannot listen: {cause}") from error
+    raise EdgeAsrError(f"{uri}: expected tcp://HOST:PORT or unix://PATH")
+
+
+def _format_uri(address: str | tuple[str, int]) -> str:
+    if isinstance(address, str):
+        return f"unix://{address}"
+    host, port = address[:2]
+    return f"tcp://[{host}]:{port}" if ":" in host else f"tcp://{host}:{port}"

@@ -1,0 +1,51 @@
+"""Reading a blob on the host."""
+
+import json
+from typing import Any
+
+from edge_asr._acoustics.quantizer import KINDS
+from edge_asr._compile.blob.container import LIMITS, Limits, format_version, split_sections
+from edge_asr._compile.blob.graph_words import count_graph, read_graph_words
+from edge_asr._compile.blob.labels import read_labels, read_names
+from edge_asr._compile.blob.search_graph import SearchGraph
+from edge_asr._runtime.decoder import arena_size
+
+
+def describe_blob(blob: bytes) -> dict[str, Any]:
+    arena_bytes = arena_size(blob)
+    sections = split_sections(blob)
+    limits = Limits(*LIMITS.unpack_from(sections["SETS"]))
+    nodes, arcs = count_graph(sections["GRPH"])
+    return {
+        "format": format_version(blob),
+        "blob_bytes": len(blob),
+        "arena_bytes": arena_bytes,
+        "sections": {name: len(section) for name, section in sections.items()},
+        "quantizer": KINDS[sections["QUAN"][0]],
+        "rows": limits.senones,
+        "table_bits": limits.table_bits,
+        "nodes": nodes,
+        "arcs": arcs,
+        "max_tokens": limits.max_tokens,
+        "max_history": limits.max_history,
+        "intents": read_names(sections, "INTS"),
+        "slots": read_names(sections, "SLOT"),
+        **_read_notes(sections.get("NOTE", b"")),
+    }
+
+
+def _read_notes(section: bytes) -> dict[str, float]:
+    """The runtime needs none of these, so a blob may lack them."""
+    defaults = {"grammar_weight": 1.0, "word_penalty": 0.0}
+    try:
+        notes = json.loads(section)
+        return {name: float(notes[name]) for name in defaults}
+    except (ValueError, LookupError, TypeError, OverflowError, RecursionError):
+        return defaults
+
+
+def unpack_graph(blob: bytes) -> SearchGraph:
+    """The graph, with the blob's senones for states."""
+    arena_size(blob)
+    sections = split_sections(blob)
+    return read_graph_words(sections["GRPH"], read_labels(sections), read_names(sections, "INTS"))

@@ -1,0 +1,39 @@
+"""The state-level graph that the blob stores and the C search walks."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from edge_asr._language.tags import Tag
+
+NON_EMITTING = -1
+
+
+class Label(NamedTuple):
+    """What a token notes on crossing an arc: the tags in order, then the end of the word.
+
+    With no word it marks the end of a pause, so that the next word's start is known.
+    """
+
+    tags: tuple[Tag, ...] = ()
+    word: str | None = None
+
+
+class Edge(NamedTuple):
+    target: int
+    cost: float = 0.0  # nats from the grammar and word penalty; a state's own are in the model
+    label: Label | None = None
+
+
+@dataclass
+class SearchGraph:
+    """Node 0 is the non-emitting state where an utterance starts. Epsilon arcs form no cycle.
+
+    An emitting node takes a frame or more: its self-loop is implied. A pause is a node of state 0.
+    Only pauses are final. The decoder supplies the silence before node 0 itself.
+    """
+
+    states: list[int]  # by node: its model state, or NON_EMITTING
+    edges: list[list[Edge]]  # by source node
+    finals: dict[int, Edge]  # node to the cost and label of ending there; `target` is unused
+    intents: list[str]
+    after_wake: int | None = None  # the pause between the wake phrase and the command

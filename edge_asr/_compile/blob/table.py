@@ -1,0 +1,71 @@
+"""Score tables, cut to the senones in use and compressed to 8 or 4 bits."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from edge_asr._acoustics import Model
+from edge_asr._runtime.decoder import UNITS_PER_NAT
+
+_SENONE_GROUP = 8  # senones that fill a word at 4 bits
+_MOST_DENSE_SENONES = 1024  # Past this it is cheaper to score only the senones that tokens ask for.
+_SCALE_UNITS = 256 * UNITS_PER_NAT
+# Together these keep a senone's cost within 16 bits.
+_WIDEST_STREAM_NATS = 120
+_HIGHEST_BIAS = 2000 * UNITS_PER_NAT
+
+
+class Senones(NamedTuple):
+    states: list[int]  # by senone
+    dense: int  # how many are scored on every frame
+
+
+class Table(NamedTuple):
+    entries: NDArray[np.uint8]  # (senones, streams, codes)
+    biases: NDArray[np.uint16]
+    scales: NDArray[np.uint16]
+    offset: int  # taken off every bias
+
+
+def choose_senones(model: Model, used: Iterable[int], garbage_states: int) -> Senones:
+    """Silence, then the garbage model, then the rest of what the graph uses."""
+    standing = dict.fromkeys(
+        [*range(model.silence_states), *model.garbage_states[:garbage_states].tolist()]
+    )
+    states = [*standing, *sorted(set(used).difference(standing))]
+    dense = len(states) if len(states) <= _MOST_DENSE_SENONES else len(standing)
+    # A copy of a senone changes no score, so copies fill the last group.
+    states += states[-1:] * (-len(states) % _SENONE_GROUP)
+    return Senones(states, dense + -dense % _SENONE_GROUP)
+
+
+def compress(model: Model, states: list[int], bits: int) -> Table:
+    costs = -model.scores[states].astype(np.float32)
+    floors = costs.min(axis=2, keepdims=True)
+    costs = np.minimum(costs - floors, _WIDEST_STREAM_NATS)
+    levels = 2**bits - 1
+    scales = np.ceil(costs.max(axis=(1, 2)) / levels * _SCALE_UNITS).clip(min=1)
+    entries = np.rint(costs / (scales[:, None, None] / _SCALE_UNITS))
+    biases = np.rint(floors.sum(axis=(1, 2)) * UNITS_PER_NAT).astype(np.int64)
+    offset = int(biases.min())
+    return Table(
+        entries.astype(np.uint8),
+        (biases - offset).clip(max=_HIGHEST_BIAS).astype(np.uint16),
+        scales.astype(np.uint16),
+        offset,
+    )
+
+
+def pack_entries(table: Table, bits: int) -> bytes:
+    lines = table.entries.transpose(1, 2, 0)
+    return (lines if bits == 8 else lines[..., ::2] | lines[..., 1::2] << 4).tobytes()
+
+
+def transition_costs(model: Model, states: list[int]) -> NDArray[np.uint8]:
+    """To stay and to leave, by senone. A pause is free, as is the silence around a sentence."""
+    stay = model.stay[states].astype(np.float64).clip(1e-9, 1 - 1e-9)
+    costs = np.rint(-np.log([stay, 1 - stay]).T * UNITS_PER_NAT).clip(max=255)
+    costs[0] = 0
+    return np.ascontiguousarray(costs, np.uint8)

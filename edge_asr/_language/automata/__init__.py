@@ -1,0 +1,1 @@
+"""From parsed rules to a minimal weighted acceptor of words and tags."""

@@ -1,0 +1,1 @@
+"""N-gram language models: estimating them, and turning them into word graphs."""

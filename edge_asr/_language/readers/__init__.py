@@ -1,0 +1,1 @@
+"""The formats of grammars and language models, a file for each."""

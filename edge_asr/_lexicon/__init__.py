@@ -1,6 +1,0 @@
-"""From written words to phones."""
-
-from edge_asr._lexicon.dictionary_file import read_dictionary
-from edge_asr._lexicon.lexicon import Lexicon
-
-__all__ = ["Lexicon", "read_dictionary"]

@@ -1,1 +1,0 @@
-"""Live input: the microphone and the Wyoming server."""

@@ -1,0 +1,1 @@
+"""The recognizer, ensembles of blobs, and second passes."""

@@ -1,0 +1,55 @@
+"""From what a user names, a blob or a grammar, to the bytes of a blob."""
+
+import os
+
+from edge_asr._base.errors import EdgeAsrError, ModelError
+from edge_asr._base.files import StrPath
+from edge_asr._runtime.decoder import arena_size
+
+BlobBytes = bytes | bytearray | memoryview
+BlobSource = StrPath | BlobBytes
+_SIGNATURE = b"EASR"
+
+
+def load_blob(
+    source: BlobSource,
+    *,
+    model: StrPath | None = None,
+    dictionary: StrPath | None = None,
+    wake: str | None = None,
+) -> bytes:
+    """The options are for a grammar; a blob has them built in."""
+    if isinstance(source, BlobBytes):
+        name, blob = "the bytes", bytes(source)
+    elif isinstance(source, str | os.PathLike):
+        name = os.fspath(source)
+        if (found := _read_if_blob(name)) is None:
+            from edge_asr._compile import compile
+
+            return compile(source, model=model, dictionary=dictionary, wake=wake)
+        blob = found
+    else:
+        raise TypeError(f"expected a path or the bytes of a blob, not {type(source).__name__}")
+    try:
+        arena_size(blob)
+    except ModelError as error:
+        raise ModelError(f"{name}: {error}") from None
+    if (model, dictionary, wake) != (None, None, None):
+        raise EdgeAsrError(
+            f"{name}: a blob has its model, dictionary and wake phrase built in; "
+            "to change them, give the grammar"
+        )
+    return blob
+
+
+def _read_if_blob(path: str) -> bytes | None:
+    try:
+        with open(path, "rb") as file:
+            start = file.read(8)
+            if start.startswith(b"PK\3\4"):
+                raise ModelError(f"{path}: this looks like a model; give a blob or a grammar")
+            # A phrase may begin with the same letters, but not go on with the zeros of a version.
+            is_blob = (start.startswith(_SIGNATURE) and 0 in start) or path.endswith(".easr")
+            return start + file.read() if is_blob else None
+    except OSError as error:
+        raise EdgeAsrError(f"{path}: {error.strerror}") from error

@@ -1,6 +1,0 @@
-"""Second passes on the host, which reorder the n-best list of the C decoder."""
-
-from edge_asr._rescore.decoder import RescoringDecoder
-from edge_asr._rescore.second_pass import load_rescoring_model
-
-__all__ = ["RescoringDecoder", "load_rescoring_model"]

@@ -1,0 +1,1 @@
+"""The C decoder as Python sees it, and its results."""

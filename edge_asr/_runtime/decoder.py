@@ -1,0 +1,158 @@
+"""One C decoder and its arena. Nothing here is safe for two threads at once."""
+
+import itertools
+from collections.abc import Callable, Collection, Iterator
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from edge_asr._base.errors import ModelError
+from edge_asr._native import ffi, lib
+from edge_asr._runtime.result import Result, Word
+
+UNITS_PER_NAT = 16  # The runtime keeps costs as integers, in 1/16 nat.
+_REASONS = {
+    lib.EASR_NO_SPEECH: "no_speech",
+    lib.EASR_LOW_CONFIDENCE: "low_confidence",
+    lib.EASR_INCOMPLETE: "incomplete",
+    lib.EASR_TOO_LONG: "too_long",
+}
+
+
+def _string(pointer: Any) -> str:
+    return str(ffi.string(pointer), "utf-8", "replace")
+
+
+def _checked(status: int) -> int:
+    if status < 0:
+        raise ModelError(_string(lib.easr_error_text(status)))
+    return status
+
+
+def _until_null(get: Callable[[int], Any]) -> Iterator[Any]:
+    return itertools.takewhile(bool, map(get, itertools.count()))
+
+
+def _written(write: Callable[..., int], *arguments: Any) -> str | None:
+    length = write(*arguments, ffi.NULL, 0)
+    if length < 0:
+        return None
+    text = ffi.new("char[]", length + 1)
+    write(*arguments, text, length + 1)
+    return _string(text)
+
+
+def arena_size(blob: bytes, nbest: int = 1) -> int:
+    """Raises ModelError unless the runtime accepts the blob."""
+    return _checked(lib.easr_arena_size(ffi.from_buffer(blob), len(blob), nbest))
+
+
+class Decoder:
+    def __init__(self, blob: bytes, nbest: int = 1) -> None:
+        size = arena_size(blob, nbest)
+        self._blob = ffi.from_buffer(blob)
+        self._arena = ffi.new("uint64_t[]", size // 8)
+        handle = ffi.new("easr_decoder **")
+        _checked(lib.easr_init(handle, self._arena, size, self._blob, len(blob), nbest))
+        self.handle = handle[0]
+        self.intents = self._names(lib.easr_intent_name)
+        self._slots = self._names(lib.easr_slot_name)
+
+    def set(self, option: int, value: int) -> None:
+        _checked(lib.easr_set(self.handle, option, value))
+
+    def count(self, counter: int) -> int:
+        return int(lib.easr_count(self.handle, counter))
+
+    def activate(self, intents: Collection[str] | None) -> None:
+        lib.easr_activate(self.handle, lib.EASR_ALL_INTENTS, intents is None)
+        for number, name in enumerate(self.intents):
+            if intents is not None and name in intents:
+                lib.easr_activate(self.handle, number, True)
+
+    def reset(self) -> None:
+        lib.easr_reset(self.handle)
+
+    def feed(self, samples: NDArray[np.int16]) -> list[Result]:
+        buffer = ffi.from_buffer("int16_t[]", np.ascontiguousarray(samples, np.int16))
+        place, left = ffi.new("int16_t **", buffer), ffi.new("size_t *", len(buffer))
+        return self._read_while(lambda: lib.easr_feed(self.handle, place, left))
+
+    def feed_codes(self, codes: NDArray[np.uint8]) -> list[Result]:
+        """For tests and tuning: what the blob's own quantizer gave, (frames, streams)."""
+        buffer = ffi.from_buffer("uint8_t[]", np.ascontiguousarray(codes, np.uint8))
+        place, left = ffi.new("uint8_t **", buffer), ffi.new("size_t *", len(buffer))
+        return self._read_while(lambda: lib.easr_probe_feed_codes(self.handle, place, left))
+
+    def finish(self) -> list[Result]:
+        return self._read_while(lambda: lib.easr_finish(self.handle))
+
+    def finish_single(self) -> Result:
+        """For EASR_SINGLE_UTTERANCE."""
+        (result,) = self.finish()
+        return result
+
+    def partial(self) -> Result | None:
+        result = lib.easr_get_partial(self.handle)
+        return self._read_sentence(result) if result else None
+
+    def any_speech_score(self) -> float:
+        """The log likelihood so far that results' scores are relative to."""
+        return -int(lib.easr_probe_any_speech_cost(self.handle)) / UNITS_PER_NAT
+
+    def frames(self) -> int:
+        return int(lib.easr_probe_frames(self.handle))
+
+    def _names(self, name_of: Callable[[Any, int], Any]) -> tuple[str, ...]:
+        return tuple(map(_string, _until_null(lambda number: name_of(self.handle, number))))
+
+    def _read_while(self, is_ready: Callable[[], int]) -> list[Result]:
+        results = []
+        while _checked(is_ready()):
+            results.append(self._read_result())
+        return results
+
+    def _read_result(self) -> Result:
+        ranked = list(_until_null(lambda rank: lib.easr_get_result(self.handle, rank)))
+        best, *others = map(self._read_sentence, ranked)
+        likelihood = (best.score + self.any_speech_score()) / max(self.frames(), 1)
+        best = replace(best, alternatives=tuple(others), _likelihood=likelihood)
+        if best.accepted:
+            return best
+        emptied: dict[str, Any] = {"text": "", "intent": None, "slots": {}, "words": ()}
+        return replace(best, **emptied, _unrejected=best)
+
+    def _read_sentence(self, result: Any) -> Result:
+        """In full, even if it was rejected."""
+        reason = _REASONS.get(lib.easr_result_reason(result))
+        intent = lib.easr_result_intent(result)
+        words = tuple(self._read_words(result))
+        text = " ".join(word.text for word in words)
+        return Result(
+            accepted=reason is None,
+            text=text,
+            intent=self.intents[intent] if intent >= 0 else None,
+            slots=dict(self._read_slots(result)),
+            confidence=lib.easr_result_confidence(result) / lib.EASR_CERTAIN,
+            start=lib.easr_result_start_ms(result) / 1000,
+            end=lib.easr_result_end_ms(result) / 1000,
+            words=words,
+            reason=reason,
+            candidate=None if reason is None else text,
+            score=lib.easr_result_score(result) / UNITS_PER_NAT,
+        )
+
+    def _read_words(self, result: Any) -> Iterator[Word]:
+        ms, confidence = ffi.new("int64_t[2]"), ffi.new("int *")
+        for text in _until_null(lambda i: lib.easr_result_word(result, i, ms, ms + 1, confidence)):
+            yield Word(_string(text), ms[0] / 1000, ms[1] / 1000, confidence[0] / lib.EASR_CERTAIN)
+
+    def _read_slots(self, result: Any) -> Iterator[tuple[str, str | int]]:
+        number = ffi.new("int32_t *")
+        for slot, name in enumerate(self._slots):
+            if lib.easr_result_slot_number(result, slot, number) == lib.EASR_OK:
+                yield name, number[0]
+            elif (text := _written(lib.easr_result_slot_text, result, slot)) is not None:
+                yield name, text

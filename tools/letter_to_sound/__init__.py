@@ -1,1 +1,0 @@
-"""Estimating the letter-to-sound model."""

@@ -1,0 +1,1 @@
+"""How everything that is bundled was made."""

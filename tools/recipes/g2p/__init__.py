@@ -1,0 +1,1 @@
+"""Estimating the G2P model."""
