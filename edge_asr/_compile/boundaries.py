@@ -10,7 +10,7 @@ from edge_asr._language.tags import Tag, TagKind
 Tags = tuple[Tag, ...]
 
 GATES = (TagKind.INTENT, TagKind.GUARD)
-# These mean the same on either side of a word, so they can share its record in the history.
+# These mean the same on either side of a word, so they can share its backpointer.
 _MOVABLE = (*GATES, TagKind.FIXED, TagKind.ADD, TagKind.SCALE, TagKind.NEGATE)
 
 

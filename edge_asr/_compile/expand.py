@@ -1,4 +1,4 @@
-"""From a word graph to a search graph: pronunciations, contexts across words, and pauses."""
+"""From a word graph to a search graph: pronunciations, cross-word triphones, and pauses."""
 
 from collections.abc import Mapping
 from functools import cache

@@ -47,7 +47,7 @@ class Nodes:
         return len(self.states) - 1
 
     def chain(self, states: Sequence[int], links: Links) -> Links:
-        """The way into `states` in a row and then `links`, bearing the least cost of those."""
+        """The way into `states` in a row and then `links`, with their least cost pushed onto it."""
         if not links:
             return ()
         least = min(cost for _, cost, _ in links)

@@ -1,4 +1,4 @@
-"""Choosing how many tokens and words of history the search may hold."""
+"""Choosing how many tokens and backpointers (`max_history`) the search may hold."""
 
 from bisect import bisect_right
 from math import isqrt

@@ -8,7 +8,7 @@ from edge_asr._language.tags import Tag
 
 class Arc(NamedTuple):
     target: int
-    label: str | Tag | None  # a word as the user spelled it, a tag, or None for a back-off
+    label: str | Tag | None  # a word as the user spelled it, a tag, or None (epsilon: a back-off)
     cost: float = 0.0  # nats
 
 

@@ -63,7 +63,7 @@ class EnsembleDecoder:
             for number, decoder in enumerate(self._decoders):
                 self._held += [(number, result) for result in decoder.feed(piece)]
             if self._samples % _STEP == 0:
-                self._baselines.append([decoder.any_speech_score() for decoder in self._decoders])
+                self._baselines.append([decoder.garbage_score() for decoder in self._decoders])
                 results += self._release(wait=True)
         return results
 

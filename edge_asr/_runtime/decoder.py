@@ -98,8 +98,8 @@ class Decoder:
         result = lib.easr_get_partial(self.handle)
         return self._read_sentence(result) if result else None
 
-    def any_speech_score(self) -> float:
-        """The log likelihood so far that results' scores are relative to."""
+    def garbage_score(self) -> float:
+        """The garbage model's log likelihood so far, which results' scores are relative to."""
         return -int(lib.easr_probe_any_speech_cost(self.handle)) / UNITS_PER_NAT
 
     def frames(self) -> int:
@@ -117,7 +117,7 @@ class Decoder:
     def _read_result(self) -> Result:
         ranked = list(_until_null(lambda rank: lib.easr_get_result(self.handle, rank)))
         best, *others = map(self._read_sentence, ranked)
-        likelihood = (best.score + self.any_speech_score()) / max(self.frames(), 1)
+        likelihood = (best.score + self.garbage_score()) / max(self.frames(), 1)
         best = replace(best, alternatives=tuple(others), _likelihood=likelihood)
         if best.accepted:
             return best

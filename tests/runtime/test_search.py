@@ -54,7 +54,7 @@ def forced(blob, codes, nbest=1, simd=True):
     decoder.set(lib.EASR_THRESHOLD, 0)
     decoder.set(lib.EASR_SIMD, simd)
     decoder.feed_codes(codes)
-    base = decoder.any_speech_score()
+    base = decoder.garbage_score()
     counters = [decoder.count(counter) for counter in range(lib.EASR_SCORE_CHECKSUM + 1)]
     best = decoder.finish_single()
     return [(r.text, -r.score - base) for r in (best, *best.alternatives)], counters

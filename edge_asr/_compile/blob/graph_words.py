@@ -17,7 +17,7 @@ _COST_ZERO = 2**15
 
 
 def _epsilon_levels(graph: SearchGraph) -> dict[int, int]:
-    """The longest run of non-emitting states that leads to each non-emitting state."""
+    """For each non-emitting state, the longest chain of epsilon arcs that leads to it."""
     onward = {
         node: [
             edge.target for edge in graph.edges[node] if graph.states[edge.target] == NON_EMITTING

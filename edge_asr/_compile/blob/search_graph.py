@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from edge_asr._language.tags import Tag
 
-NON_EMITTING = -1
+NON_EMITTING = -1  # the state of a node that takes no frame; epsilon arcs join such nodes
 
 
 class Label(NamedTuple):

@@ -1,4 +1,7 @@
-"""Score tables, cut to the senones in use and compressed to 8 or 4 bits."""
+"""Senone score tables, cut to the senones in use and compressed to 8 or 4 bits.
+
+A senone is a tied HMM state. The blob format and `inspect` call its table a row.
+"""
 
 from collections.abc import Iterable
 from typing import NamedTuple
@@ -18,7 +21,7 @@ _HIGHEST_BIAS = 2000 * UNITS_PER_NAT
 
 
 class Senones(NamedTuple):
-    states: list[int]  # by senone
+    states: list[int]  # the model's state for each senone of the blob
     dense: int  # how many are scored on every frame
 
 
@@ -64,7 +67,7 @@ def pack_entries(table: Table, bits: int) -> bytes:
 
 
 def transition_costs(model: Model, states: list[int]) -> NDArray[np.uint8]:
-    """To stay and to leave, by senone. A pause is free, as is the silence around a sentence."""
+    """Self-loop and exit, by senone. A pause is free, as is the silence around a sentence."""
     stay = model.stay[states].astype(np.float64).clip(1e-9, 1 - 1e-9)
     costs = np.rint(-np.log([stay, 1 - stay]).T * UNITS_PER_NAT).clip(max=255)
     costs[0] = 0

@@ -1,4 +1,4 @@
-"""Weighted acceptors, and their determinisation and minimisation."""
+"""Weighted finite-state acceptors (WFSAs): epsilon removal, determinisation and minimisation."""
 
 import math
 from collections import Counter, defaultdict
@@ -11,7 +11,7 @@ COSTS_PER_NAT = 1000  # Costs are integers here, so that equal states compare eq
 MAX_STEPS = 2_000_000
 _STEPS_PER_STATE = 4
 
-Edge = tuple[Hashable, int, int]  # label (None reads nothing), target, cost
+Edge = tuple[Hashable, int, int]  # label (None for epsilon), target, cost
 
 
 class Budget:
@@ -64,10 +64,10 @@ def reachable(starts: Iterable[int], neighbours: list[list[int]]) -> set[int]:
 
 
 def determinise(source: Automaton, budget: Budget, max_weightings: int = 8) -> Automaton:
-    """Subset construction; each member of a subset carries the cost that it still owes.
+    """Subset construction; each member of a subset carries its residual cost.
 
     Two loops that weigh the same words differently would drift apart for ever. So once a set of
-    states has had `max_weightings` patterns of debt, a label gets one arc for each cost.
+    states has had `max_weightings` patterns of residuals, a label gets one arc for each cost.
     """
     result = Automaton()
     subsets = [{0: 0}]
@@ -76,17 +76,17 @@ def determinise(source: Automaton, budget: Budget, max_weightings: int = 8) -> A
 
     def connect(state: int, label: Hashable, costs: dict[int, int]) -> None:
         least = min(costs.values())
-        owed = {member: cost - least for member, cost in costs.items()} if least else costs
-        key = frozenset(owed.items())
+        residuals = {member: cost - least for member, cost in costs.items()} if least else costs
+        key = frozenset(residuals.items())
         if key not in numbers:
-            if any(owed.values()):
-                weightings[members := frozenset(owed)] += 1
+            if any(residuals.values()):
+                weightings[members := frozenset(residuals)] += 1
                 if weightings[members] > max_weightings:
                     for level in sorted(set(costs.values())):
                         connect(state, label, {m: c for m, c in costs.items() if c == level})
                     return
             numbers[key] = result.add_state()
-            subsets.append(owed)
+            subsets.append(residuals)
         result.add(state, label, numbers[key], least)
 
     for state, subset in enumerate(subsets):
@@ -95,12 +95,12 @@ def determinise(source: Automaton, budget: Budget, max_weightings: int = 8) -> A
         waiting = list(subset)
         steps = _STEPS_PER_STATE
         for member in waiting:
-            owed = closure[member]
+            residual = closure[member]
             steps += len(source.edges[member])
             for label, target, cost in source.edges[member]:
                 costs = closure if label is None else moves[label]
-                if owed + cost < costs.get(target, math.inf):
-                    costs[target] = owed + cost
+                if residual + cost < costs.get(target, math.inf):
+                    costs[target] = residual + cost
                     if label is None:
                         waiting.append(target)
         budget.spend(steps)

@@ -15,7 +15,7 @@ from edge_asr._language.lexicon.phones import PHONES, Pronunciation
 DICTIONARY_PATH = Path(__file__).parent / "data" / "dictionary.gz"
 _FIRST_PHONE = ord("A")
 
-# Model-written readings that commands need and the CMU dictionary lacks. They follow its own.
+# Model-written pronunciations that commands need and the CMU dictionary lacks. Its own come first.
 _ADDITIONS = {
     "aux": "AO K S|AA K S",
     "eta": "IY T IY EY|EY T AH",

@@ -1,4 +1,7 @@
-"""Guessing phones from spelling with an n-gram over graphones: letters paired with their phones."""
+"""Grapheme-to-phoneme conversion (G2P, or letter to sound) for words that no dictionary has.
+
+The model is a joint-sequence n-gram over graphones: letters paired with their phones.
+"""
 
 import io
 import lzma
@@ -76,7 +79,7 @@ class G2pModel:
             start = level.stop
 
     def guess(self, letters: str) -> list[Pronunciation]:
-        """The likeliest one or two readings of a-z and apostrophes; none if all lack a vowel."""
+        """The best one or two pronunciations of a-z and apostrophes; none if all lack a vowel."""
         states = np.searchsorted(self._keys, [BOUNDARY])
         costs = np.zeros(1)
         paths = np.zeros((1, 0), int)

@@ -18,7 +18,7 @@ MAX_VARIANTS = 8
 
 
 class Lexicon:
-    """A user's dictionary, then `extra`, the CMU dictionary, reading rules, and at last a guess.
+    """A user's dictionary, then `extra`, the CMU dictionary, text normalisation, and last G2P.
 
     Give words as they were written: capitals mark initialisms.
     """
@@ -67,8 +67,8 @@ class Lexicon:
         if (listed := self._listed(word)) or len(word) > MAX_WORD_LENGTH:
             return listed
         spoken = _in_turn(
-            _any_of(_in_turn(self._plain(w, may_guess) for w in words) for words in readings)
-            for readings in split_word(word)
+            _any_of(_in_turn(self._plain(w, may_guess) for w in words) for words in forms)
+            for forms in split_word(word)
         )
         # A word of signs that may all go unsaid, such as "/", must still be said.
         return [phones for phones in spoken if phones]
@@ -125,7 +125,7 @@ def _in_turn(parts: Iterable[list[Pronunciation]]) -> list[Pronunciation]:
     return list(dict.fromkeys(phones for _, phones in ranked))
 
 
-def _any_of(readings: Iterable[list[Pronunciation]]) -> list[Pronunciation]:
-    """Each reading's first variant, then each one's second, so that a cut spares every reading."""
-    merged = chain.from_iterable(zip_longest(*readings))
+def _any_of(alternatives: Iterable[list[Pronunciation]]) -> list[Pronunciation]:
+    """The first variant of each alternative, then the second, so that a cut spares them all."""
+    merged = chain.from_iterable(zip_longest(*alternatives))
     return list(dict.fromkeys(phones for phones in merged if phones is not None))

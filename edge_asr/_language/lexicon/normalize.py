@@ -1,4 +1,4 @@
-"""Reading the digits, signs and punctuation in a written word as plain words."""
+"""Text normalisation: the digits, signs and punctuation in a written word as spoken words."""
 
 import re
 import unicodedata
@@ -12,7 +12,7 @@ _LETTER = r"(?:[^\W\d_]|[\u0300-\u036f])"
 _NUMERAL = r"(?:[0-9]{1,3}(?:,[0-9]{3})+(?![0-9])|[0-9]+|(?<![\w.])(?=\.[0-9]))(?:\.[0-9]+)*"
 _WORD_END = rf"(?!{_LETTER})"
 
-# In these tables "|" parts the readings, and an empty reading lets the sign go unsaid.
+# In these tables "|" parts the spoken forms, and an empty one lets the sign go unsaid.
 _SIGNS = {
     "&": "and",
     "%": "percent",
@@ -53,13 +53,13 @@ _PLAIN_LETTERS = str.maketrans(
 )
 
 
-def _readings(choices: str) -> list[Words]:
+def _spoken_forms(choices: str) -> list[Words]:
     return [tuple(choice.split()) for choice in choices.split("|")]
 
 
 def _money(sign: str, amount: str) -> list[Words]:
     whole, _, cents = amount.partition(".")
-    units = _readings(_SIGNS[sign])[:: -1 if whole == "1" else 1]
+    units = _spoken_forms(_SIGNS[sign])[:: -1 if whole == "1" else 1]
     if len(cents) != 2 or not whole:
         return [form + unit for unit in units for form in numbers.numeral(amount)]
     small = numbers.cardinal(int(cents))
@@ -92,23 +92,25 @@ _RULES: dict[str, Callable[..., list[Words]]] = {
         f"{whole}.{part}"
     ),
     f"({_NUMERAL})": numbers.numeral,
-    r"(?<!\S)-(?=[$€£.]?[0-9])": lambda: _readings("minus|negative"),
-    r"(?<=[0-9])[-\u2013](?=[0-9])": lambda: _readings("|to"),
-    r"#(?=[0-9])": lambda: _readings("number"),
-    r"(?<=°)c" + _WORD_END: lambda: _readings("celsius|c.|"),
-    r"(?<=°)f" + _WORD_END: lambda: _readings("fahrenheit|f.|"),
-    rf"(?<=[0-9])((?a:{'|'.join(_UNITS)})){_WORD_END}": lambda unit: _readings(_UNITS[fold(unit)]),
+    r"(?<!\S)-(?=[$€£.]?[0-9])": lambda: _spoken_forms("minus|negative"),
+    r"(?<=[0-9])[-\u2013](?=[0-9])": lambda: _spoken_forms("|to"),
+    r"#(?=[0-9])": lambda: _spoken_forms("number"),
+    r"(?<=°)c" + _WORD_END: lambda: _spoken_forms("celsius|c.|"),
+    r"(?<=°)f" + _WORD_END: lambda: _spoken_forms("fahrenheit|f.|"),
+    rf"(?<=[0-9])((?a:{'|'.join(_UNITS)})){_WORD_END}": lambda unit: _spoken_forms(
+        _UNITS[fold(unit)]
+    ),
     # Beside a digit, a full stop or an ampersand, "a" is the letter and not the article.
-    rf"(?<=[0-9&.])a(?!'?{_LETTER})|a(?=-?[0-9]|[&.])": lambda: _readings("a."),
-    rf"(?<={_LETTER})\.(?={_LETTER}{{2}})": lambda: _readings("dot|"),
+    rf"(?<=[0-9&.])a(?!'?{_LETTER})|a(?=-?[0-9]|[&.])": lambda: _spoken_forms("a."),
+    rf"(?<={_LETTER})\.(?={_LETTER}{{2}})": lambda: _spoken_forms("dot|"),
     rf"({_LETTER}+(?:'{_LETTER}+)*)": lambda letters: [(letters,)],
-    f"([{re.escape(''.join(_SIGNS))}])": lambda sign: _readings(_SIGNS[sign]),
+    f"([{re.escape(''.join(_SIGNS))}])": lambda sign: _spoken_forms(_SIGNS[sign]),
 }
 _PATTERNS = [(re.compile(pattern, re.IGNORECASE), read) for pattern, read in _RULES.items()]
 
 
 def split_word(word: str) -> list[list[Words]]:
-    """The word's parts in order, each with its readings; none if some character has no reading.
+    """The word's parts in order, each with its spoken forms; none if some character has none.
 
     "HDMI2" gives [[("HDMI",)], [("two",)]]. A letter's name has a full stop, as in "a.".
     """

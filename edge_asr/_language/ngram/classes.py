@@ -1,4 +1,4 @@
-"""Word classes: read from a file, or found in the text."""
+"""Word classes: read from a file, or found in the text by the exchange algorithm."""
 
 import os
 from collections import Counter

@@ -1,4 +1,4 @@
-"""An n-gram model as a word graph: a state for each history, and an arc for each back-off."""
+"""An n-gram model as a word graph: a state for each history, an epsilon arc for each back-off."""
 
 import math
 import re

@@ -33,9 +33,9 @@ class CorrectnessModel:
         terms = model._terms(phones, counts)
         for _ in range(_NEWTON_STEPS):
             chances = model.chance(phones, counts)
-            slope = terms.T @ (chances - right) + _RIDGE * model.weights
-            curvature = (terms.T * chances * (1 - chances)) @ terms + _RIDGE * np.eye(5)
-            model.weights -= np.linalg.solve(curvature, slope)
+            gradient = terms.T @ (chances - right) + _RIDGE * model.weights
+            hessian = (terms.T * chances * (1 - chances)) @ terms + _RIDGE * np.eye(5)
+            model.weights -= np.linalg.solve(hessian, gradient)
         return model
 
     def chance(self, phones: np.ndarray, counts: np.ndarray) -> np.ndarray:

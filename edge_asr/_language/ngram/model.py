@@ -44,7 +44,7 @@ class NgramModel:
         return weight * self.probabilities.get(ngram, 0.0)
 
     def pruned(self, keep: float) -> "NgramModel":
-        """Keeps that share of the n-grams above unigrams whose loss would matter most."""
+        """Entropy pruning: keeps that share of the n-grams above unigrams that matter most."""
         leftovers = dict(self._leftovers())
         longer = sorted((ngram for ngram in self.probabilities if len(ngram) > 1), key=len)
         worth = {ngram: self._loss_without(ngram, *leftovers[ngram[:-1]]) for ngram in longer}

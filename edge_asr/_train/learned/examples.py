@@ -1,4 +1,4 @@
-"""Endless training examples: phrases cut at pauses, strung together, and played in a room."""
+"""Endless training examples: phrases cut at pauses, strung together, and augmented."""
 
 from collections.abc import Sequence
 
@@ -102,7 +102,7 @@ class Examples:
 
 
 def _recoloured(mel: NDArray[np.int16], rng: Random) -> NDArray[np.int16]:
-    """Another microphone: a smooth response, perhaps with little bass or treble."""
+    """Another microphone: a smooth random equaliser, perhaps with little bass or treble."""
     bands = np.arange(BANDS)
     decibels = np.interp(bands, np.linspace(0, BANDS - 1, 9), rng.normal(0, rng.uniform(0, 4), 9))
     if rng.random() < 0.2:

@@ -1,4 +1,7 @@
-"""The network in floating point, with the timing and padding of csrc/network.c."""
+"""The network in floating point, with the timing and padding of csrc/network.c.
+
+It is a time-delay network (TDNN) of depthwise-separable blocks, then a product quantizer.
+"""
 
 import torch
 from torch import Tensor, nn

@@ -1,4 +1,4 @@
-"""From the floating-point network to the int8 one. A real value is (integer - zero) * step."""
+"""Post-training quantization of the network to int8. A real value is (integer - zero) * step."""
 
 from typing import NamedTuple
 

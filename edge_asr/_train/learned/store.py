@@ -1,4 +1,4 @@
-"""Decoded audio on disk, mapped into memory, and each frame's state."""
+"""Decoded audio on disk, mapped into memory, and each frame's senone from forced alignment."""
 
 import io
 from collections.abc import Sequence

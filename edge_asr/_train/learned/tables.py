@@ -1,4 +1,4 @@
-"""The states' tables for the int8 network's codes."""
+"""The senones' score tables for the int8 network's codes."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
@@ -51,7 +51,7 @@ def _on_grid(tables: Tensor, steps: Tensor) -> Tensor:
 def fit_coarse_tables(
     tables: NDArray[np.float32], batches: Iterable[Batch], count: int
 ) -> NDArray[np.float32]:
-    """Go on training the tables alone, freed of the output layer and rounded to 4 bits."""
+    """Quantization-aware training of the tables alone, untied from the output layer, at 4 bits."""
     free = torch.tensor(tables, requires_grad=True)
     spans = np.ptp(tables, axis=2).max(axis=1)[:, None, None]
     log_steps = torch.tensor(np.log(0.6 * spans / _LOWEST_LEVEL + 1e-3), requires_grad=True)
@@ -71,7 +71,7 @@ def fit_coarse_tables(
 
 
 def with_heard_garbage_model(model: Model, codes: NDArray[np.uint8]) -> Model:
-    """Choose the states that come nearest to the best of all on frames of speech."""
+    """Choose the senones that come nearest to the best of all on frames of speech."""
     scores = model.frame_scores(codes)
     speech = scores[scores.argmax(axis=1) >= model.silence_states][:_GARBAGE_FRAMES]
     weights = np.ones(len(speech), np.float32)

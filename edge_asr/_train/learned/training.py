@@ -1,6 +1,9 @@
-"""The learned quantizer's course: a k-means model labels the frames, the network learns the labels
-from altered audio, and from time to time it labels the frames anew. The last steps fine-tune it on
-gentler alterations, since the strong ones also blur sounds such as S and SH together."""
+"""Training the learned quantizer, as a hybrid network-HMM is trained.
+
+A k-means model's forced alignment labels each frame with a senone. The network learns the labels
+from augmented audio by cross-entropy, and twice realigns the corpus itself. Fine-tuning, the last
+14% of steps, uses gentler augmentation, since the strong kind also blurs sounds such as S and SH.
+"""
 
 import logging
 from collections.abc import Sequence
@@ -37,10 +40,10 @@ _CALIBRATION_EXAMPLES = 128
 _CHECKPOINT_STEPS = 500
 _MOST_TABLE_STEPS = 400
 _REPLAY_STEPS = 300
-_FINE_TUNING_PART = 7
-_FINE_TUNING_RATE = 0.375  # share of the rate
-_CODED_FROM = 0.6  # share of the steps before fine-tuning
-_RELABEL_AT = (0.06, 0.45)
+_FINE_TUNING_PART = 7  # one step in so many
+_FINE_TUNING_RATE = 0.375  # share of the learning rate
+_CODED_FROM = 0.6  # when quantization begins, as a share of the steps before fine-tuning
+_REALIGN_AT = (0.06, 0.45)  # as shares of those steps too
 
 _log = logging.getLogger(__name__)
 
@@ -89,19 +92,21 @@ class Trainer:
             self._use(labels)
 
     def train(self, steps: int) -> None:
-        rough = steps - steps // _FINE_TUNING_PART
-        relabel_at = {int(share * rough) for share in _RELABEL_AT if share * rough >= 1000}
+        main_steps = steps - steps // _FINE_TUNING_PART
+        realign_at = {
+            int(share * main_steps) for share in _REALIGN_AT if share * main_steps >= 1000
+        }
         losses = []
         for step in track(range(self._step, steps), "Training the network", steps - self._step):
-            if step in relabel_at:
+            if step in realign_at:
                 self._use(self._label(self.model()))
-            if step < rough:
-                losses.append(self._learn(step, coded=step >= _CODED_FROM * rough))
-                self._optimizer.step(step, rough)
+            if step < main_steps:
+                losses.append(self._learn(step, coded=step >= _CODED_FROM * main_steps))
+                self._optimizer.step(step, main_steps)
             else:
                 self._begin_fine_tuning()
                 losses.append(self._learn(step, coded=True))
-                self._optimizer.step(step - rough, steps - rough, _FINE_TUNING_RATE)
+                self._optimizer.step(step - main_steps, steps - main_steps, _FINE_TUNING_RATE)
             self._step = step + 1
             if self._step % _CHECKPOINT_STEPS == 0 or self._step == steps:
                 optimizer = self._optimizer
