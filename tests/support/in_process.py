@@ -17,9 +17,10 @@ class Outcome(NamedTuple):
     stderr: str
 
 
-def run_main(*arguments):
-    """What `python -m edge_asr ARGUMENTS` does."""
+def run_main(*arguments, terminal=False):
+    """What `python -m edge_asr ARGUMENTS` does. `terminal` is what standard error claims to be."""
     stdout, stderr, status = io.StringIO(), io.StringIO(), 0
+    stderr.isatty = lambda: terminal
     argv = ["edge-asr", *map(str, arguments)]
     with mock.patch.object(sys, "argv", argv), redirect_stdout(stdout), redirect_stderr(stderr):
         try:
@@ -48,3 +49,11 @@ def arguments_of(*command):
     with mock.patch.object(argparse.ArgumentParser, "print_help", autospec=True) as print_help:
         succeed(*command, "--help")
     return print_help.call_args.args[0]._actions
+
+
+def covers(flag, commands):
+    """Marks a test of the effect of `flag` on `commands`, which has spaces between the names.
+
+    It may be in any test file: tests/flags/test_every_flag.py finds it in the source.
+    """
+    return lambda test: test

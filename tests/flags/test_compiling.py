@@ -1,0 +1,68 @@
+"""The flags of compile, export and inspect."""
+
+import json
+
+import pytest
+
+import edge_asr
+from tests.flags.chords import BLOB, CHORDS, MODEL, speak
+from tests.support.in_process import covers, succeed
+from tests.surface.snapshot import CLIP, GRAMMAR
+
+
+@pytest.fixture
+def compiled(write, tmp_path):
+    def compiled(*flags):
+        grammar = write("phrases.txt", "off", "set two", "set añil one")
+        succeed("compile", grammar, "-o", tmp_path / "out.easr", *flags)
+        return tmp_path / "out.easr"
+
+    return compiled
+
+
+def text_of(blob, words):
+    return edge_asr.Recognizer(blob).recognize(speak(words)).text
+
+
+@covers("--output", "compile")
+@covers("--model", "compile")
+def test_output_and_model(write, tmp_path):
+    succeed("compile", write("one.txt", "off"), "--output", tmp_path / "b", "--model", MODEL)
+    assert text_of(tmp_path / "b", "off") == "off"
+
+
+@covers("--dict", "compile")
+def test_dict(compiled, write):
+    assert text_of(compiled(*CHORDS), "añil") != "off"
+    assert text_of(compiled(*CHORDS, "--dict", write("own.dict", "off M UW")), "añil") == "off"
+
+
+@covers("--wake", "compile")
+def test_wake(compiled):
+    assert text_of(compiled(*CHORDS), "set two") == "set two"
+    blob = compiled(*CHORDS, "--wake", "hey")
+    assert (text_of(blob, "set two"), text_of(blob, "hey set two")) == ("", "set two")
+
+
+@covers("--ram", "compile")
+@covers("--flash", "compile")
+@pytest.mark.parametrize(("flag", "size"), [("--ram", "arena_bytes"), ("--flash", "blob_bytes")])
+def test_a_budget_shrinks_the_blob(flag, size, tmp_path):
+    blob = tmp_path / "lights.easr"
+    succeed("compile", GRAMMAR, "-o", blob)
+    limit = edge_asr.inspect(blob)[size] - 1024
+    succeed("compile", GRAMMAR, "-o", blob, flag, limit)
+    assert edge_asr.inspect(blob)[size] <= limit
+    assert edge_asr.Recognizer(blob).recognize(CLIP).intent == "switch"
+
+
+@covers("--output", "export")
+def test_export_output(tmp_path):
+    succeed("export", BLOB, "--output", tmp_path / "firmware")
+    assert "COMMANDS_INTENT_PAINT" in (tmp_path / "firmware/commands.h").read_text()
+
+
+@covers("--json", "inspect")
+def test_inspect_json():
+    assert "intents: paint, power\n" in succeed("inspect", BLOB).stdout
+    assert json.loads(succeed("inspect", BLOB, "--json").stdout)["intents"] == ["paint", "power"]
