@@ -1,7 +1,8 @@
 """Wrote features-v1/: a blob for each feature of format 1, and what release 0.1.0 heard with it.
 
 This runs against the private modules of that release (commit a93abdc), which have since moved.
-It is kept to show how the files were made. With a built checkout of that commit in RELEASE:
+It is kept to show how the files were made, so its names must not follow later renamings.
+With a built checkout of that commit in RELEASE:
 
     PYTHONPATH=RELEASE python -P -c "import edge_asr, runpy, sys; sys.path.insert(0, '.'); \\
         runpy.run_path('tests/formats/make_features.py', run_name='__main__')"
@@ -36,15 +37,12 @@ BLOBS = {
 
 
 def write_blob(folder, name):
-    models, table = (
-        import_module("edge_asr._acoustics"),
-        import_module("edge_asr._compile.blob.table"),
-    )
+    models, table = import_module("edge_asr._model"), import_module("edge_asr._blob.table")
     kind, settings, most_dense_rows = BLOBS[name]
     model = models.load_model(FOLDER.with_name(f"{kind}-v1.eam"))
     model = replace(model, settings=replace(model.settings, **settings))
     if not most_dense_rows:  # The garbage model's rows are always dense, so leave it only a few.
-        model = replace(model, garbage_states=model.garbage_states[:12])
+        model = replace(model, background=model.background[:12])
     models.save_model(model, folder / "model.eam")
     options = {"model": folder / "model.eam", "dictionary": folder / "words.dict", "wake": "hey"}
     with mock.patch.object(table, "_MOST_DENSE_ROWS", most_dense_rows):

@@ -3,35 +3,16 @@
 import zlib
 from pathlib import Path
 
-import numpy as np
 import pytest
 
 import edge_asr
 from edge_asr._acoustics import load_model
 from tests.formats.make import GRAMMAR
+from tests.formats.sounds import sound
 
 HERE = Path(__file__).parent
-CHORDS = {
-    "AA": (700, 1200),
-    "IY": (300, 2600),
-    "UW": (330, 850),
-    "S": (4500, 6500),
-    "T": (1800, 3600),
-    "K": (1300, 5000),
-    "M": (200, 1600),
-    "N": (500, 3100),
-    "-": (0, 0),
-}
 PAINT = "- - - K IY - S AA T - M UW - T UW - - -"
 POWER = "- - - K IY N IY S - - -"
-
-
-def sound(phones):
-    """120 ms a phone. It is made here, with NumPy's frozen generator, so that it never changes."""
-    time = np.arange(1920) / 16000
-    waves = [sum(3000 * np.sin(2 * np.pi * f * time) for f in CHORDS[p]) for p in phones.split()]
-    wave = np.concatenate(waves)
-    return np.rint(wave + np.random.RandomState(0).normal(0, 10, len(wave))).astype(np.int16)
 
 
 def assert_hears_the_commands(blob):
