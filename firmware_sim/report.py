@@ -12,7 +12,7 @@ from firmware_sim.simulation import Run, least_clock, matches_host, per_second, 
 from firmware_sim.targets import TARGETS, Target, build, memory
 
 _PROFILED_FUNCTIONS = 15
-_SETTLING_BLOCKS = 300  # for the idle gate to learn the room
+_SETTLING_BLOCKS = 300  # for the energy VAD to learn the room
 
 
 def simulate(

@@ -20,7 +20,7 @@ _TEXT_BYTES = 256  # as in main.c
 class Run:
     results: list[dict[str, Any]] = field(default_factory=list)
     instructions: list[int] = field(default_factory=list)  # for each block
-    rested: list[bool] = field(default_factory=list)  # whether the idle gate passed it over
+    rested: list[bool] = field(default_factory=list)  # whether the energy VAD passed it over
     checksum: int = 0
     tokens_full: int = 0
     stack_bytes: int = 0

@@ -1,4 +1,4 @@
-"""Matching frames of codes to a transcript's states."""
+"""Forced alignment of codes to a transcript's states, by forward-backward or Viterbi."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -37,7 +37,7 @@ class Alignment:
 
 
 class Aligner:
-    """`scale` below 1 softens the scores, which overstate the evidence of related streams."""
+    """`scale` is the acoustic scale: below 1, as scores overstate what related streams show."""
 
     def __init__(
         self,

@@ -1,4 +1,8 @@
-"""The parameters of csrc/cepstra.c: which features make the vector, and how they are scaled."""
+"""The parameters of csrc/cepstra.c: which features make the vector, and how they are scaled.
+
+The features are mel-frequency cepstral coefficients (MFCCs) and energy, with their deltas and
+delta-deltas, after live cepstral mean normalisation (CMN).
+"""
 
 from collections.abc import Sequence
 
@@ -8,13 +12,13 @@ from numpy.typing import ArrayLike, NDArray
 from edge_asr._acoustics.quantizer import BANDS, Quantizer
 
 CEPSTRA = 14
-STATICS = CEPSTRA + 1  # Feature 0 is energy. The slopes follow the statics, then the curvatures.
+STATICS = CEPSTRA + 1  # Feature 0 is energy. After the statics come deltas, then delta-deltas.
 FEATURES = 3 * STATICS
 _AHEAD = 4
 
 
 def cosines() -> NDArray[np.float64]:
-    """(cepstra, bands), scaled so that no cepstrum overflows 16 bits."""
+    """The DCT matrix (cepstra, bands), scaled so that no cepstrum overflows 16 bits."""
     return np.cos(np.pi * np.outer(np.arange(1, STATICS), np.arange(BANDS) + 0.5) / BANDS) / 8
 
 
@@ -29,7 +33,7 @@ def cepstral_quantizer(
     codes: int = 8,
 ) -> Quantizer:
     """A quantizer with blank codebooks. A stream lists its features; `offsets` and `gains` are by
-    feature. The running mean starts at `prior_means`, worth `prior_frames` frames of speech."""
+    feature. The CMN mean starts at `prior_means`, worth `prior_frames` frames of speech."""
     features = np.concatenate(streams)
     picks = np.column_stack([features, np.take(offsets, features), np.take(gains, features) * 4096])
     values = [[prior_frames], prior_means, [0], cosines().ravel() * 8192, picks.ravel()]

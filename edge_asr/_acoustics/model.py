@@ -1,4 +1,4 @@
-"""The acoustic model as the host holds it."""
+"""The acoustic model as the host holds it: a discrete HMM whose states are senones."""
 
 from dataclasses import dataclass, field
 from typing import Any

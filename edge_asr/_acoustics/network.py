@@ -44,7 +44,7 @@ def log_priors(occupancy: NDArray[np.floating]) -> NDArray[np.floating]:
 
 
 def state_offsets(occupancy: NDArray[np.floating], silence_states: int) -> NDArray[np.floating]:
-    """What a model's tables add to the network's logits: most of each prior is divided out."""
+    """Added to the logits to give scaled likelihoods: most of each prior is divided out."""
     is_silence = np.arange(len(occupancy)) < silence_states
     return _SILENCE_BONUS * is_silence - _PRIOR_POWER * log_priors(occupancy)
 

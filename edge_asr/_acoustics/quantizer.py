@@ -16,7 +16,7 @@ KINDS = ("kmeans", "learned")
 
 
 def mel_frames(samples: NDArray[np.int16], simd: bool = True) -> NDArray[np.int16]:
-    """Log2 band powers times 256, a row every 10 ms."""
+    """The log mel filter bank, after pre-emphasis: log2 powers times 256, a frame every 10 ms."""
     samples = np.ascontiguousarray(samples, np.int16)
     mel = np.empty((max(0, (len(samples) - WINDOW) // HOP + 1), BANDS), np.int16)
     lib.host_mel_frames(
@@ -27,7 +27,8 @@ def mel_frames(samples: NDArray[np.int16], simd: bool = True) -> NDArray[np.int1
 
 @dataclass(frozen=True, eq=False)
 class Quantizer:
-    """Makes a vector of features for each frame, cuts it into streams, and codes each stream."""
+    """Makes a vector of features for each frame, cuts it into streams, and codes each stream
+    by vector quantization (VQ)."""
 
     kind: str
     stride: int  # mel frames to a frame of codes

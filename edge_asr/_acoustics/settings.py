@@ -13,7 +13,7 @@ CONFIDENCE_FEATURES = (
     "pace",  # states per frame: 1 when the words are squeezed as far as they go
     "unexplained",  # nats of speech in the pauses around and between the words, per frame of words
     "adjacent",  # log2(1 + those nats)
-    "gain",  # nats per frame by which the sentence beats any speech
+    "gain",  # nats per frame by which the sentence beats the garbage model
     "lag",  # log2(1 + nats by which an unfinished sentence beat this one)
 )
 
@@ -31,8 +31,9 @@ class Settings:
     word_penalty: float = 0.0
     pause_penalty: float = 0.0
     filler_penalty: float = 20.0
-    # Any speech costs this much a frame more than the best state. A frame is speech when silence
-    # lies further behind. Keep it above the mean excess of right words, and below that of silence.
+    # The garbage model costs this much a frame more than the best state. A frame is speech when
+    # silence lies further behind. Keep it above the mean excess of right words, and below that of
+    # silence.
     speech_penalty: float = 6.0
     # The cost of dropping what was said before a pause. At most three quarters of the beam is used.
     restart_penalty: float = 50.0

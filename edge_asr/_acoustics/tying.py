@@ -1,4 +1,4 @@
-"""Which states say a word: its units, and each unit's states in context."""
+"""State tying: the units that say a word, and each unit's senones (tied states) in context."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -18,7 +18,7 @@ Tree = Any
 
 
 def backoffs(context: Context, position: int, length: int) -> Iterator[Context]:
-    """Ever vaguer forms of a context. A state prefers the neighbour that it is nearer to."""
+    """The back-off order of a context. A state prefers the neighbour that it is nearer to."""
     left, unit, right, word = context
     for in_word in (word, ANY):
         yield left, unit, right, in_word
@@ -39,8 +39,8 @@ def _walk(tree: Tree, context: Context) -> Iterator[int]:
 
 @dataclass(frozen=True, eq=False)
 class Tying:
-    """Every unit has a tree that gives its states. A blended model's `detailed` states, by context
-    and position, take the place of the tree's."""
+    """Every unit has a decision tree that gives its states. A blended model's `detailed` states, by
+    context and position, take the place of the tree's."""
 
     unit_kind: str  # one of UNIT_KINDS
     trees: dict[str, Tree]

@@ -92,23 +92,23 @@ class FloatNetwork:
         vectors = values[rows] @ self.dense[-1].weights + self.dense[-1].biases
         return Pass(vectors, rows, inputs, is_unsaturated, taps)
 
-    def backward(self, forward: Pass, slopes: Floats) -> list[Floats]:
-        """From a loss's slopes by the vectors, its slopes by each dense layer's sums."""
-        last = np.zeros((len(forward.inputs[0]), slopes.shape[1]), np.float32)
-        last[forward.rows] = slopes
+    def backward(self, forward: Pass, gradient: Floats) -> list[Floats]:
+        """Backpropagation: from the gradient at the vectors, that at each dense layer's sums."""
+        last = np.zeros((len(forward.inputs[0]), gradient.shape[1]), np.float32)
+        last[forward.rows] = gradient
         by_layer = [last]
-        slopes = last @ self.dense[-1].weights.T
+        gradient = last @ self.dense[-1].weights.T
         for index, block in reversed(list(enumerate(self._blocks))):
-            by_layer.append(slopes * forward.is_unsaturated[index + 1])
+            by_layer.append(gradient * forward.is_unsaturated[index + 1])
             filtered = by_layer[-1] @ self.dense[index + 1].weights.T
             by_tap = filtered * self._filters[index].weights[:, None]
             by_tap[-1 - block.ahead_taps] += by_layer[-1] * (block.skip_q12 / 4096)
             read = forward.taps[index].ravel()
             readers = (np.ones(len(read), np.float32), read, np.arange(len(read) + 1))
-            slopes = sparse.csc_array(readers, shape=(len(last), len(read))) @ by_tap.reshape(
+            gradient = sparse.csc_array(readers, shape=(len(last), len(read))) @ by_tap.reshape(
                 len(read), -1
             )
-        by_layer.append(slopes * forward.is_unsaturated[0])
+        by_layer.append(gradient * forward.is_unsaturated[0])
         return by_layer[::-1]
 
     def rounded(self, mean_inputs: Sequence[Floats], rng: np.random.Generator) -> Quantizer:

@@ -21,7 +21,7 @@ _TOKENS = 1000
 _CLEAR_LEAD = 1 / 16  # of the beam
 
 
-class Reading(NamedTuple):
+class Hypothesis(NamedTuple):
     words: tuple[str, ...]
     certainty: float  # its confidence, lessened when a rival scores nearly as well
 
@@ -56,26 +56,26 @@ class Judge:
             results.append(decoder.finish_single())
         return results
 
-    def guesses(self, model: Model, clips: Sequence[Clip]) -> list[Reading]:
-        """Each clip's best reading."""
-        return [_readings(result, model)[0] for result in self.recognize(model, clips, nbest=2)]
+    def guesses(self, model: Model, clips: Sequence[Clip]) -> list[Hypothesis]:
+        """Each clip's best hypothesis."""
+        return [_hypotheses(result, model)[0] for result in self.recognize(model, clips, nbest=2)]
 
     def verdicts(self, model: Model, clips: Sequence[Clip]) -> list[Verdict]:
         forward = self.recognize(model, clips, nbest=2)
         backward = self.recognize(model, [clip.backward for clip in clips])
         verdicts = []
         for clip, result, other in zip(clips, forward, backward, strict=True):
-            readings = _readings(result, model)
-            is_right = result.accepted and readings[0].words == clip.words
-            certainty = sum(r.certainty for r in readings if r.words == clip.words)
+            hypotheses = _hypotheses(result, model)
+            is_right = result.accepted and hypotheses[0].words == clip.words
+            certainty = sum(r.certainty for r in hypotheses if r.words == clip.words)
             verdicts.append(Verdict(not is_right, 1 - certainty, other.confidence))
         return verdicts
 
 
-def _readings(result: Result, model: Model) -> list[Reading]:
+def _hypotheses(result: Result, model: Model) -> list[Hypothesis]:
     sentences = [result._unrejected or result, *result.alternatives]
     shares = softmax([s.score / (_CLEAR_LEAD * model.settings.beam) for s in sentences])
     return [
-        Reading(split_words(sentence.text), sentence.confidence * float(share))
+        Hypothesis(split_words(sentence.text), sentence.confidence * float(share))
         for sentence, share in zip(sentences, shares, strict=True)
     ]

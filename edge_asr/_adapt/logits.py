@@ -76,10 +76,10 @@ def refitted(model: Model, speech: Speech, ties: Floats) -> Model:
         return ties @ matrix.reshape(-1, inputs.shape[1]).astype(np.float32)
 
     def loss(matrix: NDArray[np.float64]) -> tuple[float, NDArray[np.float64]]:
-        slopes = posteriors(before + inputs @ changes(matrix).T)
-        value = matrix @ matrix / 2 - np.log(slopes[right]).sum(dtype=np.float64)
-        slopes[right] -= 1
-        return value, matrix + (ties.T @ (slopes.T @ inputs)).ravel()
+        errors = posteriors(before + inputs @ changes(matrix).T)
+        value = matrix @ matrix / 2 - np.log(errors[right]).sum(dtype=np.float64)
+        errors[right] -= 1
+        return value, matrix + (ties.T @ (errors.T @ inputs)).ravel()
 
     start, options = np.zeros(ties.shape[1] * inputs.shape[1]), {"maxiter": _ITERATIONS}
     change = changes(minimize(loss, start, jac=True, method="L-BFGS-B", options=options).x)

@@ -1,4 +1,4 @@
-"""Maximum a posteriori adaptation: each state that was heard leans toward its own frames."""
+"""Maximum a posteriori (MAP) adaptation: each state that was heard leans toward its frames."""
 
 import numpy as np
 

@@ -1,4 +1,4 @@
-"""Maximum likelihood linear regression, with a tree of regression classes."""
+"""Maximum likelihood linear regression (MLLR), with a tree of regression classes."""
 
 from collections.abc import Iterator
 

@@ -1,4 +1,4 @@
-"""Tuning a learned quantizer's network on the speaker's frames. The tables stay as they are."""
+"""Fine-tuning a learned quantizer's network on a speaker's frames. The tables do not change."""
 
 from dataclasses import replace
 
@@ -29,10 +29,10 @@ class _Descent:
         self._output_spread = (sample @ layer.weights).std(axis=0)
         self._velocity = np.zeros((len(layer.weights) + 1, len(layer.biases)), np.float32)
 
-    def gradient(self, inputs: Floats, slopes: Floats) -> Floats:
+    def gradient(self, inputs: Floats, to_sums: Floats) -> Floats:
         """The last row is the biases'."""
-        weights = (inputs - self.mean_input).T @ slopes / self._input_length
-        return np.vstack([weights, _BIAS_INPUT * slopes.sum(axis=0)]) * self._output_spread
+        weights = (inputs - self.mean_input).T @ to_sums / self._input_length
+        return np.vstack([weights, _BIAS_INPUT * to_sums.sum(axis=0)]) * self._output_spread
 
     def step(self, direction: Floats, length: float) -> None:
         self._velocity = _MOMENTUM * self._velocity + direction
@@ -60,8 +60,8 @@ def tune_network(model: Model, speech: Speech, strength: float) -> Model:
         forward = network.forward([take.mel for take in takes])
         errors = posteriors(output.logits(forward.vectors) + shift)
         errors[np.arange(len(errors)), np.concatenate([take.states for take in takes])] -= 1
-        slopes = network.backward(forward, errors @ output.weights / output.spread)
-        gradients = list(map(_Descent.gradient, descents, forward.inputs, slopes))
+        to_sums = network.backward(forward, errors @ output.weights / output.spread)
+        gradients = list(map(_Descent.gradient, descents, forward.inputs, to_sums))
         # The 1 keeps a batch with nothing to teach from taking a full step.
         norm = float(np.sqrt(sum(np.vdot(gradient, gradient) for gradient in gradients))) + 1
         for descent, gradient in zip(descents, gradients, strict=True):

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from edge_asr._acoustics import Model
-from edge_asr._adapt.judge import Judge, Reading
+from edge_asr._adapt.judge import Hypothesis, Judge
 from edge_asr._adapt.speech import Clip
 from edge_asr._base.progress import track
 
@@ -27,7 +27,7 @@ def self_taught(
     return model, taught
 
 
-def most_certain(clips: Sequence[Clip], guesses: Sequence[Reading], share: float) -> list[Clip]:
+def most_certain(clips: Sequence[Clip], guesses: Sequence[Hypothesis], share: float) -> list[Clip]:
     """Ranked within each sentence: one that draws in other sentences' clips would grow by them."""
     by_sentence = defaultdict(list)
     for index in sorted(range(len(clips)), key=lambda index: -guesses[index].certainty):

@@ -1,4 +1,4 @@
-"""Dynamic time warping."""
+"""Dynamic time warping (DTW)."""
 
 from typing import NamedTuple
 

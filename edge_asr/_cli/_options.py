@@ -35,7 +35,7 @@ def add_source_options(parser: argparse.ArgumentParser) -> None:
         help="decode with this too and take the most likely; may be repeated",
     )
     parser.add_argument(
-        "--rescore", metavar="M.eam", help="reorder the best readings with this model's rescorer"
+        "--rescore", metavar="M.eam", help="reorder the best hypotheses with this model's rescorer"
     )
     parser.add_argument(
         "--threshold",

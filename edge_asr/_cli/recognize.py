@@ -15,7 +15,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--stream", action="store_true", help="give a result for each utterance, not for each file"
     )
     parser.add_argument(
-        "--nbest", type=positive_integer, default=1, metavar="N", help="list up to N readings"
+        "--nbest", type=positive_integer, default=1, metavar="N", help="list up to N hypotheses"
     )
     parser.add_argument(
         "--rate",

@@ -28,7 +28,7 @@ def clip_accuracy(clip: Clip) -> float:
 
 
 def clip_attributes(clips: Sequence[Clip], language: Language) -> dict[str, NDArray]:
-    """NaN stands for what a clip's label or reading does not tell."""
+    """NaN stands for what a clip's label or hypothesis does not tell."""
     perplexities = [language.perplexity([c.sentence]) if c.reference else None for c in clips]
     columns: dict[str, list[float | None]] = {
         SPEAKING_RATE: [_speaking_rate(clip) for clip in clips],

@@ -31,7 +31,7 @@ class Pair(NamedTuple):
 @dataclass(frozen=True)
 class Clip:
     utterance: Utterance
-    heard: Result  # the best reading in full, even if it was rejected
+    heard: Result  # the best hypothesis in full, even if it was rejected
     vocabulary: Container[str]
 
     @cached_property
@@ -46,7 +46,7 @@ class Clip:
 
     @property
     def sentence(self) -> tuple[str, ...]:
-        """What was said, in the grammar's spelling where the decoder's reading shows that."""
+        """What was said, in the grammar's spelling where the decoder's hypothesis shows that."""
         agrees = not any(pair.wrong for pair in self.candidate_alignment)
         if agrees or (self.understood and not self.spoken):
             return tuple(fold(self.heard.text).split())
@@ -86,7 +86,7 @@ class Clip:
 
     @cached_property
     def understood(self) -> bool:
-        """Whether the best reading is right: by its meaning where that is labelled."""
+        """Whether the best hypothesis is right: by its meaning where that is labelled."""
         intent, slots = self.utterance.intent, self.utterance.slots
         if intent is not None and not self.intent_matches:
             return False

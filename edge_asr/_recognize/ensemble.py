@@ -30,7 +30,7 @@ class EnsembleDecoder:
         self._by_likelihood = len(shapes) == 1
         self.intents = tuple(dict.fromkeys(name for d in self._decoders for name in d.intents))
         self._is_single = False
-        # Likelihoods must be summed over the same frames.
+        # Likelihoods must be summed over the same frames, so the energy VAD is off.
         self.set(lib.EASR_IDLE_GATE, False)
         self.reset()
 

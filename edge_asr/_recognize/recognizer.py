@@ -43,7 +43,7 @@ def _open(
     if rescore is not None:
         from edge_asr._recognize.rescore import RescoringDecoder
 
-        return RescoringDecoder(lambda readings: _open(blobs, readings), nbest, rescore, dictionary)
+        return RescoringDecoder(lambda count: _open(blobs, count), nbest, rescore, dictionary)
     if len(blobs) == 1:
         return Decoder(blobs[0], nbest)
     from edge_asr._recognize.ensemble import EnsembleDecoder

@@ -1,4 +1,4 @@
-"""Altering recordings as other voices, rooms and microphones would."""
+"""Data augmentation: speed perturbation, reverberation, noise at a random SNR, and channels."""
 
 from dataclasses import dataclass, replace
 
@@ -12,13 +12,13 @@ from edge_asr._train.noises import Random, Wave, amplitude, convolved, loudness,
 
 @dataclass(frozen=True)
 class Conditions:
-    """How far, and how often, recordings are altered."""
+    """How far, and how often, recordings are augmented."""
 
     speed: float = 0.12
     tilt: float = 0.6
     room: float = 0.0
     noise: float = 0.0
-    snr_db: tuple[float, float] = (3, 36)  # of the loudest moments of speech and noise
+    snr_db: tuple[float, float] = (3, 36)  # SNR, between the peak levels of speech and noise
     narrowband: float = 0.0
     clipping: float = 0.0
     digital_silence: float = 0.0
@@ -46,7 +46,7 @@ class Augmenter:
     rooms: list[Wave]
 
     def gentler(self) -> "Augmenter":
-        """The same rooms and noise, with voices and microphones altered less."""
+        """The same rooms and noise, with voices and microphones perturbed less."""
         was = self.conditions
         conditions = replace(
             was,
@@ -58,6 +58,7 @@ class Augmenter:
         return replace(self, conditions=conditions)
 
     def alter(self, samples: NDArray[np.int16], rng: Random) -> NDArray[np.int16]:
+        """As `augment`, after a change of speed and perhaps some padding."""
         if len(samples) == 0:
             return samples
         wave = sped_up(samples.astype(np.float32), self.pick_speed(rng))
@@ -69,7 +70,7 @@ class Augmenter:
         return 1 + self.conditions.speed * rng.uniform(-1, 1)
 
     def augment(self, wave: Wave, rng: Random) -> NDArray[np.int16]:
-        """Everything between the mouth and the samples. Timing is kept."""
+        """Room, spectral tilt, noise, bandwidth and gain. Timing is kept, so labels still fit."""
         conditions = self.conditions
         if rng.random() < conditions.room:
             wave = convolved(wave, self.rooms[rng.integers(len(self.rooms))])

@@ -1,4 +1,4 @@
-"""Fitting the k-means quantizer."""
+"""Fitting the k-means quantizer: the scaling of the MFCCs, and a VQ codebook for each stream."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -16,7 +16,7 @@ _MOST_FRAMES = 25_000
 
 
 def is_loud(mel: NDArray[np.int16]) -> NDArray[np.bool_]:
-    """A first guess at which frames are speech."""
+    """An energy VAD, as a first guess at which frames are speech."""
     energy = mel.mean(axis=1)
     low, high = np.percentile(energy, [3, 97])
     return energy > max(low + 0.25 * (high - low), high - 40 * DECIBEL_Q8)

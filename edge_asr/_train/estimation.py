@@ -1,4 +1,4 @@
-"""A model's tables from its states' counts."""
+"""The M step of Baum-Welch: a model's tables from its states' counts; and its garbage model."""
 
 from dataclasses import replace
 
@@ -96,7 +96,7 @@ def covering_states(
 
 
 def with_garbage_model(model: Model) -> Model:
-    """Choose the states that best explain what all the others expect to hear."""
+    """Choose the senones whose best score is highest on all the others' distributions."""
     quiet = model.silence_states
     common = quiet + np.argsort(-model.occupancy[quiet:], kind="stable")[:_GARBAGE_CANDIDATES]
     tables = model.scores[common].reshape(len(common), -1)

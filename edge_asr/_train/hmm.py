@@ -1,4 +1,4 @@
-"""Training tables by counting: codebooks, a flat start, then passes of forward-backward."""
+"""Training a discrete HMM: codebooks, a flat start, then passes of Baum-Welch re-estimation."""
 
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
@@ -132,7 +132,7 @@ def _flat_start(run: Run, recipe: Recipe) -> _Start:
 class _Passes:
     def __init__(self, run: Run, recipe: Recipe, shards: list[CodedShard], copies: int) -> None:
         self._run, self._recipe, self._shards = run, recipe, shards
-        self._views = copies + 1  # Altered copies are no new evidence of how a word is said.
+        self._views = copies + 1  # Augmented copies are no new evidence of how a word is said.
 
     def steps(self) -> Iterator[Callable[[Model], Model]]:
         recipe = self._recipe

@@ -52,7 +52,7 @@ def _white(count: int, rng: Random) -> Wave:
 
 
 def room_response(rng: Random) -> Wave:
-    """The direct sound, a few early echoes, and a tail whose high notes die first."""
+    """A room impulse response (RIR): direct sound, early echoes, and a tail that dulls."""
     decay_seconds = rng.uniform(0.15, 0.75)
     seconds = np.arange(int(0.8 * decay_seconds * SAMPLE_RATE), dtype=np.float32) / SAMPLE_RATE
     envelope = np.exp(-6.9 * seconds / decay_seconds)

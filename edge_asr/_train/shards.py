@@ -45,7 +45,7 @@ class CodedShard:
 class Coding:
     quantizer: Quantizer
     augmenter: Augmenter
-    copies: int  # altered copies of each recording, beside the original
+    copies: int  # augmented copies of each recording, beside the original
     seed: int
 
 

@@ -1,4 +1,4 @@
-"""Counts of codes: gathered a shard at a time (map), and summed (reduce)."""
+"""The E step of Baum-Welch: expected counts of codes, gathered a shard at a time and summed."""
 
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, field

@@ -19,8 +19,8 @@ def vowel(gain_db=0.0):
 def float_mel(samples):
     """Log2 band power over that of rounding noise, times 256."""
     window = np.sin(np.pi * (np.arange(400) + 0.5) / 400) ** 1.7
-    slopes = np.diff(samples.astype(float), prepend=0)
-    frames = np.lib.stride_tricks.sliding_window_view(slopes, 400)[::160]
+    pre_emphasised = np.diff(samples.astype(float), prepend=0)
+    frames = np.lib.stride_tricks.sliding_window_view(pre_emphasised, 400)[::160]
     hertz = np.arange(257) * 16000 / 512
     edges = np.geomspace(760, 8500, 42) - 700
     triangles = np.array([np.interp(hertz, edges[b : b + 3], [0, 1, 0]) for b in range(40)])
@@ -65,12 +65,12 @@ def plain_cepstra(prior_frames):
 
 
 @pytest.mark.parametrize("gain_db", [0, -40])
-def test_cepstra_and_slopes_match_float(gain_db):
+def test_cepstra_and_deltas_match_float(gain_db):
     vectors, _ = plain_cepstra(32767).quantize(mel_frames(vowel(gain_db)))
     cepstra = float_mel(vowel(gain_db)) @ cosines().T / 64
-    slopes = (2 * (cepstra[4:] - cepstra[:-4]) + cepstra[3:-1] - cepstra[1:-3]) / 4
+    deltas = (2 * (cepstra[4:] - cepstra[:-4]) + cepstra[3:-1] - cepstra[1:-3]) / 4
     assert np.abs(vectors[:, 1:STATICS] - cepstra).max() < 1.2
-    assert np.abs(vectors[2:-2, STATICS + 1 : 2 * STATICS] - slopes).max() < 1.2
+    assert np.abs(vectors[2:-2, STATICS + 1 : 2 * STATICS] - deltas).max() < 1.2
 
 
 def test_features_ignore_gain_and_the_far_future():

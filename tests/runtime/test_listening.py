@@ -147,7 +147,7 @@ def test_times_hold_as_counters_wrap(blob, frames):
     )
 
 
-def test_the_idle_gate_rests_and_loses_nothing(blob):
+def test_the_energy_vad_rests_and_loses_nothing(blob):
     audio = say(5.003, "stop", 7.01, "get tea", 4.0)
     gated, ungated = Decoder(blob), Decoder(blob)
     ungated.set(lib.EASR_IDLE_GATE, False)
@@ -158,7 +158,7 @@ def test_the_idle_gate_rests_and_loses_nothing(blob):
     assert ungated.count(lib.EASR_IDLE_MS) == 0
 
 
-def test_the_idle_gate_opens_for_a_sound_that_is_hardly_above_the_noise(blob):
+def test_the_energy_vad_opens_for_a_sound_that_is_hardly_above_the_noise(blob):
     decoder = Decoder(blob)
     decoder.feed(quiet(3) * 40)
     before = decoder.count(lib.EASR_IDLE_MS)

@@ -15,7 +15,7 @@ def tone(hertz, seconds=1.0):
     return (8000 * np.sin(2 * np.pi * hertz * time)).astype(np.int16)
 
 
-def altered(samples, count=1, **only):
+def augmented(samples, count=1, **only):
     rng = np.random.default_rng(1)
     augmenter = Augmenter(replace(CONDITIONS["none"], **only), WHITE, [noises.room_response(rng)])
     return [augmenter.alter(samples, rng).astype(float) for _ in range(count)]
@@ -28,14 +28,14 @@ def band_db(wave, low, high):
 
 
 def test_gain_sets_the_peak_and_changes_nothing_else():
-    waves = altered(WHITE, 20, peak_dbfs=(-30, -6))
+    waves = augmented(WHITE, 20, peak_dbfs=(-30, -6))
     peaks = [20 * np.log10(np.abs(wave).max() / 32767) for wave in waves]
     assert -30.1 < min(peaks) < -25 and -11 < max(peaks) < -5.9
     assert all(np.corrcoef(wave, WHITE)[0, 1] > 0.9999 for wave in waves)
 
 
 def test_speed_moves_pitch_and_length_together():
-    waves = altered(tone(1000), 20, speed=0.1)
+    waves = augmented(tone(1000), 20, speed=0.1)
     factors = np.array([RATE / len(wave) for wave in waves])
     pitches = [np.abs(np.fft.rfft(wave)).argmax() * RATE / len(wave) for wave in waves]
     assert pitches == pytest.approx(1000 * factors, abs=2)
@@ -43,7 +43,7 @@ def test_speed_moves_pitch_and_length_together():
 
 
 def test_tilt_leans_the_spectrum_either_way():
-    leans = [band_db(w, 0, 1000) - band_db(w, 7000, 8000) for w in altered(WHITE, 20, tilt=0.5)]
+    leans = [band_db(w, 0, 1000) - band_db(w, 7000, 8000) for w in augmented(WHITE, 20, tilt=0.5)]
     assert -10.5 < min(leans) < -5 and 5 < max(leans) < 10.5
 
 
@@ -59,7 +59,7 @@ def test_noise_is_added_at_the_stated_ratio(snr_db):
 def test_a_room_keeps_the_onset_and_adds_a_dying_tail():
     click = np.zeros(RATE, np.int16)
     click[1000] = 20000
-    (wave,) = altered(click, room=1)
+    (wave,) = augmented(click, room=1)
     assert len(wave) == RATE
     assert np.flatnonzero(np.abs(wave) > 1)[0] == 1000
     early, late = wave[1100:1900].std(), wave[2100:2900].std()
@@ -68,20 +68,20 @@ def test_a_room_keeps_the_onset_and_adds_a_dying_tail():
 
 
 def test_narrowband_removes_what_lies_above_4_khz():
-    (wave,) = altered(WHITE, narrowband=1, peak_dbfs=(-6, -6))
+    (wave,) = augmented(WHITE, narrowband=1, peak_dbfs=(-6, -6))
     assert len(wave) == RATE
     assert band_db(wave, 4200, 8000) < band_db(wave, 0, 3500) - 50
     assert band_db(wave, 2500, 3500) == pytest.approx(band_db(wave, 500, 1500), abs=1.5)
 
 
 def test_clipping_flattens_the_peaks_without_wrapping_round():
-    (wave,) = altered(tone(440), clipping=1)
+    (wave,) = augmented(tone(440), clipping=1)
     assert np.mean(np.abs(wave) == 32767) > 0.3
     assert (wave * tone(440) >= 0).all()
 
 
 def test_digital_silence_is_exact_zeros_around_the_whole_recording():
-    for wave in altered(np.full(4000, 5000, np.int16), 5, digital_silence=1):
+    for wave in augmented(np.full(4000, 5000, np.int16), 5, digital_silence=1):
         assert len(wave) > 4000 and wave[0] == wave[-1] == 0
         assert np.count_nonzero(wave) == pytest.approx(4000, abs=4)
 
@@ -89,7 +89,7 @@ def test_digital_silence_is_exact_zeros_around_the_whole_recording():
 @pytest.mark.parametrize("name", CONDITIONS)
 @pytest.mark.parametrize("samples", [WHITE[:0], WHITE[:1], 0 * WHITE[:999], WHITE[:3001]], ids=len)
 @pytest.mark.filterwarnings("error")
-def test_any_recording_can_be_altered_and_the_seed_decides_how(name, samples):
+def test_any_recording_can_be_augmented_and_the_seed_decides_how(name, samples):
     augmenter = Augmenter(CONDITIONS[name], WHITE, [noises.room_response(np.random.default_rng(0))])
     for seed in range(30):
         one, two = (augmenter.alter(samples, np.random.default_rng(seed)) for _ in range(2))

@@ -24,7 +24,7 @@ from edge_asr._base.files import write_atomically
 from edge_asr._corpus import Utterance, read_corpus
 from edge_asr._language import read_grammar
 from edge_asr._language.lexicon import read_dictionary
-from edge_asr._recognize.rescore.decoder import READINGS, span
+from edge_asr._recognize.rescore.decoder import HYPOTHESES, span
 from edge_asr._recognize.rescore.second_pass import SecondPass
 from edge_asr._train.recipe import Recipe
 from edge_asr._train.rescorers import fit_rescorer
@@ -63,20 +63,22 @@ class FirstPass:
 
     def __init__(self, shelf: "Shelf", trials: list[Trial]) -> None:
         self.trials, self.blob = trials, shelf.blob(shelf.hmm("none"))
-        recognizer = edge_asr.Recognizer(self.blob, threshold=0, nbest=READINGS)
+        recognizer = edge_asr.Recognizer(self.blob, threshold=0, nbest=HYPOTHESES)
         began = time.process_time()
         self._results = {id(c): recognizer.recognize(c) for _, clips in trials for c in clips}
         self.cpu_seconds = time.process_time() - began
 
-    def readings(self, clip: Samples) -> list[edge_asr.Result]:
+    def hypotheses(self, clip: Samples) -> list[edge_asr.Result]:
         """Of one of the trials' own clips."""
         result = self._results[id(clip)]
         return [result, *result.alternatives]
 
     def gains(self, clip: Samples, second_pass: SecondPass) -> NDArray[np.floating] | None:
-        """Of its readings; None where the second pass leaves the list alone."""
-        readings = self.readings(clip)
-        return second_pass.gains(clip[span(readings)], readings) if readings[0].words else None
+        """Of its hypotheses; None where the second pass leaves the list alone."""
+        hypotheses = self.hypotheses(clip)
+        return (
+            second_pass.gains(clip[span(hypotheses)], hypotheses) if hypotheses[0].words else None
+        )
 
 
 @dataclass(frozen=True)

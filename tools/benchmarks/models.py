@@ -74,9 +74,9 @@ def _rescoring(lists: FirstPass, model: Path) -> System:
     second_pass = SecondPass(model)
 
     def hear(clip: Samples) -> list[str]:
-        readings = lists.readings(clip)
+        hypotheses = lists.hypotheses(clip)
         gains = lists.gains(clip, second_pass)
-        ranked = readings if gains is None else reordered(readings, gains, second_pass.weights)
+        ranked = hypotheses if gains is None else reordered(hypotheses, gains, second_pass.weights)
         return ranked[0].text.split()
 
     size = f"{_kib(len(lists.blob))} + {_rescorer_size(model)}"

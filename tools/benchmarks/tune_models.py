@@ -22,12 +22,15 @@ def tune_rescorer(shelf: Shelf, kind: str) -> None:
     errors, words, fewest = np.zeros((len(_SHARES), len(_WORD_BONUSES))), 0, 0
     lists = FirstPass(shelf, shelf.trials) if kind == "segment" else shelf.stretched_first_pass
     for said, clip in ((said, clip) for said, clips in lists.trials for clip in clips):
-        readings = lists.readings(clip)
-        wrong = {reading.text: count_errors(said, reading.text.split()) for reading in readings}
+        hypotheses = lists.hypotheses(clip)
+        wrong = {
+            hypothesis.text: count_errors(said, hypothesis.text.split())
+            for hypothesis in hypotheses
+        }
         gains = lists.gains(clip, second_pass)
         for row, column in np.ndindex(errors.shape):
             weights = Weights(_SHARES[row], _WORD_BONUSES[column])
-            best = readings[0] if gains is None else reordered(readings, gains, weights)[0]
+            best = hypotheses[0] if gains is None else reordered(hypotheses, gains, weights)[0]
             errors[row, column] += wrong[best.text]
         words += len(said)
         fewest += min(wrong.values())

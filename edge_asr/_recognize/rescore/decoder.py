@@ -1,4 +1,4 @@
-"""A decoder that keeps its recent audio, and reorders each result's readings."""
+"""A decoder that keeps its recent audio, and reorders each result's hypotheses."""
 
 from collections import deque
 from collections.abc import Callable, Collection, Sequence
@@ -15,35 +15,35 @@ from edge_asr._recognize.rescore.rescorer import LONGEST_SECONDS, Floats
 from edge_asr._recognize.rescore.second_pass import SecondPass
 from edge_asr._runtime.result import Result
 
-READINGS = 16
+HYPOTHESES = 16
 _MARGIN_SECONDS = 0.3
 # Only whole steps of this many samples are rescored, so that chunk sizes do not matter.
 _STEP = 400
 _KEPT_STEPS = 2 * LONGEST_SECONDS * SAMPLE_RATE // _STEP
 
 
-def span(readings: Sequence[Result]) -> slice:
-    """The samples that hold the words of all the readings."""
-    words = [word for reading in readings for word in reading.words]
+def span(hypotheses: Sequence[Result]) -> slice:
+    """The samples that hold the words of all the hypotheses."""
+    words = [word for hypothesis in hypotheses for word in hypothesis.words]
     start = min(word.start for word in words) - _MARGIN_SECONDS
     end = max(word.end for word in words) + _MARGIN_SECONDS
     return slice(max(round(start * SAMPLE_RATE), 0), round(end * SAMPLE_RATE))
 
 
-def reordered(readings: Sequence[Result], gains: Floats, weights: Weights) -> list[Result]:
-    """Best first, with new scores. Only an accepted reading can come first."""
+def reordered(hypotheses: Sequence[Result], gains: Floats, weights: Weights) -> list[Result]:
+    """Best first, with new scores. Only an accepted hypothesis can come first."""
     rescored = [
         replace(r, score=r.score + weights.share * gain + weights.word_bonus * len(r.words))
-        for r, gain in zip(readings, gains.tolist(), strict=True)
+        for r, gain in zip(hypotheses, gains.tolist(), strict=True)
         if np.isfinite(gain)
     ]
-    rescored.sort(key=lambda reading: -reading.score)
-    best = next(reading for reading in rescored if reading.accepted)
-    return [best, *(reading for reading in rescored if reading is not best)]
+    rescored.sort(key=lambda hypothesis: -hypothesis.score)
+    best = next(hypothesis for hypothesis in rescored if hypothesis.accepted)
+    return [best, *(hypothesis for hypothesis in rescored if hypothesis is not best)]
 
 
 class RescoringDecoder:
-    """Has the methods of Decoder. `open_decoder` makes the first pass, for a number of readings."""
+    """Has the methods of Decoder. `open_decoder` makes the first pass, given its n-best size."""
 
     def __init__(
         self,
@@ -53,7 +53,7 @@ class RescoringDecoder:
         dictionary: StrPath | None = None,
     ) -> None:
         self._second_pass = SecondPass(model, dictionary)
-        self._decoder = open_decoder(max(nbest, READINGS))
+        self._decoder = open_decoder(max(nbest, HYPOTHESES))
         self._nbest = nbest
         self.intents: tuple[str, ...] = self._decoder.intents
         self.reset()
@@ -102,13 +102,13 @@ class RescoringDecoder:
             self._unfinished_step = bytearray()
 
     def _rescored(self, result: Result) -> Result:
-        readings = [replace(result, alternatives=()), *result.alternatives]
+        hypotheses = [replace(result, alternatives=()), *result.alternatives]
         if result.accepted and result.words and result.alternatives:
-            samples = self._samples(span(readings))
-            gains = None if samples is None else self._second_pass.gains(samples, readings)
+            samples = self._samples(span(hypotheses))
+            gains = None if samples is None else self._second_pass.gains(samples, hypotheses)
             if gains is not None:
-                readings = reordered(readings, gains, self._second_pass.weights)
-        best, *others = readings[: self._nbest]
+                hypotheses = reordered(hypotheses, gains, self._second_pass.weights)
+        best, *others = hypotheses[: self._nbest]
         return replace(best, alternatives=tuple(others), _likelihood=result._likelihood)
 
     def _samples(self, wanted: slice) -> Samples | None:

@@ -17,8 +17,8 @@ from edge_asr._recognize.rescore.segments import SegmentModel
 
 
 class Weights(NamedTuple):
-    """A reading's score gains `share` of what the rescorer's log likelihood has over the first-pass
-    model's, and `word_bonus` nats a word."""
+    """A hypothesis's score gains `share` of what the rescorer's log likelihood has over the
+    first-pass model's, and `word_bonus` nats a word."""
 
     share: float
     word_bonus: float

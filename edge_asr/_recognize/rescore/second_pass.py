@@ -1,4 +1,4 @@
-"""Scoring the readings of one utterance again."""
+"""Scoring the hypotheses of one utterance again."""
 
 import os
 from collections.abc import Sequence
@@ -39,17 +39,20 @@ class SecondPass:
         self._aligner = Aligner(model, self._pronunciations)
         self._builder = GraphBuilder(tying, self._pronunciations)
 
-    def gains(self, samples: Samples, readings: Sequence[Result]) -> Floats | None:
-        """What the rescorer's log likelihood of each reading has over the first-pass model's, less
-        the same for the first: minus infinity where either has no path, None if the first has none.
+    def gains(self, samples: Samples, hypotheses: Sequence[Result]) -> Floats | None:
+        """What the rescorer's log likelihood of each hypothesis has over the first-pass model's,
+        less the same for the first: minus infinity where either has no path, None if the first has
+        none.
 
         A difference leaves the grammar's part of a score as it was.
         """
-        if not all(self._can_say(word.text) for reading in readings for word in reading.words):
+        if not all(
+            self._can_say(word.text) for hypothesis in hypotheses for word in hypothesis.words
+        ):
             return None
         quantizer = self._model.quantizer
         vectors, codes = quantizer.quantize(mel_frames(samples))
-        sentences = [[fold(word.text) for word in reading.words] for reading in readings]
+        sentences = [[fold(word.text) for word in hypothesis.words] for hypothesis in hypotheses]
         firsts = [self._aligner.align(words, codes, best_path=True) for words in sentences]
         if firsts[0] is None:
             return None

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from edge_asr._acoustics.transcript import TranscriptGraph
 from edge_asr._recognize.rescore.rescorer import Counts, Floats, Rescorer, Speech, StatePath, edges
 
-SAMPLES = 5  # BBN took 10, of frames that had no slopes
+SAMPLES = 5  # BBN took 10, of frames that had no deltas
 _PRIOR_FRAMES = 100.0  # what the covariance of all units weighs in that of each sample
 _DURATION_WEIGHT = 3.0  # against frames whose evidence overlaps
 _LONGEST_FRAMES = 200

@@ -77,9 +77,9 @@ def test_a_stream_is_rescored_alike_in_any_chunks_after_old_audio_is_dropped(fol
 
 def test_rescoring_neither_accepts_nor_rejects(folder):
     assert open_pets(folder).recognize(say(1)).reason == "no_speech"
-    readings = [Result(True, "sure"), Result(False, "doubtful"), Result(True, "unaligned")]
-    ranked = reordered(readings, np.array([0, 50, -np.inf]), Weights(1, 0))
-    assert [reading.text for reading in ranked] == ["sure", "doubtful"]
+    hypotheses = [Result(True, "sure"), Result(False, "doubtful"), Result(True, "unaligned")]
+    ranked = reordered(hypotheses, np.array([0, 50, -np.inf]), Weights(1, 0))
+    assert [hypothesis.text for hypothesis in ranked] == ["sure", "doubtful"]
 
 
 def test_a_word_that_the_rescorer_cannot_say_leaves_the_list_alone(folder):
