@@ -27,17 +27,36 @@ def load(source: Source, rate: int | None = None) -> Samples:
         return _join(_read(source, rate))
 
 
-def load_span(path: StrPath, start: float, end: float) -> Samples:
-    """The part of a recording between two times in seconds; `end` may be infinite."""
+def load_span(path: StrPath, start: float, end: float, channel: int | None = None) -> Samples:
+    """The part of a recording between two times in seconds; `end` may be infinite.
+
+    `channel` counts from 0. Without it, the channels are mixed.
+    """
     with _naming_errors(path), open(path, "rb") as file:
         stream = Stream(file, _name(path))
-        with sndfile.open_sound(stream, formats.identify(stream) or "unknown") as sound:
-            rate = sound.samplerate
-            if start * rate >= sound.frames:
-                raise AudioError(f"the recording ends before {start} s")
-            first = sound.seek(round(start * rate))
-            frames = sndfile.read_frames(sound, round(min(end * rate, sound.frames)) - first)
-            return _join(_convert(frames, Converter(rate, sound.channels)))
+        kind = formats.identify(stream)
+        if kind == "WAV" and (header := wav.read_header(stream)):
+            converter = Converter(header.rate, header.channels)
+            span = _frames_between(start, end, header.rate, wav.count_frames(file, header))
+            return _join(_convert(_pick(wav.read_span(file, header, span), channel), converter))
+        with sndfile.open_sound(stream, kind or "unknown") as sound:
+            converter = Converter(sound.samplerate, sound.channels)
+            span = _frames_between(start, end, sound.samplerate, sound.frames)
+            frames = sndfile.read_frames(sound, span.stop - sound.seek(span.start))
+            return _join(_convert(_pick(frames, channel), converter))
+
+
+def _frames_between(start: float, end: float, rate: int, length: int) -> range:
+    if start * rate >= max(length, 1):
+        raise AudioError(f"the recording ends before {start} s")
+    return range(round(start * rate), round(min(end * rate, length)))
+
+
+def _pick(pieces: Iterable[np.ndarray], channel: int | None) -> Iterator[np.ndarray]:
+    for frames in pieces:
+        if channel is not None and channel >= frames.shape[1]:
+            raise AudioError(f"no channel {channel}: it has {frames.shape[1]}, counted from 0")
+        yield frames if channel is None else frames[:, channel : channel + 1]
 
 
 def blocks(source: Source, rate: int | None = None) -> Iterator[Samples]:

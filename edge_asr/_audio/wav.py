@@ -4,7 +4,7 @@ import io
 import re
 import struct
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import IO, NamedTuple
 
 import numpy as np
 import soundfile
@@ -16,6 +16,7 @@ _MAX_HEADER_BYTES = 1 << 26
 _EXTENSIBLE = 0xFFFE
 _PLACEHOLDER_SIZE = 0x7FFF0000  # Programs that write to a pipe declare this or more, or zero.
 _TRAILER_BYTES = 256
+_BLOCK_BYTES = 1 << 18
 _METADATA = re.compile(rb"\0?(?!RIFF)(ID3|[\w ]{4}...\0)", re.DOTALL)
 _SUBTYPES = {  # by format tag and bytes in a sample
     (1, 1): "PCM_U8",
@@ -36,6 +37,7 @@ class Header(NamedTuple):
     subtype: str
     data_offset: int
     data_bytes: int | None
+    unused_bits: int = 0  # at the top of each sample
 
 
 def read_header(stream: Stream) -> Header | None:
@@ -59,9 +61,13 @@ def read_header(stream: Stream) -> Header | None:
     if len(fields) < 16:
         raise AudioError("the WAV header does not describe its samples")
     encoding, channels, rate, _, frame_bytes, bits = struct.unpack_from("<HHIIHH", fields)
-    if encoding == _EXTENSIBLE:
+    is_extensible = encoding == _EXTENSIBLE
+    if is_extensible:
         encoding = int.from_bytes(fields[24:26], "little")
-    width = (bits + 7) // 8
+    width, unused_bits = (bits + 7) // 8, 0
+    if encoding == 1 and width == 3 and frame_bytes == channels * 4:
+        # ALSA's S24_LE and S20_LE fill the low bits. The extensible format fills the high ones.
+        width, unused_bits = 4, 0 if is_extensible else 32 - bits
     subtype = _SUBTYPES.get((encoding, width))
     if subtype is None:
         return None
@@ -75,7 +81,8 @@ def read_header(stream: Stream) -> Header | None:
         size == 0 and offset < riff_end < _PLACEHOLDER_SIZE and _is_tag(stream.peek(offset, 4))
     )
     is_known = is_empty or 0 < size < _PLACEHOLDER_SIZE
-    return Header(rate, channels, frame_bytes, subtype, offset, size if is_known else None)
+    data_bytes = size if is_known else None
+    return Header(rate, channels, frame_bytes, subtype, offset, data_bytes, unused_bits)
 
 
 def read_frames(stream: Stream, header: Header) -> Iterator[np.ndarray]:
@@ -85,6 +92,20 @@ def read_frames(stream: Stream, header: Header) -> Iterator[np.ndarray]:
         if whole := len(pending) - len(pending) % header.frame_bytes:
             yield _decode(pending[:whole], header)
             pending = pending[whole:]
+
+
+def count_frames(file: IO[bytes], header: Header) -> int:
+    size = max(file.seek(0, io.SEEK_END) - header.data_offset, 0)
+    if header.data_bytes is not None:
+        size = min(size, header.data_bytes)
+    return size // header.frame_bytes
+
+
+def read_span(file: IO[bytes], header: Header, frames: range) -> Iterator[np.ndarray]:
+    file.seek(header.data_offset + frames.start * header.frame_bytes)
+    step = _BLOCK_BYTES // header.frame_bytes
+    for first in frames[::step]:
+        yield _decode(file.read(min(step, frames.stop - first) * header.frame_bytes), header)
 
 
 def _read_data(stream: Stream, header: Header) -> Iterator[bytes]:
@@ -115,6 +136,8 @@ def _is_tag(tag: bytes) -> bool:
 def _decode(data: bytes, header: Header) -> np.ndarray:
     if header.subtype == "PCM_16":
         return np.frombuffer(data, "<i2").reshape(-1, header.channels)
+    if header.unused_bits:
+        data = (np.frombuffer(data, "<u4") << header.unused_bits).astype("<u4").tobytes()
     layout = (header.rate, header.channels, header.subtype, "LITTLE", "RAW")
     with soundfile.SoundFile(io.BytesIO(data), "r", *layout) as file:
         return file.read(dtype="float32", always_2d=True)

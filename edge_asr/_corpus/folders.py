@@ -9,7 +9,7 @@ from edge_asr._corpus.kaldi import read_kaldi, read_keyed
 from edge_asr._corpus.manifest import read_manifest
 from edge_asr._corpus.utterance import Utterance
 
-_MANIFESTS = ("manifest.tsv", "manifest.csv", "manifest.jsonl", "validated.tsv")
+_MANIFESTS = ("manifest.tsv", "manifest.csv", "manifest.jsonl", "validated.tsv", "ss-corpus-*.tsv")
 _MANIFEST_SUFFIXES = {".tsv", ".csv", ".jsonl"}
 # Formats that cannot be read are listed too, so that they are reported and not passed over.
 _AUDIO_SUFFIXES = {
@@ -21,9 +21,9 @@ _AUDIO_SUFFIXES = {
 def read_folder(folder: Path) -> list[Utterance]:
     if (folder / "wav.scp").exists():
         return read_kaldi(folder)
-    for name in _MANIFESTS:
-        if (folder / name).exists():
-            return read_manifest(folder / name)
+    for pattern in _MANIFESTS:
+        if len(found := list(folder.glob(pattern))) == 1:
+            return read_manifest(found[0])
     files = list(_walk(folder, set()))
     if transcripts := [path for path in files if path.name.endswith(".trans.txt")]:
         return [utterance for path in transcripts for utterance in _read_chapter(path)]

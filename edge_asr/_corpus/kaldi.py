@@ -6,7 +6,11 @@ from pathlib import Path
 from edge_asr._base.errors import CorpusError, warn
 from edge_asr._base.text import read_text
 from edge_asr._corpus.paths import locate
-from edge_asr._corpus.utterance import Utterance
+from edge_asr._corpus.utterance import Utterance, without_events
+
+_CHANNELS = {"A": 0, "B": 1} | {str(number): number for number in range(32)}
+
+_Part = tuple[Path, tuple[float, float] | None, int | None]  # recording, span, channel
 
 
 def read_kaldi(folder: Path) -> list[Utterance]:
@@ -15,17 +19,18 @@ def read_kaldi(folder: Path) -> list[Utterance]:
         {key: value for key, (_, value) in read_keyed(path).items()} if path.exists() else {}
         for path in (folder / "text", folder / "utt2spk")
     )
-    parts: dict[str, tuple[Path, tuple[float, float] | None]] = {}
+    texts = {key: without_events(text) for key, text in texts.items()}
+    parts: dict[str, _Part] = {}
     if (folder / "segments").exists():
         for key, (place, value) in read_keyed(folder / "segments").items():
             parts[key] = _segment(value, place, recordings)
     else:
-        parts = {key: (path, None) for key, path in recordings.items()}
+        parts = {key: (path, None, None) for key, path in recordings.items()}
     if unheard := texts.keys() - parts.keys():
         warn(f"{folder / 'text'}: {len(unheard)} lines have no recording, such as {min(unheard)}")
     return [
-        Utterance(path, texts.get(key), speakers.get(key), span=span)
-        for key, (path, span) in parts.items()
+        Utterance(path, texts.get(key), speakers.get(key), span=span, channel=channel)
+        for key, (path, span, channel) in parts.items()
     ]
 
 
@@ -54,11 +59,9 @@ def _read_recordings(folder: Path) -> dict[str, Path]:
     return recordings
 
 
-def _segment(
-    fields: str, place: str, recordings: dict[str, Path]
-) -> tuple[Path, tuple[float, float]]:
+def _segment(fields: str, place: str, recordings: dict[str, Path]) -> _Part:
     try:
-        recording, first, last = fields.split()
+        recording, first, last, *rest = fields.split()
         start, end = float(first), math.inf if float(last) == -1 else float(last)
     except ValueError as error:
         raise CorpusError(f"{place}: expected an utterance, a recording and two times") from error
@@ -66,4 +69,7 @@ def _segment(
         raise CorpusError(f"{place}: '{recording}' is not in wav.scp")
     if not 0 <= start < end:
         raise CorpusError(f"{place}: {first} to {last} is not a span of time")
-    return recordings[recording], (start, end)
+    channel = " ".join(rest)
+    if channel and channel not in _CHANNELS:
+        raise CorpusError(f"{place}: '{channel}' is not a channel; they count from 0")
+    return recordings[recording], (start, end), _CHANNELS.get(channel)

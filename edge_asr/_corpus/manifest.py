@@ -1,4 +1,4 @@
-"""Manifests: TSV, CSV and JSON Lines, with Common Voice's column names among those known."""
+"""Manifests: TSV, CSV and JSON Lines, Common Voice's and NeMo's among them."""
 
 import csv
 import io
@@ -9,17 +9,23 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from edge_asr._base.errors import CorpusError
+from edge_asr._base.errors import CorpusError, warn
 from edge_asr._base.text import read_text
 from edge_asr._corpus.paths import locate
-from edge_asr._corpus.utterance import Utterance
+from edge_asr._corpus.utterance import Utterance, without_events
 
 _COLUMN_NAMES = {  # in order of preference
-    "path": ("path", "audio_filepath", "wav_filename", "file_name", "filename", "file", "audio"),
+    "path": (
+        *("path", "audio_filepath", "wav_filename", "file_name", "filename", "file", "audio"),
+        "audio_file",
+    ),
     "text": ("text", "sentence", "transcript", "transcription"),
     "speaker": ("speaker", "speaker_id", "client_id"),
     "intent": ("intent",),
     "slots": ("slots",),
+    "offset": ("offset",),
+    "duration": ("duration",),
+    "prompt_id": ("prompt_id",),
 }
 _MAX_TITLE_LINES = 20
 # Spreadsheets quote a cell that holds a tab or a line break. In other TSV a quotation mark is text
@@ -37,8 +43,17 @@ def read_manifest(path: Path) -> list[Utterance]:
         raise CorpusError(f"{path}:1: this is a JSON array; write one object on each line")
     is_json = text.lstrip().startswith("{")
     rows = _json_rows(path, text) if is_json else _table_rows(path, text)
-    folders = [path.parent, path.parent / "clips"]
-    return [_utterance(row, f"{path}:{line}", folders) for line, row in rows]
+    folders = [path.parent, path.parent / "clips", path.parent / "audios"]
+    utterances, untranscribed = [], 0
+    for line, row in rows:
+        # Common Voice Spontaneous Speech also lists the answers that nobody has transcribed yet.
+        if "prompt_id" in row and row.get("text") == "" and folders[-1].is_dir():
+            untranscribed += 1
+        else:
+            utterances.append(_utterance(row, f"{path}:{line}", folders))
+    if untranscribed:
+        warn(f"{path}: left out {untranscribed} recordings that have no transcription yet")
+    return utterances
 
 
 def _find_columns(names: list[str], place: str) -> dict[str, int]:
@@ -143,22 +158,38 @@ def _utterance(row: dict[str, Any], place: str, folders: list[Path]) -> Utteranc
         raise CorpusError(f"{place}: no path to a recording")
     return Utterance(
         path=locate(name, folders),
-        text=text and " ".join(text.split()),
+        text=text and without_events(text),
         speaker=cell("speaker") or None,
         intent=cell("intent") or None,
         slots=_slots(row.get("slots"), place),
+        span=_span(cell("offset"), cell("duration"), place) if "offset" in row else None,
     )
 
 
-def _slots(cell: object, place: str) -> dict[str, str | int] | None:
+def _span(offset: str | None, duration: str | None, place: str) -> tuple[float, float] | None:
+    """As in NeMo, a duration that is absent or zero runs to the end of the recording."""
+    if not offset:
+        return None
+    try:
+        start, seconds = (float((text or "0").replace(",", ".")) for text in (offset, duration))
+    except ValueError:
+        start = seconds = math.nan
+    if not (0 <= start < math.inf and seconds >= 0):
+        raise CorpusError(f"{place}: 'offset' and 'duration' must be seconds, and not negative")
+    return start, start + (seconds or math.inf)
+
+
+def _slots(cell: object, place: str) -> dict[str, Any] | None:
     if cell is None or not str(cell).strip():
         return None
     given = cell if isinstance(cell, dict) else _json_object(str(cell), place, "'slots'")
-    slots: dict[str, str | int] = {}
+    slots = {}
     for name, written in given.items():
         value = _as_meant(written)
-        if isinstance(value, str | int):
-            slots[name] = value
-        elif value is not None:
-            raise CorpusError(f"{place}: slot '{name}' must be text or an integer")
+        if value is None:
+            continue
+        items = value if isinstance(value, list) else [value]
+        if not all(isinstance(item, str | int | float) for item in items):
+            raise CorpusError(f"{place}: slot '{name}' must be text, a number or a list of those")
+        slots[name] = value
     return slots

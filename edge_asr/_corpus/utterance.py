@@ -10,6 +10,10 @@ from edge_asr import _audio
 from edge_asr._base.text import fold
 
 _SEPARATORS = re.compile(r"[\s\u2013\u2014\u2026]+|[,;](?=[^\W\d])")
+# <NOISE>, [laughter], {breath}, !SIL, and the (( )) that stands for what was not understood
+_EVENT = re.compile(
+    r"(?<!\S)(?:<[^<>]{1,40}>|\[[^\[\]]{1,40}\]|\{[^{}]{1,40}\}|!(?i:sil)|\(\( ?\)\))+[.,?!]*(?!\S)"
+)
 
 
 @dataclass(frozen=True)
@@ -20,15 +24,21 @@ class Utterance:
     intent: str | None = None
     slots: dict[str, Any] | None = field(default=None, hash=False)
     span: tuple[float, float] | None = None  # seconds, when it is a part of the recording
+    channel: int | None = None  # of a span, from 0; None mixes them
 
     def load(self) -> _audio.Samples:
         if self.span is None:
             return _audio.load(self.path)
-        return _audio.load_span(self.path, *self.span)
+        return _audio.load_span(self.path, *self.span, self.channel)
 
     @property
     def words(self) -> tuple[str, ...]:
         return split_words(self.text or "")
+
+
+def without_events(transcript: str) -> str:
+    """The transcript less its marks for noises, which are not words."""
+    return " ".join(_EVENT.sub("", transcript).split())
 
 
 def split_words(text: str) -> tuple[str, ...]:

@@ -2,6 +2,7 @@ import contextlib
 import gzip
 import io
 import os
+import struct
 import warnings
 
 import numpy as np
@@ -223,3 +224,22 @@ def test_damage_gives_samples_or_an_audio_error_and_leaks_no_file(tmp_path, form
             warnings.simplefilter("ignore", EdgeAsrWarning)
             assert load(tmp_path / "clip").dtype == np.int16
     assert len(os.listdir("/dev/fd")) <= open_files
+
+
+@pytest.mark.parametrize("channels", [1, 2])
+@pytest.mark.parametrize(("bits", "mask"), [(24, 0xFFFFFFFF), (24, 0xFFFFFF), (20, 0xFFFFFFFF)])
+def test_alsa_samples_in_the_low_bits_of_four_bytes(source, tmp_path, channels, bits, mask):
+    """Drivers fill the top byte with the sign or with zeros."""
+    samples = (CLEAN.repeat(channels).astype("<i4") << bits - 16).view("<u4") & mask
+    layout = struct.pack("<HHIIHH", 1, channels, 16000, 64000 * channels, 4 * channels, bits)
+    body = riff_chunk(b"fmt ", layout) + riff_chunk(b"data", samples.tobytes())
+    data = riff_chunk(b"RIFF", b"WAVE" + body)
+    assert np.array_equal(load(source(data)), CLEAN)
+    (tmp_path / "a.wav").write_bytes(data)
+    assert np.array_equal(load_span(tmp_path / "a.wav", 0.1, 0.3), CLEAN[1600:4800])
+
+
+@pytest.mark.parametrize("layout", [{"size": 0}, {"size": 0xFFFFFFFF}, {"after": LIST}])
+def test_a_span_ends_where_the_samples_do(tmp_path, layout):
+    (tmp_path / "a.wav").write_bytes(wav_bytes(CLEAN, **layout))
+    assert np.array_equal(load_span(tmp_path / "a.wav", 0.1, np.inf), CLEAN[1600:])

@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
-from edge_asr import CorpusError, EdgeAsrWarning
+from edge_asr import AudioError, CorpusError, EdgeAsrWarning
 from edge_asr._corpus import read_corpus
-from tests.support.wav import pcm, tones, wav_bytes
+from tests.support.wav import encode, pcm, tones, wav_bytes
 
 
 @pytest.fixture
@@ -49,6 +49,17 @@ def test_common_voice(read):
     assert read(files) == read({}, "test.tsv") == [("clips/a.mp3", "Go on.", "c1")]
 
 
+def test_common_voice_spontaneous_speech(read):
+    table = (
+        "client_id\taudio_id\taudio_file\tduration_ms\tprompt_id\tprompt\ttranscription\n"
+        "c1\t1\ta.mp3\t900\t4\tWhy?\tWell [disfluency] go on. [background noise]\n"
+        "c2\t2\tb.mp3\t900\t4\tWhy?\t\n"
+    )
+    files = {"ss-corpus-en.tsv": table, "ss-reported-audios-en.tsv": table, "audios/a.mp3": ""}
+    with pytest.warns(EdgeAsrWarning, match="left out 1 recordings that have no transcription"):
+        assert read(files) == [("audios/a.mp3", "Well go on.", "c1")]
+
+
 def test_first_common_voice_release(read):
     files = {"dev.csv": "filename,text,up_votes\ndev/a.mp3,go on,1\n", "dev/a.mp3": ""}
     assert read(files) == [("dev/a.mp3", "go on", None)]
@@ -76,6 +87,32 @@ def test_kaldi_segments(read, tmp_path):
     assert np.array_equal(second.load(), samples[3200:])
 
 
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("<NOISE> go [laughter] on <unk>", "go on"),
+        ("!SIL go {breath} (( )) on [vocalized-noise][noise].", "go on"),
+        ("<SPOKEN_NOISE>", ""),
+        ("go[es] on", "go[es] on"),
+    ],
+)
+def test_kaldi_noises_are_not_words(read, text, words):
+    assert read({"wav.scp": "u a.wav", "text": f"u {text}"})[0][1] == words
+
+
+@pytest.mark.parametrize("format", ["WAV", "FLAC"])
+def test_kaldi_channels(read, tmp_path, format):
+    both = np.stack([pcm(tones()), pcm(tones())[::-1] // 2], axis=1)
+    (tmp_path / "a").write_bytes(encode(both, format=format))
+    segments = "".join(f"u{channel} r 0.1 0.2 {channel}\n" for channel in "01B2")
+    read({"wav.scp": "r a", "segments": segments})
+    *found, absent = read_corpus(tmp_path)
+    for utterance, channel in zip(found, (0, 1, 1), strict=True):
+        assert np.array_equal(utterance.load(), both[1600:3200, channel])
+    with pytest.raises(AudioError, match="no channel 2: it has 2"):
+        absent.load()
+
+
 def test_kaldi_commands_are_never_run(read, tmp_path):
     with pytest.raises(CorpusError, match=r"wav\.scp:1: commands are never run"):
         read({"wav.scp": f"u1 touch {tmp_path}/ran |"})
@@ -90,6 +127,7 @@ def test_kaldi_commands_are_never_run(read, tmp_path):
         ({"wav.scp": "r a.wav", "segments": "u r 1"}, "segments:1: expected"),
         ({"wav.scp": "r a.wav", "segments": "u q 0 1"}, "segments:1: 'q' is not in"),
         ({"wav.scp": "r a.wav", "segments": "u r 2 nan"}, "segments:1: 2 to nan"),
+        ({"wav.scp": "r a.wav", "segments": "u r 0 1 -1"}, "segments:1: '-1' is not a channel"),
     ],
 )
 def test_errors(read, files, message):

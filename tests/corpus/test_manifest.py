@@ -1,9 +1,11 @@
 import json
 
+import numpy as np
 import pytest
 
 from edge_asr import AudioError, CorpusError
 from edge_asr._corpus import Utterance, read_corpus, split_words
+from tests.support.wav import pcm, tones, wav_bytes
 
 TSV = 'path\ttext\tspeaker\tintent\tslots\nmy clips/é.wav\tred, please\t7\tpaint\t{"level": 5}\n'
 QUOTED = '"my clips/é.wav","red, please",7,paint,"{""level"": 5}"\n'
@@ -78,7 +80,9 @@ def test_a_missing_recording_fails_alone(read):
         ('path,text\na.wav,yes\nb.wav,"no\nc.wav,yes\n', ":3: bad quoting"),
         ("path,text\n,yes\n", ":2: no path"),
         ("path,slots\na.wav,color=red\n", ":2: 'slots' must be a JSON object"),
-        ('{"path": "a.wav", "slots": {"a": 1.5}}', ":1: slot 'a' must be text or an integer"),
+        ('{"path": "a.wav", "slots": {"a": {}}}', ":1: slot 'a' must be text, a number or"),
+        ('{"path": "a.wav", "offset": -1}', ":1: 'offset' and 'duration' must be seconds"),
+        ("path,offset,duration\na.wav,0,long", ":2: 'offset' and 'duration' must be seconds"),
         ('{"path": "a.wav"}\n[1]', ":2: the line must be a JSON object"),
         ('{"path": "a.wav", "text": ["yes"]}', ":1: 'text' must be text"),
     ],
@@ -118,3 +122,25 @@ def test_json_from_a_data_frame(tmp_path):
     path.write_text('{"path": "a", "text": NaN, "speaker": 7.0, "slots": {"n": 5.0, "m": NaN}}')
     (utterance,) = read_corpus(path)
     assert (utterance.text, utterance.speaker, utterance.slots) == (None, "7", {"n": 5})
+
+
+@pytest.mark.parametrize(
+    ("text", "part"),
+    [
+        ('{"audio_filepath": "a.wav", "offset": 0.1, "duration": 0.2}', slice(1600, 4800)),
+        ('{"audio_filepath": "a.wav", "offset": 0, "duration": 0.2}', slice(3200)),
+        ('{"audio_filepath": "a.wav", "offset": 0.1, "duration": null}', slice(1600, None)),
+        ('{"audio_filepath": "a.wav", "offset": null, "duration": 0.49}', slice(None)),
+        ('{"audio_filepath": "a.wav", "duration": 0.49}', slice(None)),
+        ("path;offset;duration\na.wav;0,1;0,2", slice(1600, 4800)),
+    ],
+)
+def test_an_offset_makes_a_span(tmp_path, read, text, part):
+    samples = pcm(tones())
+    (tmp_path / "a.wav").write_bytes(wav_bytes(samples))
+    assert np.array_equal(read(text)[0].load(), samples[part])
+
+
+def test_slots_may_be_decimals_and_lists(read):
+    slots = {"degrees": 20.5, "rooms": ["hall", "kitchen"]}
+    assert read(json.dumps({"path": "a.wav", "slots": slots}))[0].slots == slots
