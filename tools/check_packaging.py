@@ -1,5 +1,6 @@
 """Install the sdist, the wheel and the git repository; run the main job outside the checkout.
 
+The lean install of docs/devices.md comes first, while the environment is still empty.
 It checks the last commit: python tools/check_packaging.py
 """
 
@@ -13,6 +14,7 @@ from pathlib import Path
 
 _ROOT = Path(__file__).resolve().parents[1]
 _GRAMMAR, _CLIP = "lights.jsgf", "lights-synthetic.flac"
+_LEAN_PACKAGES = ("cffi", "numpy", "soundfile", "soxr")
 _EXPECTED_SLOTS = {"room": "kitchen", "state": "on"}
 _CHECK_PLAIN_INSTALL = """
 import importlib.resources, importlib.util, sys
@@ -27,9 +29,13 @@ for name in edge_asr.__all__:
 """
 
 
-def run(*command: str | Path, cwd: Path) -> str:
+def attempt(*command: str | Path, cwd: Path) -> subprocess.CompletedProcess[str]:
     environment = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
-    done = subprocess.run(command, cwd=cwd, env=environment, capture_output=True, text=True)
+    return subprocess.run(command, cwd=cwd, env=environment, capture_output=True, text=True)
+
+
+def run(*command: str | Path, cwd: Path) -> str:
+    done = attempt(*command, cwd=cwd)
     if done.returncode:
         sys.exit(f"failed: {' '.join(map(str, command))}\n{done.stdout}{done.stderr}")
     return done.stdout
@@ -45,9 +51,24 @@ def check_main_job(binaries: Path, folder: Path) -> None:
     if result["slots"] != _EXPECTED_SLOTS:
         sys.exit(f"expected the slots {_EXPECTED_SLOTS}, not {result}")
     (folder / "clips.tsv").write_text(f"path\ttext\n{_CLIP}\t{result['text']}\n")
-    run(edge_asr, "eval", "lights.easr", "clips.tsv", "--report", "report.html", cwd=folder)
     run(edge_asr, "export", "lights.easr", "-o", "firmware", cwd=folder)
     run("cc", "-c", *(folder / "firmware").glob("*.c"), cwd=folder)
+
+
+def check_lean_install(binaries: Path, wheel: Path, folder: Path) -> None:
+    run(binaries / "pip", "install", *_LEAN_PACKAGES, cwd=folder)
+    run(binaries / "pip", "install", "--no-deps", wheel, cwd=folder)
+    check_main_job(binaries, folder)
+    refusal = attempt(binaries / "edge-asr", "train", "clips.tsv", "-o", "model.eam", cwd=folder)
+    if refusal.returncode != 1 or not refusal.stderr.startswith("edge-asr: error: this needs"):
+        sys.exit(f"training in the lean install should name what it lacks:\n{refusal.stderr}")
+
+
+def check_plain_install(binaries: Path, requirement: str, folder: Path) -> None:
+    run(binaries / "pip", "install", requirement, cwd=folder)
+    check_main_job(binaries, folder)
+    evaluate = ["eval", "lights.easr", "clips.tsv", "--report", "report.html"]
+    run(binaries / "edge-asr", *evaluate, cwd=folder)
     run(binaries / "python", "-c", _CHECK_PLAIN_INSTALL, cwd=folder)
 
 
@@ -59,16 +80,18 @@ def main() -> None:
         run(sys.executable, "-m", "venv", "venv", cwd=work)
         binaries = work / "venv/bin"
         (wheel,), (sdist,) = work.glob("dist/*.whl"), work.glob("dist/*.tar.gz")
+        (work / "lean").mkdir()
+        check_lean_install(binaries, wheel, work / "lean")
+        print("lean: installs, compiles, recognizes and exports", flush=True)
         ways = {
             "wheel": str(wheel),
             "sdist": str(sdist),
             "git": f"git+{(work / 'source').as_uri()}",
         }
         for way, requirement in ways.items():
-            run(binaries / "pip", "install", requirement, cwd=work)
-            (work / way).mkdir()
-            check_main_job(binaries, work / way)
             run(binaries / "pip", "uninstall", "--yes", "edge-asr", cwd=work)
+            (work / way).mkdir()
+            check_plain_install(binaries, requirement, work / way)
             print(f"{way}: installs, compiles, recognizes, evaluates and exports", flush=True)
 
 

@@ -57,6 +57,10 @@ def main(argv: Sequence[str] | None = None) -> int:
         except OSError as error:
             print_error(f"{error.filename}: {error.strerror}" if error.filename else error)
             _discard_unwritable_output()
+        except ModuleNotFoundError as error:
+            if (package := (error.name or __name__).partition(".")[0]) == "edge_asr":
+                raise
+            print_error(f"this needs {package}, which is not installed; run: pip install {package}")
         except MemoryError:
             print_error("out of memory")
     return _EXIT_BAD_INPUT
