@@ -219,15 +219,20 @@ int easr_blob_open(easr_blob *blob, const void *data, size_t bytes) {
     if ((uintptr_t)data % 4) {
         return EASR_ERROR_ALIGNMENT;
     }
-    const int error = check_header(data, bytes);
+    int error = check_header(data, bytes);
     if (error) {
         return error;
     }
     section found[COUNT];
-    const bool valid =
-        find_sections(data, found) && open_settings(blob, found) &&
-        easr_quantizer_open(&blob->quantizer, found[QUANTIZER].data, found[QUANTIZER].bytes) &&
-        open_table(blob, found) && open_text(blob, found) && open_labels(blob, found) &&
-        open_graph(blob, found);
+    if (!find_sections(data, found)) {
+        return EASR_ERROR_MALFORMED;
+    }
+    error = easr_quantizer_open(&blob->quantizer, found[QUANTIZER].data, found[QUANTIZER].bytes);
+    if (error) {
+        return error;
+    }
+    const bool valid = open_settings(blob, found) && open_table(blob, found) &&
+                       open_text(blob, found) && open_labels(blob, found) &&
+                       open_graph(blob, found);
     return valid ? EASR_OK : EASR_ERROR_MALFORMED;
 }

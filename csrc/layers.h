@@ -18,6 +18,11 @@ EASR_STATIC_ASSERT(2 * (2 * EASR_WEIGHT_ZERO - 1) * 128 <= INT16_MAX,
 EASR_STATIC_ASSERT(EASR_MAX_DIMENSIONS * 255 * 255 <= INT32_MAX >> 8,
                    a_distance_and_its_code_fit_32_bit_lanes);
 
+/* out[c] = saturate((sums[c] * gain_q16[c] + bias_q2[c] * 2^14 + skip[c] * skip_q12 * 2^4) >> 16).
+ * `scaling` holds the int16 gains, then the biases. `skip` is null in a layer that has none. */
+typedef void easr_rescale(const int32_t *sums, const uint8_t *scaling, const int8_t *skip,
+                          int16_t skip_q12, size_t channels, int8_t *out);
+
 /* Inputs come in multiples of 16, outputs of 8, and all arrays are aligned to 4. */
 typedef struct {
     /* sums[o] = start + the dot product of the input and output o's stored weights. They are laid
@@ -27,18 +32,14 @@ typedef struct {
     /* sums[c] = the sum over taps t of weights[t][c] * taps[t][c]. */
     void (*depthwise)(const int8_t *weights, const int8_t *const *taps, size_t channels,
                       int32_t *sums);
-    /* out[c] = saturate((sums[c] * gain_q16[c] + bias_q2[c] * 2^14 + skip[c] * skip_q12 * 2^4)
-     * >> 16), if that fits 32 bits. `scaling` holds the int16 gains, then the biases. */
-    void (*rescale)(const int32_t *sums, const uint8_t *scaling, const int8_t *skip,
-                    int16_t skip_q12, size_t channels, int8_t *out);
+    easr_rescale *rescale; /* only where that fits 32 bits */
     /* The first of the closest code words, laid out [dimensions][codes]. */
     uint8_t (*nearest)(const int8_t *codebook, const int8_t *vector, size_t dimensions,
                        size_t codes);
 } easr_layers;
 
-/* `rescale` in 64 bits, for a layer that could overflow 32. */
-void easr_rescale_wide(const int32_t *sums, const uint8_t *scaling, const int8_t *skip,
-                       int16_t skip_q12, size_t channels, int8_t *out);
+/* In 64 bits, for a layer that could wrap 32. */
+easr_rescale easr_rescale_wide;
 
 const easr_layers *easr_choose_layers(bool simd);
 

@@ -31,7 +31,8 @@ static void rescale(const int32_t *sums, const uint8_t *scaling, const int8_t *s
                     int16_t skip_q12, size_t channels, int8_t *out) {
     const uint8_t *biases_q2 = scaling + 2 * channels;
     for (size_t i = 0; i < channels; i++) {
-        int32_t added_q16 = easr_int16_at(biases_q2, i) * 16384 + skip[i] * (skip_q12 * 16);
+        int32_t added_q16 =
+            easr_int16_at(biases_q2, i) * 16384 + (skip ? skip[i] * (skip_q12 * 16) : 0);
         out[i] = easr_saturate8((sums[i] * easr_int16_at(scaling, i) + added_q16) >> 16);
     }
 }
@@ -40,7 +41,7 @@ void easr_rescale_wide(const int32_t *sums, const uint8_t *scaling, const int8_t
                        int16_t skip_q12, size_t channels, int8_t *out) {
     for (size_t i = 0; i < channels; i++) {
         int32_t added_q16 =
-            easr_int16_at(scaling, channels + i) * 16384 + skip[i] * (skip_q12 * 16);
+            easr_int16_at(scaling, channels + i) * 16384 + (skip ? skip[i] * (skip_q12 * 16) : 0);
         int64_t scaled_q16 = (int64_t)sums[i] * easr_int16_at(scaling, i);
         out[i] = easr_saturate8((int32_t)((scaled_q16 + added_q16) >> 16));
     }

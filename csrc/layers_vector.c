@@ -76,8 +76,10 @@ EASR_VECTOR static void depthwise(const int8_t *weights, const int8_t *const *ta
 EASR_VECTOR static void rescale(const int32_t *sums, const uint8_t *scaling, const int8_t *skip,
                                 int16_t skip_q12, size_t channels, int8_t *out) {
     for (size_t i = 0; i < channels; i += EASR_LANES) {
-        lanes added_q16 = lanes_from16(scaling + 2 * (channels + i)) * 16384 +
-                          lanes_mul16(lanes_from8(skip + i), lanes_all(skip_q12)) * 16;
+        lanes added_q16 = lanes_from16(scaling + 2 * (channels + i)) * 16384;
+        if (skip) {
+            added_q16 += lanes_mul16(lanes_from8(skip + i), lanes_all(skip_q12)) * 16;
+        }
         unsigned_lanes scaled_q16 =
             (unsigned_lanes)lanes_load(sums + i) * (unsigned_lanes)lanes_from16(scaling + 2 * i);
         lanes_saturate8(out + i, (lanes)(scaled_q16 + (unsigned_lanes)added_q16) >> 16);

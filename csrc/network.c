@@ -2,123 +2,43 @@
 
 #include <string.h>
 
-#include "filterbank.h"
 #include "fixed.h"
 
-enum { STACKED = 4 * EASR_BANDS, MAX_BLOCKS = 16, MAX_CHANNELS = 256, MAX_DILATION = 16 };
-/* The parameters start with the int16 counts of channels and blocks; each block with these. */
-enum { DILATION, AHEAD_TAPS, SKIP_Q12, HEADER_BYTES = 4 };
-
 typedef struct {
-    int8_t stacked[STACKED];    /* the last four mel frames */
-    uint8_t newest[MAX_BLOCKS]; /* each block's place in its ring */
+    int8_t stacked[EASR_STACKED];
     uint16_t has_mel, has_rings;
-    int8_t rings[]; /* each block's past inputs */
+    /* For each layer between the first and the last, a byte for the newest frame in its ring. Then
+     * the rings, which hold each block's past inputs. */
+    uint8_t places[];
 } network_state;
 
-/* The scratch holds a layer's sums, its widened inputs, and from word 2 * MAX_CHANNELS its outputs.
- */
-EASR_STATIC_ASSERT(2 * MAX_CHANNELS + MAX_CHANNELS / 4 <= EASR_FILTERBANK_SCRATCH_WORDS &&
-                       STACKED / 2 <= MAX_CHANNELS,
-                   the_network_fits_the_scratch);
-EASR_STATIC_ASSERT((EASR_TAPS - 1) * MAX_DILATION <= UINT8_MAX, a_place_in_a_ring_fits_a_byte);
+/* One frame on its way through the layers. */
+typedef struct {
+    const easr_layers *kernels;
+    easr_rescale *rescale; /* for the layer in hand */
+    int32_t *sums;
+    int8_t *values; /* the last layer's outputs */
+} pass;
 
-static size_t dense_bytes(size_t inputs, size_t outputs) {
-    return (inputs + 4) * outputs;
+/* Bytes of scratch for each channel of the widest layer, in this order. */
+enum { SUM_BYTES = 4, WIDENED_BYTES = 2, VALUE_BYTES = 1 };
+
+EASR_STATIC_ASSERT((EASR_TAPS - 1) * EASR_MAX_DILATION <= UINT8_MAX, a_place_in_a_ring_fits_a_byte);
+
+static uint32_t places_bytes(const uint8_t *parameters) {
+    return ((uint32_t)easr_layer_count(parameters) - 2 + 15) & ~15u;
 }
 
-static size_t ring_frames(const uint8_t *block) {
-    return (EASR_TAPS - 1) * (size_t)block[DILATION] + 1;
+uint32_t easr_network_state_bytes(const uint8_t *parameters, const easr_network_needs *needs) {
+    return (uint32_t)sizeof(network_state) + places_bytes(parameters) + needs->ring_bytes;
 }
 
-static uint32_t absolute(int32_t value) {
-    return (uint32_t)(value < 0 ? -value : value);
-}
-
-static bool has_7_bit_weights(const uint8_t *layer, size_t count) {
-    uint8_t seen = 0;
-    for (size_t i = 0; i < count; i++) {
-        seen |= layer[i];
-    }
-    return seen < 128;
-}
-
-/* Whether some input could take an output's sum, times its gain, past 32 bits. */
-static bool could_wrap(const uint8_t *weights, size_t inputs, size_t outputs, int32_t skip_q12) {
-    const uint8_t *scaling = weights + inputs * outputs;
-    for (size_t output = 0; output < outputs; output++) {
-        const uint32_t gain = absolute(easr_int16_at(scaling, output));
-        const uint32_t room = INT32_MAX - absolute(skip_q12) * 16 * 128 -
-                              absolute(easr_int16_at(scaling, outputs + output)) * 16384;
-        const uint32_t most = room / 128 / (gain + !gain);
-        uint32_t total = 0;
-        for (size_t i = 0; i < inputs && most < 128 * inputs; i++) {
-            const size_t tiled =
-                (output & ~(size_t)7) * inputs + (output & 7) * 4 + i / 4 * 32 + i % 4;
-            total += absolute(inputs == EASR_TAPS ? (int8_t)weights[i * outputs + output]
-                                                  : weights[tiled] - EASR_WEIGHT_ZERO);
-        }
-        if (total > most) {
-            return true;
-        }
-    }
-    return false;
-}
-
-static uint32_t bit_of(size_t layer) {
-    return 1u << layer % 32;
-}
-
-uint32_t easr_network_check(const uint8_t *parameters, size_t bytes, size_t dimensions,
-                            size_t delay, uint32_t *wide_layers) {
-    if (bytes < HEADER_BYTES) {
-        return 0;
-    }
-    size_t channels = (uint16_t)easr_int16_at(parameters, 0);
-    size_t blocks = (uint16_t)easr_int16_at(parameters, 1);
-    if (channels == 0 || channels > MAX_CHANNELS || channels % 16 || blocks > MAX_BLOCKS ||
-        dimensions % 8) {
-        return 0;
-    }
-    size_t pointwise = HEADER_BYTES + dense_bytes(EASR_TAPS, channels);
-    size_t block_bytes = pointwise + dense_bytes(channels, channels);
-    size_t first_block = HEADER_BYTES + dense_bytes(STACKED, channels);
-    if (bytes != first_block + blocks * block_bytes + dense_bytes(channels, dimensions)) {
-        return 0;
-    }
-    bool valid = has_7_bit_weights(parameters + HEADER_BYTES, STACKED * channels);
-    *wide_layers = could_wrap(parameters + HEADER_BYTES, STACKED, channels, 0);
-    size_t state_bytes = sizeof(network_state), ahead = 0;
-    const uint8_t *block = parameters + first_block;
-    for (size_t i = 0; i < blocks; i++, block += block_bytes) {
-        valid = valid && block[DILATION] >= 1 && block[DILATION] <= MAX_DILATION &&
-                block[AHEAD_TAPS] < EASR_TAPS &&
-                has_7_bit_weights(block + pointwise, channels * channels);
-        if (could_wrap(block + HEADER_BYTES, EASR_TAPS, channels, 0) ||
-            could_wrap(block + pointwise, channels, channels, easr_int16_at(block + SKIP_Q12, 0))) {
-            *wide_layers |= bit_of(1 + i);
-        }
-        state_bytes += ring_frames(block) * channels;
-        ahead += (size_t)block[AHEAD_TAPS] * block[DILATION];
-    }
-    *wide_layers |= could_wrap(block, channels, dimensions, 0) ? bit_of(1 + blocks) : 0;
-    valid = valid && ahead == delay && has_7_bit_weights(block, channels * dimensions);
-    return valid ? (uint32_t)state_bytes : 0;
-}
-
-/* Returns the layer's scaling. */
-static const uint8_t *multiply(const easr_layers *layers, const uint8_t *layer, const int8_t *input,
-                               size_t inputs, size_t outputs, int32_t *sums) {
-    int32_t total = 0;
-    for (size_t i = 0; i < inputs; i++) {
-        total += input[i];
-    }
-    layers->dense(layer, input, inputs, outputs, -EASR_WEIGHT_ZERO * total, sums);
-    return layer + inputs * outputs;
+uint32_t easr_network_scratch_bytes(const easr_network_needs *needs) {
+    return (SUM_BYTES + WIDENED_BYTES + VALUE_BYTES) * needs->widest;
 }
 
 static void stack_frame(network_state *network, const int16_t *mel_q8) {
-    int8_t *last = network->stacked + STACKED - EASR_BANDS;
+    int8_t *last = network->stacked + EASR_STACKED - EASR_BANDS;
     for (int8_t *frame = network->stacked; frame < last; frame += EASR_BANDS) {
         memcpy(frame, frame + EASR_BANDS, EASR_BANDS);
     }
@@ -132,47 +52,66 @@ static void stack_frame(network_state *network, const int16_t *mel_q8) {
     network->has_mel = 1;
 }
 
-#define RESCALE(layer) (wide_layers & bit_of(layer) ? easr_rescale_wide : layers->rescale)
+static void run_dense(const pass *p, const easr_layer *layer, const uint8_t *weights,
+                      const int8_t *input, const int8_t *skip, int16_t skip_q12) {
+    int32_t total = 0;
+    for (size_t i = 0; i < layer->inputs; i++) {
+        total += input[i];
+    }
+    p->kernels->dense(weights, input, layer->inputs, layer->outputs, -EASR_WEIGHT_ZERO * total,
+                      p->sums);
+    p->rescale(p->sums, weights + layer->inputs * layer->outputs, skip, skip_q12, layer->outputs,
+               p->values);
+}
 
-void easr_network_push(const uint8_t *parameters, uint32_t wide_layers, void *state,
-                       const easr_layers *layers, int32_t *scratch, const int16_t *mel_q8,
+static void run_block(const pass *p, const easr_layer *layer, int8_t *ring, uint8_t *newest,
+                      bool has_past) {
+    const uint8_t *block = layer->body, *filter = block + EASR_BLOCK_HEADER_BYTES;
+    const size_t channels = layer->inputs, frames = easr_ring_frames(block);
+    size_t at = *newest + 1u < frames ? *newest + 1u : 0;
+    *newest = (uint8_t)at;
+    memcpy(ring + at * channels, p->values, channels);
+    for (size_t frame = 0; !has_past && frame < frames; frame++) {
+        memcpy(ring + frame * channels, p->values, channels);
+    }
+    const int8_t *taps[EASR_TAPS];
+    for (size_t tap = EASR_TAPS; tap-- > 0;) {
+        taps[tap] = ring + at * channels;
+        at = (at < block[EASR_DILATION] ? at + frames : at) - block[EASR_DILATION];
+    }
+    p->kernels->depthwise((const int8_t *)filter, taps, channels, p->sums);
+    p->rescale(p->sums, filter + EASR_TAPS * channels, NULL, 0, channels, p->values);
+    run_dense(p, layer, filter + easr_weighted_bytes(EASR_TAPS, layer->inputs), p->values,
+              taps[EASR_TAPS - 1 - block[EASR_AHEAD_TAPS]],
+              easr_int16_at(block + EASR_SKIP_Q12, 0));
+}
+
+void easr_network_push(const uint8_t *parameters, const easr_network_needs *needs, void *state,
+                       const easr_layers *kernels, int32_t *scratch, const int16_t *mel_q8,
                        size_t dimensions, int8_t *vector) {
     network_state *network = state;
     stack_frame(network, mel_q8);
     if (!vector) {
         return;
     }
-    size_t channels = (size_t)easr_int16_at(parameters, 0);
-    size_t blocks = (size_t)easr_int16_at(parameters, 1);
-    int8_t *values = (int8_t *)(scratch + 2 * MAX_CHANNELS), *ring = network->rings;
-    const uint8_t *scaling =
-        multiply(layers, parameters + HEADER_BYTES, network->stacked, STACKED, channels, scratch);
-    memset(values, 0, MAX_CHANNELS); /* It stands in for the skip of layers that have none. */
-    RESCALE(0)(scratch, scaling, values, 0, channels, values);
-    for (size_t i = 0; i < blocks; i++) {
-        const uint8_t *block = scaling + 4 * channels;
-        size_t frames = ring_frames(block);
-        size_t at = network->newest[i] + 1u < frames ? network->newest[i] + 1u : 0;
-        network->newest[i] = (uint8_t)at;
-        memcpy(ring + at * channels, values, channels);
-        for (size_t frame = 0; !network->has_rings && frame < frames; frame++) {
-            memcpy(ring + frame * channels, values, channels);
+    pass p = {kernels, NULL, scratch,
+              (int8_t *)scratch + (SUM_BYTES + WIDENED_BYTES) * needs->widest};
+    const uint8_t *at = parameters + EASR_NETWORK_HEADER_BYTES;
+    int8_t *ring = (int8_t *)network->places + places_bytes(parameters);
+    for (size_t index = 0, count = easr_layer_count(parameters); index < count; index++) {
+        const easr_layer layer = easr_read_layer(parameters, at, index, dimensions);
+        EASR_ASSERT(layer.inputs <= needs->widest && layer.outputs <= needs->widest);
+        p.rescale =
+            needs->wide_layers & easr_layer_bit(index) ? easr_rescale_wide : kernels->rescale;
+        if (layer.type == EASR_BLOCK_LAYER) {
+            run_block(&p, &layer, ring, &network->places[index - 1], network->has_rings);
+            ring += easr_ring_frames(layer.body) * layer.inputs;
+        } else {
+            run_dense(&p, &layer, layer.body, index ? p.values : network->stacked, NULL, 0);
         }
-        const int8_t *taps[EASR_TAPS];
-        for (size_t tap = EASR_TAPS; tap-- > 0;) {
-            taps[tap] = ring + at * channels;
-            at = (at < block[DILATION] ? at + frames : at) - block[DILATION];
-        }
-        const int8_t *skip = taps[EASR_TAPS - 1 - block[AHEAD_TAPS]];
-        layers->depthwise((const int8_t *)block + HEADER_BYTES, taps, channels, scratch);
-        scaling = block + HEADER_BYTES + EASR_TAPS * channels;
-        RESCALE(1 + i)(scratch, scaling, skip, 0, channels, values);
-        scaling = multiply(layers, scaling + 4 * channels, values, channels, channels, scratch);
-        RESCALE(1 + i)
-        (scratch, scaling, skip, easr_int16_at(block + SKIP_Q12, 0), channels, values);
-        ring += frames * channels;
+        at = layer.body + layer.bytes;
     }
+    EASR_ASSERT(ring == (int8_t *)state + easr_network_state_bytes(parameters, needs));
     network->has_rings = 1;
-    scaling = multiply(layers, scaling + 4 * channels, values, channels, dimensions, scratch);
-    RESCALE(1 + blocks)(scratch, scaling, values, 0, dimensions, vector);
+    memcpy(vector, p.values, dimensions);
 }

@@ -3,7 +3,7 @@
 #include <string.h>
 
 #include "cepstra.h"
-#include "filterbank.h"
+#include "edge_asr.h"
 #include "fixed.h"
 #include "layers.h"
 #include "network.h"
@@ -22,40 +22,55 @@ typedef struct {
     uint32_t features[];
 } quantizer_state;
 
-bool easr_quantizer_open(easr_quantizer *quantizer, const uint8_t *section, size_t bytes) {
+/* Checks the parameters of the quantizer's kind, and adds their state to its own. */
+static int open_features(easr_quantizer *quantizer, const uint8_t *parameters, size_t bytes) {
+    const size_t dimensions = quantizer->section[DIMENSIONS];
+    if (quantizer->section[KIND] == KMEANS) {
+        const uint32_t state_bytes = easr_cepstra_check(parameters, bytes, dimensions);
+        quantizer->state_bytes += state_bytes;
+        return state_bytes && quantizer->stride * quantizer->delay == EASR_CEPSTRA_AHEAD
+                   ? EASR_OK
+                   : EASR_ERROR_MALFORMED;
+    }
+    const int error =
+        easr_network_check(parameters, bytes, dimensions, quantizer->delay, &quantizer->network);
+    if (error) {
+        return error;
+    }
+    quantizer->state_bytes += easr_network_state_bytes(parameters, &quantizer->network);
+    return quantizer->stride == EASR_NETWORK_STRIDE ? EASR_OK : EASR_ERROR_MALFORMED;
+}
+
+int easr_quantizer_open(easr_quantizer *quantizer, const uint8_t *section, size_t bytes) {
     if (bytes < CODEBOOKS || section[STREAMS] == 0 || section[STREAMS] > EASR_MAX_STREAMS) {
-        return false;
+        return EASR_ERROR_MALFORMED;
+    }
+    if (section[KIND] > LEARNED) {
+        return EASR_ERROR_VERSION;
     }
     size_t codes = (uint16_t)easr_int16_at(section + CODES, 0), dimensions = 0;
     for (size_t stream = 0; stream < section[STREAMS]; stream++) {
         dimensions += section[WIDTHS + stream];
     }
-    size_t used = CODEBOOKS + codes * dimensions, stride = section[STRIDE], delay = section[DELAY];
+    const size_t used = CODEBOOKS + codes * dimensions;
     if (codes == 0 || codes > 256 || codes % 8 || dimensions == 0 ||
         dimensions > EASR_MAX_DIMENSIONS ||
         dimensions != (uint16_t)easr_int16_at(section + DIMENSIONS, 0) || bytes < used) {
-        return false;
-    }
-    uint32_t feature_bytes = 0, wide_layers = 0;
-    if (section[KIND] == KMEANS && stride * delay == EASR_CEPSTRA_AHEAD) {
-        feature_bytes = easr_cepstra_check(section + used, bytes - used, dimensions);
-    } else if (section[KIND] == LEARNED && stride == EASR_NETWORK_STRIDE) {
-        feature_bytes =
-            easr_network_check(section + used, bytes - used, dimensions, delay, &wide_layers);
+        return EASR_ERROR_MALFORMED;
     }
     *quantizer = (easr_quantizer){.section = section,
-                                  .state_bytes = (uint32_t)sizeof(quantizer_state) + feature_bytes,
-                                  .wide_layers = wide_layers,
+                                  .state_bytes = sizeof(quantizer_state),
                                   .codes = (uint16_t)codes,
                                   .streams = section[STREAMS],
                                   .stride = section[STRIDE],
                                   .delay = section[DELAY]};
-    return feature_bytes != 0;
+    return open_features(quantizer, section + used, bytes - used);
 }
 
 uint32_t easr_quantizer_scratch_bytes(const easr_quantizer *quantizer) {
-    (void)quantizer;
-    return EASR_FILTERBANK_SCRATCH_WORDS * 4;
+    const uint32_t network = easr_network_scratch_bytes(&quantizer->network);
+    return network > EASR_FILTERBANK_SCRATCH_WORDS * 4 ? network
+                                                       : EASR_FILTERBANK_SCRATCH_WORDS * 4;
 }
 
 void easr_quantizer_reset(const easr_quantizer *quantizer, void *state) {
@@ -83,7 +98,7 @@ bool easr_quantizer_push(const easr_quantizer *quantizer, void *state, bool simd
     if (section[KIND] == KMEANS) {
         easr_cepstra_push(parameters, running->features, mel_q8, dimensions, vector);
     } else {
-        easr_network_push(parameters, quantizer->wide_layers, running->features, layers, scratch,
+        easr_network_push(parameters, &quantizer->network, running->features, layers, scratch,
                           mel_q8, dimensions, vector);
     }
     if (!vector) {

@@ -6,21 +6,23 @@
 #include <stddef.h>
 #include <stdint.h>
 
+#include "network_layout.h"
+
 #define EASR_MAX_STREAMS 16
 
 /* A checked view of a blob's quantizer section. */
 typedef struct {
     const uint8_t *section;
-    uint32_t state_bytes; /* a multiple of 4 */
-    uint32_t wide_layers; /* a bit for each layer, modulo 32, whose rescaling needs 64 bits */
-    uint16_t codes;       /* per stream: a multiple of 8, up to 256 */
-    uint8_t streams;      /* 1 to EASR_MAX_STREAMS */
-    uint8_t stride;       /* mel frames to a frame of codes */
-    uint8_t delay;        /* frames of codes that it looks ahead */
+    easr_network_needs network; /* zeros for cepstra */
+    uint32_t state_bytes;       /* a multiple of 4 */
+    uint16_t codes;             /* per stream: a multiple of 8, up to 256 */
+    uint8_t streams;            /* 1 to EASR_MAX_STREAMS */
+    uint8_t stride;             /* mel frames to a frame of codes */
+    uint8_t delay;              /* frames of codes that it looks ahead */
 } easr_quantizer;
 
-/* `section` is aligned to 4 bytes. False if it is malformed. */
-bool easr_quantizer_open(easr_quantizer *quantizer, const uint8_t *section, size_t bytes);
+/* `section` is aligned to 4 bytes. Returns an easr_error. */
+int easr_quantizer_open(easr_quantizer *quantizer, const uint8_t *section, size_t bytes);
 
 /* The scratch that the quantizer and the filter bank need, in turns. */
 uint32_t easr_quantizer_scratch_bytes(const easr_quantizer *quantizer);

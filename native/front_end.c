@@ -3,6 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "edge_asr.h"
 #include "filterbank.h"
 #include "isa.h"
 #include "quantizer.h"
@@ -22,14 +23,15 @@ void host_mel_frames(const int16_t *samples, size_t count, bool simd, int16_t *m
 bool host_quantize(const uint8_t *section, size_t bytes, const int16_t *mel_q8, size_t frames,
                    bool simd, size_t dimensions, int8_t *vectors, uint8_t *codes) {
     easr_quantizer quantizer;
-    int32_t scratch[EASR_FILTERBANK_SCRATCH_WORDS];
-    if (!easr_quantizer_open(&quantizer, section, bytes)) {
+    if (easr_quantizer_open(&quantizer, section, bytes) != EASR_OK) {
         return false;
     }
-    void *state = malloc(quantizer.state_bytes);
-    if (!state) {
+    const size_t scratch_bytes = easr_quantizer_scratch_bytes(&quantizer);
+    int32_t *scratch = malloc(scratch_bytes + quantizer.state_bytes);
+    if (!scratch) {
         return false;
     }
+    void *state = (char *)scratch + scratch_bytes;
     easr_quantizer_reset(&quantizer, state);
     simd = simd && easr_has_simd();
     size_t drained = frames ? frames + (size_t)quantizer.delay * quantizer.stride : 0;
@@ -41,6 +43,6 @@ bool host_quantize(const uint8_t *section, size_t bytes, const int16_t *mel_q8, 
             codes += quantizer.streams;
         }
     }
-    free(state);
+    free(scratch);
     return true;
 }

@@ -7,7 +7,6 @@ import struct
 import tokenize
 import zipfile
 import zlib
-from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
@@ -19,10 +18,11 @@ from edge_asr._acoustics.model import Model
 from edge_asr._acoustics.quantizer import Quantizer
 from edge_asr._acoustics.settings import Settings
 from edge_asr._acoustics.tying import Tying
+from edge_asr._acoustics.versions import lowest_version, stated_settings
 from edge_asr._base.errors import ModelError
 from edge_asr._base.files import StrPath, write_atomically
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2  # the newest that this release reads
 BUNDLED = ("english", "english-tiny")
 _MAX_UNPACKED_BYTES = 2**31
 _CHECKSUM_DIGITS = 8
@@ -39,12 +39,12 @@ def _checksum(data: bytes) -> bytes:
 def pack_model(model: Model) -> bytes:
     quantizer, tying = model.quantizer, model.tying
     document = {
-        "format": FORMAT_VERSION,
+        "format": lowest_version(model),
         "quantizer": {k: getattr(quantizer, k) for k in ("kind", "stride", "delay", "widths")},
         "tying": {k: getattr(tying, k) for k in ("unit_kind", "trees", "uses_context")},
         "detailed": [[*context, at, state] for (context, at), state in tying.detailed.items()],
         "silence_states": model.silence_states,
-        "settings": asdict(model.settings),
+        "settings": stated_settings(model.settings),
         "pronunciations": model.pronunciations,
         "about": model.about,
     }

@@ -6,10 +6,17 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from edge_asr._acoustics.quantizer import BANDS, Quantizer
+from edge_asr._acoustics.quantizer import BANDS, LAYER_RECORDS, Quantizer
+from edge_asr._base.errors import ModelError
 
 STRIDE, STACKED, TAPS = 2, 4 * BANDS, 5
 WEIGHT_ZERO = 64
+MAX_CHANNELS, MAX_BLOCKS = 512, 32
+
+_FORMAT_1_CHANNELS, _FORMAT_1_BLOCKS = 256, 16
+_DENSE, _BLOCK = 1, 2
+_RECORD = struct.Struct("<H2xHHI")  # type, inputs, outputs, bytes of the body
+_BLOCK_HEADER = struct.Struct("<2Bh")  # dilation, taps ahead, skip
 
 _PRIOR_POWER = 0.8
 _SILENCE_BONUS = 1.0  # nats; keeps clatter from being read as words
@@ -59,26 +66,49 @@ def _dense(layer: Layer) -> bytes:
     return tiles.astype(np.uint8).tobytes() + _scaling(layer)
 
 
+def _block(block: Block) -> bytes:
+    header = _BLOCK_HEADER.pack(block.dilation, block.ahead_taps, block.skip_q12)
+    filters = block.depthwise.weights.T.astype(np.int8).tobytes() + _scaling(block.depthwise)
+    return header + filters + _dense(block.pointwise)
+
+
+def _pack(network: Network) -> bytes:
+    """In format 1 if it fits, so that every runtime can read it."""
+    channels, blocks = len(network.first.weights), len(network.blocks)
+    if channels > MAX_CHANNELS or blocks > MAX_BLOCKS:
+        raise ModelError(
+            f"the network has {channels} channels and {blocks} blocks; "
+            f"the runtime takes up to {MAX_CHANNELS} and {MAX_BLOCKS}"
+        )
+    layers = [
+        (_DENSE, network.first, _dense(network.first)),
+        *((_BLOCK, block.pointwise, _block(block)) for block in network.blocks),
+        (_DENSE, network.last, _dense(network.last)),
+    ]
+    if channels <= _FORMAT_1_CHANNELS and blocks <= _FORMAT_1_BLOCKS:
+        return struct.pack("<2H", channels, blocks) + b"".join(body for *_, body in layers)
+    records = [
+        _RECORD.pack(kind, *reversed(dense.weights.shape), len(body)) + body
+        for kind, dense, body in layers
+    ]
+    return LAYER_RECORDS + struct.pack("<H", len(records)) + b"".join(records)
+
+
 def learned_quantizer(network: Network, codebooks: NDArray[np.int8], streams: int) -> Quantizer:
-    parts = [struct.pack("<2h", len(network.first.weights), len(network.blocks))]
-    parts.append(_dense(network.first))
-    for block in network.blocks:
-        parts.append(struct.pack("<2Bh", block.dilation, block.ahead_taps, block.skip_q12))
-        parts.append(block.depthwise.weights.T.astype(np.int8).tobytes())
-        parts += [_scaling(block.depthwise), _dense(block.pointwise)]
     return Quantizer(
         kind="learned",
         stride=STRIDE,
         delay=sum(block.dilation * block.ahead_taps for block in network.blocks),
         widths=(len(codebooks) // streams,) * streams,
         codebooks=codebooks,
-        parameters=b"".join([*parts, _dense(network.last)]),
+        parameters=_pack(network),
     )
 
 
 def unpack_network(quantizer: Quantizer) -> Network:
-    """The inverse of `learned_quantizer`."""
+    """The inverse of `learned_quantizer`, for either format."""
     data = memoryview(quantizer.parameters)
+    has_records = quantizer.parameters.startswith(LAYER_RECORDS)
 
     def take(dtype: str, *shape: int) -> NDArray[Any]:
         nonlocal data
@@ -86,14 +116,25 @@ def unpack_network(quantizer: Quantizer) -> Network:
         data = data[array.nbytes :]
         return array.reshape(shape)
 
+    def start(kind: int, outputs: int) -> int:
+        """Reads a layer's record, if there are any, and returns its outputs."""
+        if has_records:
+            found, _, outputs, _ = _RECORD.unpack(take("u1", _RECORD.size).tobytes())
+            if found != kind:
+                raise ModelError("the network is not blocks between two dense layers")
+        return outputs
+
     def dense(outputs: int, inputs: int) -> Layer:
         tiles = take("i1", outputs // 8, inputs // 4, 8, 4) - np.int8(WEIGHT_ZERO)
         return Layer(tiles.swapaxes(1, 2).reshape(outputs, inputs), *take("<i2", 2, outputs))
 
-    channels, count = take("<i2", 2).tolist()
-    first, blocks = dense(channels, STACKED), []
-    for _ in range(count):
-        (dilation, ahead_taps), (skip_q12,) = take("u1", 2).tolist(), take("<i2", 1).tolist()
+    def block(channels: int) -> Block:
+        dilation, ahead_taps, skip = _BLOCK_HEADER.unpack(take("u1", _BLOCK_HEADER.size).tobytes())
         depthwise = Layer(take("i1", TAPS, channels).T, *take("<i2", 2, channels))
-        blocks.append(Block(dilation, ahead_taps, skip_q12, depthwise, dense(channels, channels)))
-    return Network(first, blocks, dense(len(quantizer.codebooks), channels))
+        return Block(dilation, ahead_taps, skip, depthwise, dense(channels, channels))
+
+    channels, count = take("<u2", 2).tolist()
+    channels = start(_DENSE, channels)
+    first = dense(channels, STACKED)
+    blocks = [block(start(_BLOCK, channels)) for _ in range(count - 2 if has_records else count)]
+    return Network(first, blocks, dense(start(_DENSE, len(quantizer.codebooks)), channels))

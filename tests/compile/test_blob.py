@@ -2,6 +2,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from edge_asr._native import lib
 
 from edge_asr import ModelError, Recognizer
 from edge_asr._compile.blob import describe_blob, resize_blob, unpack_graph
@@ -75,7 +76,7 @@ def test_any_cut_or_changed_byte_is_refused(tmp_path):
 
 def test_a_newer_format_is_named(blob):
     with pytest.raises(ModelError, match="needs a newer edge-asr"):
-        Recognizer(blob[:4] + b"\2" + blob[5:])
+        Recognizer(blob[:4] + bytes([lib.EASR_FORMAT_VERSION + 1]) + blob[5:])
 
 
 def test_unknown_sections_and_trailing_bytes_are_passed_over(blob):

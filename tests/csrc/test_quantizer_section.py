@@ -1,14 +1,24 @@
 """What the loader makes of the section QUAN."""
 
+import struct
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 from edge_asr import ModelError
-from edge_asr._acoustics.network import Block, Layer, Network, learned_quantizer
-from edge_asr._compile.blob.container import join_sections, split_sections
+from edge_asr._acoustics.network import (
+    Block,
+    Layer,
+    Network,
+    _dense,
+    learned_quantizer,
+    unpack_network,
+)
+from edge_asr._compile.blob.container import format_version, join_sections, split_sections
 from edge_asr._runtime.decoder import arena_size
 from tests.acoustics.test_front_end import reference_network
-from tests.support.chords import chord_blob
+from tests.support.chords import chord_blob, network_model
 
 
 def with_quantizer(blob, offset, value):
@@ -45,3 +55,95 @@ def test_a_gain_that_would_wrap_32_bits_saturates(loud, simd):
     mel = rng.integers(0, 2000, (40, 40)).astype(np.int16)
     quantizer = learned_quantizer(network, np.zeros((32, 16), np.int8), 16)
     assert np.array_equal(quantizer.quantize(mel, simd)[0], reference_network(network, mel))
+
+
+def random_layer(rng, outputs, inputs):
+    gains = rng.integers(1000, 3000, outputs) // np.sqrt(inputs)
+    weights, biases = rng.integers(-64, 64, (outputs, inputs)), rng.integers(-200, 200, outputs)
+    return Layer(weights.astype(np.int8), gains.astype(np.int16), biases.astype(np.int16))
+
+
+def random_quantizer(channels, depth):
+    rng = np.random.default_rng(0)
+    shapes = [(channels, 5), (channels, channels)]
+    blocks = [
+        Block(1 + i % 3, i % 4 == 0, 3000, *(random_layer(rng, *shape) for shape in shapes))
+        for i in range(depth)
+    ]
+    network = Network(random_layer(rng, channels, 160), blocks, random_layer(rng, 32, channels))
+    return network, learned_quantizer(network, np.zeros((32, 16), np.int8), 16)
+
+
+@pytest.mark.parametrize(
+    ("channels", "depth", "version"),
+    [(16, 0, 1), (256, 1, 1), (16, 16, 1), (272, 0, 2), (512, 2, 2), (16, 17, 2), (48, 32, 2)],
+)
+def test_any_size_runs_exactly_and_unpacks_in_the_lowest_format(tmp_path, channels, depth, version):
+    network, quantizer = random_quantizer(channels, depth)
+    mel = np.random.default_rng(1).integers(0, 42 * 256, (24, 40)).astype(np.int16)
+    expected = reference_network(network, mel)
+    assert len(np.unique(expected, axis=0)) > 1
+    for simd in (False, True):
+        assert np.array_equal(quantizer.quantize(mel, simd)[0], expected)
+    np.testing.assert_equal(unpack_network(quantizer), network)
+    blob = chord_blob(tmp_path, "go", replace(network_model(), quantizer=quantizer))
+    assert format_version(blob) == version
+
+
+@pytest.mark.parametrize(("channels", "depth"), [(528, 0), (16, 33)])
+def test_a_network_past_the_limits_is_refused_when_packed(channels, depth):
+    with pytest.raises(ModelError, match="takes up to 512 and 32"):
+        random_quantizer(channels, depth)
+
+
+PARAMETERS = 24 + 32 * 16
+SECOND_RECORD = PARAMETERS + 4 + 12 + 164 * 16
+
+
+@pytest.fixture(scope="module")
+def deep_blob(tmp_path_factory):
+    model = replace(network_model(), quantizer=random_quantizer(16, 17)[1])
+    return chord_blob(tmp_path_factory.mktemp("deep"), "go", model)
+
+
+@pytest.mark.parametrize(
+    ("offset", "value", "complaint"),
+    [
+        (0, 16 << 8 | 2, "newer"),  # a third kind of quantizer
+        (PARAMETERS + 2, 35, "newer"),  # layers
+        (SECOND_RECORD, 3, "newer"),  # its type
+        (SECOND_RECORD + 6, 1024, "newer"),  # its outputs
+        (PARAMETERS + 2, 18, "malformed"),
+        (PARAMETERS + 2, 20, "malformed"),
+        (PARAMETERS + 4, 2, "malformed"),  # a block comes first
+        (SECOND_RECORD, 1, "malformed"),
+        (SECOND_RECORD + 4, 32, "malformed"),  # its inputs
+        (SECOND_RECORD + 8, 4, "malformed"),  # its size
+        (SECOND_RECORD + 10, 0xFFFF, "malformed"),
+        (SECOND_RECORD + 12, 0, "malformed"),  # its dilation
+        (PARAMETERS + 16, 128, "malformed"),  # a weight of 8 bits
+    ],
+)
+def test_what_is_unknown_needs_a_newer_library_and_nonsense_is_malformed(
+    deep_blob, offset, value, complaint
+):
+    with pytest.raises(ModelError, match=complaint):
+        arena_size(with_quantizer(deep_blob, offset, struct.pack("<H", value)))
+
+
+def test_records_may_change_the_width_between_blocks():
+    rng = np.random.default_rng(0)
+    layers = [random_layer(rng, *shape) for shape in [(48, 160), (16, 48), (32, 16)]]
+    records = [
+        struct.pack("<H2xHHI", 1, *layer.weights.shape[::-1], len(_dense(layer))) + _dense(layer)
+        for layer in layers
+    ]
+    parameters = struct.pack("<2H", 0, 3) + b"".join(records)
+    quantizer = replace(random_quantizer(16, 0)[1], parameters=parameters)
+    mel = rng.integers(0, 42 * 256, (24, 40)).astype(np.int16)
+    hidden = reference_network(Network(layers[0], [], layers[1]), mel)
+    weights, gains, biases = (part.astype(int) for part in layers[2])
+    expected = np.clip((hidden @ weights.T * gains + biases * 2**14) >> 16, -128, 127)
+    assert np.array_equal(quantizer.quantize(mel)[0], expected)
+    with pytest.raises(ModelError, match="not blocks between two dense layers"):
+        unpack_network(quantizer)

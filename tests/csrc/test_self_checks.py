@@ -26,8 +26,8 @@ def complaints(*arguments, compiler="cc"):
 @pytest.mark.parametrize(
     ("file", "old", "new", "compiled", "claim"),
     [
-        ("network.c", "CHANNELS = 256", "CHANNELS = 512", "network.c", "network_fits_the_scratch"),
-        ("network.c", "DILATION = 16", "DILATION = 64", "network.c", "ring_fits_a_byte"),
+        ("network_layout.h", "CHANNELS 512", "CHANNELS 2048", "network_layout.c", "in_16_bits"),
+        ("network_layout.h", "DILATION 16", "DILATION 64", "network.c", "ring_fits_a_byte"),
         ("quantizer.h", "STREAMS 16", "STREAMS 18", "table.c", "fit_8_bit_lanes"),
         ("quantizer.h", "STREAMS 16", "STREAMS 17", "quantizer.c", "a_width_for_each_stream"),
         ("layers.h", "ZERO 64", "ZERO 128", "network.c", "two_products_fit_16_bit_lanes"),

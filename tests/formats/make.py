@@ -1,6 +1,6 @@
-"""Writes the files of the present formats from synthetic speech: `python -m tests.formats.make`.
+"""How the files of format 1 were made from synthetic speech: `python -m tests.formats.make`.
 
-Run it when a format's version rises. The files of a released version are never written again.
+The files of a released version are never written again.
 """
 
 import tempfile
@@ -11,7 +11,6 @@ import numpy as np
 import pytest
 
 import edge_asr
-from edge_asr._acoustics.archive import FORMAT_VERSION
 from edge_asr._acoustics.kmeans import kmeans
 from edge_asr._acoustics.network import Block, Layer, Network, learned_quantizer
 from edge_asr._train import hmm
@@ -57,9 +56,7 @@ def main():
         use_small_recipe(patch, streams=FOUR_STREAMS, stride=2, phone_states=2, copies=0)
 
         def write(kind, context):
-            model = train(
-                corpus, HERE / f"{kind}-v{FORMAT_VERSION}.eam", context=context, states=32
-            )
+            model = train(corpus, HERE / f"{kind}-v1.eam", context=context, states=32)
             blob = edge_asr.compile(grammar, model=model, wake="hey")
             (HERE / f"{kind}-v{int.from_bytes(blob[4:8], 'little')}.easr").write_bytes(blob)
 

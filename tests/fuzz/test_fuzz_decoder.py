@@ -4,10 +4,11 @@ import os
 import subprocess
 from dataclasses import replace
 from pathlib import Path
+from unittest import mock
 
 import numpy as np
 
-from edge_asr._acoustics.network import Block, Layer, Network, learned_quantizer
+from edge_asr._acoustics.network import Block, Layer, Network, learned_quantizer, unpack_network
 from tests.support.require import require_tool
 from tests.support.toy import pack, toy_graph, toy_model
 
@@ -18,7 +19,7 @@ public <b> = c* (-1..1){n};
 """
 
 
-def learned_model():
+def learned_model(depth=1):
     rng = np.random.default_rng(0)
 
     def layer(outputs, inputs):
@@ -26,6 +27,7 @@ def learned_model():
         return Layer(weights, *rng.integers(200, size=(2, outputs), dtype=np.int16))
 
     blocks = [Block(1, 2, 3000, layer(16, 5), layer(16, 16))]
+    blocks += [Block(1, 0, 4096, layer(16, 5), layer(16, 16))] * (depth - 1)
     codebooks = rng.integers(-128, 128, (8, 16), dtype=np.int8)
     return replace(
         toy_model(),
@@ -33,6 +35,13 @@ def learned_model():
         scores=toy_model().scores[:, :, :16].repeat(4, axis=1) / 4,
         settings=replace(toy_model().settings, sum_paths=True, skip_repeats=1),
     )
+
+
+def with_records(model):
+    """In format 2 though it fits format 1, so that mutations often land on the records."""
+    with mock.patch("edge_asr._acoustics.network._FORMAT_1_BLOCKS", 0):
+        network = unpack_network(model.quantizer)
+        return replace(model, quantizer=learned_quantizer(network, model.quantizer.codebooks, 4))
 
 
 def test_hostile_blobs_do_no_harm(tmp_path):
@@ -53,7 +62,10 @@ def test_hostile_blobs_do_no_harm(tmp_path):
         pack(plain, max_tokens=40, max_history=40),
         pack(plain, max_tokens=8, max_history=8, garbage_states=0, table_bits=4),
         pack(woken, learned_model(), max_tokens=20, max_history=30, table_bits=4),
+        pack(plain, learned_model(17), max_tokens=8, max_history=8, table_bits=4),
+        pack(plain, with_records(learned_model()), max_tokens=8, max_history=8, table_bits=4),
     ]
+    assert [seed[4] for seed in seeds[-2:]] == [2, 2]
     for number, seed in enumerate(seeds):
         (corpus / str(number)).write_bytes(seed)
 

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from edge_asr._base.errors import ModelError
-from edge_asr._native import lib
+from edge_asr._compile.blob.versions import lowest_version
 
 MAGIC = b"EASR"
 _LEAD = struct.Struct("<4sII")  # magic, version, checksum of all that follows
@@ -40,7 +40,7 @@ def join_sections(sections: Mapping[str, bytes]) -> bytes:
         if offset >= _MAX_BYTES:
             raise ModelError("the blob would pass 2 GiB")
     body = b"".join([_SIZES.pack(offset, len(sections)), *directory, *contents])
-    return _LEAD.pack(MAGIC, lib.EASR_FORMAT_VERSION, zlib.crc32(body)) + body
+    return _LEAD.pack(MAGIC, lowest_version(sections), zlib.crc32(body)) + body
 
 
 def split_sections(blob: bytes) -> dict[str, bytes]:
