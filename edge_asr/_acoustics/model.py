@@ -35,9 +35,9 @@ class Model:
 
     @property
     def table_bits(self) -> int:
-        """The precision of its tables in a blob. A learned model is trained through tables of
-        4 bits, so more would gain nothing."""
-        return 4 if self.quantizer.kind == "learned" else 8
+        """The precision of its tables in a blob. A small learned model, which has few codes, is
+        trained through tables of 4 bits, so more would gain nothing."""
+        return 4 if self.quantizer.kind == "learned" and self.quantizer.codes <= 16 else 8
 
     def frame_scores(self, codes: NDArray[np.uint8]) -> NDArray[np.float32]:
         """Score every state on every frame: (frames, states)."""

@@ -20,6 +20,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--augment", choices=CHOICES["augment"], help="default: voice; room with learned codes")
     add("--noise", metavar="DIR", help="recordings of background noise to train with")
     add("--epochs", type=float, metavar="N", help="passes of the network over the corpus")
+    add("--size", choices=CHOICES["size"], help="of the network; default: small")
     add("--rescorer", choices=KINDS, help="add a second pass for --rescore, on the host only")
     add("--clusters", type=int, metavar="N", help="also write M-1.eam to M-N.eam, for --also")
     add("--device", default="cpu", help="where PyTorch runs, such as cuda")

@@ -23,6 +23,9 @@ class Conditions:
     clipping: float = 0.0
     digital_silence: float = 0.0
     peak_dbfs: tuple[float, float] = (-30, -3)
+    # For the network's examples alone.
+    talker: float = 0.0
+    higher_voice: float = 0.0
 
 
 CONDITIONS = {
@@ -35,6 +38,8 @@ CONDITIONS = {
         clipping=0.04,
         digital_silence=0.15,
         peak_dbfs=(-40, 0),
+        talker=0.12,
+        higher_voice=0.08,
     ),
 }
 
@@ -51,6 +56,7 @@ class Augmenter:
         conditions = replace(
             was,
             speed=was.speed / 3,
+            higher_voice=was.higher_voice / 2,
             tilt=was.tilt / 1.5,
             narrowband=was.narrowband / 2,
             clipping=was.clipping / 2,

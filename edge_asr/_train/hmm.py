@@ -3,7 +3,6 @@
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -50,7 +49,6 @@ class Run:
     executor: Executor
     workspace: Workspace
     skipped: set[str] = field(default_factory=set)
-    set_aside: frozenset[Path] = frozenset()  # recordings that fine-tuning leaves out
 
     def report(self, problems: Sequence[Problem]) -> None:
         known = len(self.skipped)

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from edge_asr._acoustics.cepstra import STATICS
 from edge_asr._acoustics.densities import PROBABILITY_FLOOR
 from edge_asr._base.errors import EdgeAsrError
+from edge_asr._train.shapes import SIZES, Shape
 
 
 def _cepstra(derivative: int, first: int = 1, last: int = STATICS - 1) -> tuple[int, ...]:
@@ -28,6 +29,7 @@ class Recipe:
     context: str = "split"
     quantizer: str = "kmeans"
     epochs: float = 30.0  # of the learned quantizer's network
+    shape: Shape = SIZES["small"]  # of the same
     seed: int = 0
 
     streams: tuple[tuple[int, ...], ...] = EIGHT_STREAMS  # each stream's features
@@ -58,6 +60,7 @@ CHOICES = {
     "context": ("none", "blend", "split"),
     "quantizer": ("kmeans", "learned", "english"),
     "augment": ("none", "voice", "room"),
+    "size": tuple(SIZES),
 }
 
 # The k-means model that labels frames for the network runs at the network's frame rate.
@@ -91,9 +94,10 @@ def choose_recipe(
     augment: str | None = None,
     epochs: float | None = None,
     seed: int = 0,
+    size: str | None = None,
 ) -> Recipe:
     named = {"units": units, "context": context, "quantizer": quantizer, "augment": augment}
-    for name, value in named.items():
+    for name, value in (named | {"size": size}).items():
         if value is not None and value not in CHOICES[name]:
             raise EdgeAsrError(f"{name} must be one of {', '.join(CHOICES[name])}, not {value!r}")
     if units != "phones" and context not in (None, "none"):
@@ -102,8 +106,9 @@ def choose_recipe(
         raise EdgeAsrError("--context blend mixes counts, which a network does not; use split")
     if states is not None and (units != "phones" or context == "none"):
         raise EdgeAsrError("--states is for phones with --context split or blend")
-    if quantizer != "learned" and epochs is not None:
-        raise EdgeAsrError("--epochs is for --quantizer learned")
+    for flag, given in {"--epochs": epochs, "--size": size}.items():
+        if quantizer != "learned" and given is not None:
+            raise EdgeAsrError(f"{flag} is for --quantizer learned")
     if (
         seed < 0
         or not 0 < (1 if epochs is None else epochs) < 1e6
@@ -121,5 +126,6 @@ def choose_recipe(
         augment=augment or recipe.augment,
         copies=0 if augment == "none" else recipe.copies,
         epochs=epochs or recipe.epochs,
+        shape=SIZES[size or "small"],
         seed=seed,
     )

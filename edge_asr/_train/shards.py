@@ -35,6 +35,13 @@ class CodedShard:
             yield Coded(name, words, codes[start : start + frames], is_original)
             start += frames
 
+    def write(self, recordings: Sequence[Coded], problems: Sequence[Problem]) -> None:
+        codes = np.concatenate([coded.codes for coded in recordings] or [np.zeros(0, np.uint8)])
+        records = [(r.name, r.words, len(r.codes), r.is_original) for r in recordings]
+        packed = io.BytesIO()
+        np.savez(packed, codes=codes, records=_as_json(records), problems=_as_json(problems))
+        write_atomically(self.path, packed.getvalue())
+
     def problems(self) -> list[Problem]:
         """Those met in coding it, which a resumed run would otherwise not hear of."""
         with np.load(self.path) as file:
@@ -57,16 +64,10 @@ def code_shard(job: Coding, item: tuple[int, Sequence[Recording], CodedShard]) -
     number, recordings, shard = item
     rng = np.random.default_rng([job.seed, number])
     problems: list[Problem] = []
-    codes, records = [np.zeros((0, job.quantizer.streams), np.uint8)], []
+    coded = []
     for recording, samples in readable(recordings, problems):
         for copy in range(job.copies + 1):
-            codes.append(
-                job.quantizer.encode(job.augmenter.alter(samples, rng) if copy else samples)
-            )
-            records.append((str(recording.path), recording.words, len(codes[-1]), copy == 0))
-    packed = io.BytesIO()
-    np.savez(
-        packed, codes=np.concatenate(codes), records=_as_json(records), problems=_as_json(problems)
-    )
-    write_atomically(shard.path, packed.getvalue())
+            codes = job.quantizer.encode(job.augmenter.alter(samples, rng) if copy else samples)
+            coded.append(Coded(str(recording.path), list(recording.words), codes, copy == 0))
+    shard.write(coded, problems)
     return problems

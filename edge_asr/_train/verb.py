@@ -39,6 +39,7 @@ def train(
     augment: str | None = None,
     noise: StrPath | None = None,
     epochs: float | None = None,
+    size: str | None = None,
     rescorer: str | None = None,
     clusters: int | None = None,
     device: str = "cpu",
@@ -51,7 +52,7 @@ def train(
     A run that was interrupted goes on from the folder `output` + ".work" when it is repeated.
     With `clusters`, models adapted to that many groups of the recordings are written beside it.
     """
-    recipe = choose_recipe(units, context, quantizer, states, augment, epochs, seed)
+    recipe = choose_recipe(units, context, quantizer, states, augment, epochs, seed, size)
     if rescorer is not None:
         check_rescorer(rescorer, recipe.quantizer)
     if clusters is not None and clusters < 2:
@@ -133,7 +134,7 @@ def prepare_run(
     if recipe.units == "words":
         pronunciations: dict[str, list[tuple[str, ...]]] = {word: [()] for word in words}
     else:
-        pronunciations = workspace.once("words", lambda: _pronounce(words, dictionary))
+        pronunciations = workspace.once("words", lambda: pronounce_words(words, dictionary))
     recordings = []
     for index in rng.permutation(len(utterances)):
         utterance = utterances[index]
@@ -163,7 +164,9 @@ def train_model(run: Run, recipe: Recipe, dictionary: StrPath | None, device: st
     return replace(model, pronunciations=own, about=about)
 
 
-def _pronounce(words: list[str], dictionary: StrPath | None) -> dict[str, list[tuple[str, ...]]]:
+def pronounce_words(
+    words: list[str], dictionary: StrPath | None
+) -> dict[str, list[tuple[str, ...]]]:
     lexicon = Lexicon(dictionary)
     pronunciations, guessed = {}, []
     for word in words:

@@ -2,10 +2,8 @@
  * PyTorch spends longer on them than on the products. Arrays are [rows][frames][channels]. */
 #include <stdint.h>
 
-#define BLOCK_CHANNELS 128
-
 typedef struct {
-    int32_t rows, frames, dilation, ahead_taps;
+    int32_t rows, frames, channels, dilation, ahead_taps;
 } block_shape;
 
 void block_filter(const block_shape *shape, const float *input, const float *taps, float *filtered);

@@ -1,5 +1,6 @@
 """The flags of train, and those that say where train and eval do their work."""
 
+from dataclasses import replace
 from functools import cache
 from itertools import count
 from unittest import mock
@@ -11,10 +12,13 @@ import soundfile
 from rich.progress import Progress
 
 import edge_asr
+from edge_asr._acoustics import load_model
+from edge_asr._acoustics.network import unpack_network
+from edge_asr._train.shapes import SIZES
 from tests.flags.chords import BLOB
 from tests.support.in_process import covers, json_lines, run_main, succeed
 from tests.support.require import require_module
-from tests.train.speech import write_corpus
+from tests.train.speech import WORDS, write_corpus
 
 PLAIN = ("--augment", "none", "--context", "none")
 
@@ -138,6 +142,20 @@ def test_epochs_set_the_steps_on_the_progress_bar(command, tmp_path):
         return track.call_args.kwargs["total"]
 
     assert planned_steps(6000) == pytest.approx(2 * planned_steps(3000), abs=2)
+
+
+@covers("--size", "train")
+def test_size_large_gives_a_wider_network_that_compiles(command, tmp_path, monkeypatch):
+    require_module("torch")
+    monkeypatch.setitem(SIZES, "large", replace(SIZES["large"], batch_size=2))
+    monkeypatch.setattr("edge_asr._train.learned.trainer._CALIBRATION_EXAMPLES", 2)
+    flags = "--quantizer", "learned", "--size", "large", "--epochs", 0.1, "--jobs", 1
+    succeed(*command, "-o", tmp_path / "m.eam", *flags)
+    quantizer = load_model(tmp_path / "m.eam").quantizer
+    assert unpack_network(quantizer).blocks[11].pointwise.weights.shape == (256, 256)
+    assert (quantizer.codes, quantizer.delay) == (64, 15)
+    (tmp_path / "words.txt").write_text(next(iter(WORDS)))
+    assert edge_asr.compile(tmp_path / "words.txt", model=tmp_path / "m.eam")
 
 
 @covers("--jobs", "train eval")

@@ -97,6 +97,7 @@ def refusal(arguments, capsys):
         ("corpus.tsv --units words --context split", 1, "needs phones"),
         ("corpus.tsv --units demisyllables --context blend", 1, "needs phones"),
         ("corpus.tsv --quantizer learned --context blend", 1, "use split"),
+        ("corpus.tsv --size large", 1, "--size is for --quantizer learned"),
         ("corpus.tsv --epochs 3", 1, "is for --quantizer learned"),
         ("corpus.tsv --quantizer learned --epochs nan", 1, "above 0"),
         ("corpus.tsv --clusters 1", 1, "at least 2"),

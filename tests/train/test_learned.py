@@ -1,5 +1,6 @@
 """A very short run of the learned quantizer."""
 
+from dataclasses import replace
 from types import SimpleNamespace
 
 import numpy as np
@@ -13,7 +14,8 @@ from edge_asr import EdgeAsrError  # noqa: E402
 from edge_asr._acoustics import load_model  # noqa: E402
 from edge_asr._acoustics.network import network_input  # noqa: E402
 from edge_asr._acoustics.quantizer import mel_frames  # noqa: E402
-from edge_asr._train.learned import training  # noqa: E402
+from edge_asr._train.learned import trainer  # noqa: E402
+from edge_asr._train.shapes import SIZES  # noqa: E402
 from edge_asr._train.workspace import Workspace  # noqa: E402
 from tests.train.speech import WORDS, misheard, speak, train, use_small_recipe  # noqa: E402
 
@@ -23,28 +25,28 @@ OPTIONS = {"quantizer": "learned", "epochs": 12, "augment": "voice", "context": 
 @pytest.fixture(scope="module", autouse=True)
 def small_run():
     sizes = {
-        "_BATCH_SIZE": 4,
         "_CALIBRATION_EXAMPLES": 12,
         "_CHECKPOINT_STEPS": 15,
         "_REPLAY_STEPS": 5,
     }
     with pytest.MonkeyPatch.context() as patch:
         use_small_recipe(patch)
+        patch.setitem(SIZES, "small", replace(SIZES["small"], batch_size=4))
         for name, size in sizes.items():
-            patch.setattr(training, name, size)
+            patch.setattr(trainer, name, size)
         yield
 
 
 @pytest.fixture(scope="module")
 def run(corpus, tmp_path_factory):
-    networks, build = [], training.Network
+    networks, build = [], trainer.Network
 
     def keep(*arguments):
         networks.append(build(*arguments))
         return networks[-1]
 
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(training, "Network", keep)
+        patch.setattr(trainer, "Network", keep)
         path = train(corpus, tmp_path_factory.mktemp("learned") / "m.eam", **OPTIONS)
     return SimpleNamespace(path=path, network=networks[0].eval())
 

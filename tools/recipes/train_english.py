@@ -59,7 +59,7 @@ def main() -> None:
     workspace = open_workspace(args.output, utterances, recipe, None, corpora.noise)
     with open_executor(args.jobs) as executor:
         run = prepare_run(utterances, recipe, None, corpora.noise, executor, workspace)
-        model = train_model(replace(run, set_aside=corpora.set_aside), recipe, None, args.device)
+        model = train_model(run, recipe, None, args.device)
     if is_tiny:
         model = for_small_chips(model)
     save_model(calibrated(model, corpora, _CAUTION[args.name]), args.output)

@@ -1,6 +1,7 @@
 """Endless training examples: phrases cut at pauses, strung together, and augmented."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,6 +10,7 @@ from edge_asr._acoustics.network import STRIDE
 from edge_asr._acoustics.quantizer import BANDS, DECIBEL_Q8, HOP, WINDOW, mel_frames
 from edge_asr._train.augmentation import Augmenter
 from edge_asr._train.learned.store import Labels, Stored
+from edge_asr._train.learned.targets import Targets, hard_targets, likeliest
 from edge_asr._train.noises import Random, Wave, amplitude, loudness, sped_up, stretch
 
 EXAMPLE_FRAMES = 224
@@ -19,6 +21,14 @@ _MARGIN = 15  # frames of a recording's own silence kept beside a phrase
 _STOP_AT_PAUSE = 0.35
 _START_MID_PHRASE = 0.08
 _NOISE_ONLY = 0.03
+_TALKER_BELOW_DB = (9, 30)
+_HIGHER_VOICE = (1.05, 1.25)
+_NEAR_SPEECH = 20  # frames
+
+
+class Labelled(NamedTuple):
+    recording: Stored
+    targets: Targets
 
 
 def _phrases(labels: Labels) -> NDArray[np.intp]:
@@ -36,44 +46,60 @@ def _phrases(labels: Labels) -> NDArray[np.intp]:
 class Examples:
     def __init__(
         self,
-        recordings: Sequence[Stored],
-        labels: Sequence[Labels | None],
+        labelled: Sequence[Labelled],
         augmenter: Augmenter,
         is_gentle: bool = False,
     ) -> None:
-        self._kept = [(r, s) for r, s in zip(recordings, labels, strict=True) if s is not None]
-        phrases = [_phrases(states) for _, states in self._kept]
+        self._labelled, self._choices = labelled, labelled[0].targets["senones"].shape[1]
+        phrases = [_phrases(likeliest(targets)) for _, targets in labelled]
         self._owners = np.repeat(np.arange(len(phrases)), [len(rows) for rows in phrases])
         self._phrases = np.concatenate(phrases)
         self._augmenter = augmenter.gentler() if is_gentle else augmenter
         self._recoloured_share = 0.3 if is_gentle else 1.0
 
-    def batch(self, size: int, rng: Random) -> tuple[NDArray[np.int16], NDArray[np.int64]]:
-        """Mel frames (examples, frames, bands), and the states of all frames in turn."""
-        mels, labels = zip(*(self._example(rng) for _ in range(size)), strict=True)
-        return np.array(mels), np.concatenate(labels).astype(np.int64)
+    def batch(self, size: int, rng: Random) -> tuple[NDArray[np.int16], Targets]:
+        """Mel frames (examples, frames, bands), and the targets of all frames in turn."""
+        mels, targets = zip(*(self._example(rng) for _ in range(size)), strict=True)
+        return np.array(mels), np.concatenate(targets)
 
-    def _example(self, rng: Random) -> tuple[NDArray[np.int16], Labels]:
+    def _example(self, rng: Random) -> tuple[NDArray[np.int16], Targets]:
         speed = self._augmenter.pick_speed(rng)
         # Commands are often said more slowly than text is read.
         tempo = rng.uniform(0.7, 1.12) if rng.random() < 0.45 else 1.0
+        conditions = self._augmenter.conditions
+        if conditions.higher_voice and rng.random() < conditions.higher_voice:
+            shift = rng.uniform(*_HIGHER_VOICE)
+            speed, tempo = speed * shift, tempo / shift
         picks = (np.arange(STRIDE * EXAMPLE_FRAMES) * tempo + 0.5).astype(int)
         samples = picks[-1] * HOP + WINDOW
         if rng.random() < _NOISE_ONLY:
-            wave, labels = (
-                stretch(self._augmenter.noise_bank, samples, rng),
-                np.zeros(EXAMPLE_FRAMES, np.int16),
-            )
+            wave = stretch(self._augmenter.noise_bank, samples, rng)
+            targets = self._silence(EXAMPLE_FRAMES)
         else:
-            wave, labels = self._speech(int(samples * speed) // _FRAME + 3, rng)
+            has_talker = conditions.talker and rng.random() < conditions.talker
+            speak = self._over_a_talker if has_talker else self._speech
+            wave, targets = speak(int(samples * speed) // _FRAME + 3, rng)
             wave = sped_up(wave, speed)[:samples]
             middles = picks[1::STRIDE] * HOP + WINDOW / 2
-            labels = labels[np.rint((middles * speed - HOP - WINDOW / 2) / _FRAME).astype(int)]
+            targets = targets[np.rint((middles * speed - HOP - WINDOW / 2) / _FRAME).astype(int)]
         mel = mel_frames(self._augmenter.augment(wave, rng))[picks]
-        return _recoloured(mel, rng) if rng.random() < self._recoloured_share else mel, labels
+        return _recoloured(mel, rng) if rng.random() < self._recoloured_share else mel, targets
 
-    def _speech(self, frames: int, rng: Random) -> tuple[Wave, Labels]:
-        wave, labels = np.zeros(frames * _FRAME, np.float32), np.zeros(frames, np.int16)
+    def _silence(self, frames: int) -> Targets:
+        return hard_targets(np.zeros(frames, np.int16), self._choices)
+
+    def _over_a_talker(self, frames: int, rng: Random) -> tuple[Wave, Targets]:
+        """Far from the speaker's words nothing is taught: a talker alone is just a quiet voice."""
+        wave, targets = self._speech(frames, rng, spread_db=3)
+        below = amplitude(-rng.uniform(*_TALKER_BELOW_DB))
+        wave += below * self._speech(frames, rng, spread_db=3)[0]
+        nearby = np.convolve(likeliest(targets) > 0, np.ones(2 * _NEAR_SPEECH + 1))
+        # The network has heard what came before, and little of what is to come.
+        targets["weights"][nearby[_NEAR_SPEECH // 2 :][:frames] == 0] = 0
+        return wave, targets
+
+    def _speech(self, frames: int, rng: Random, spread_db: float = 9) -> tuple[Wave, Targets]:
+        wave, targets = np.zeros(frames * _FRAME, np.float32), self._silence(frames)
         at = int(rng.integers(40)) if rng.random() < 0.25 else 0
         while at < frames - _MARGIN:
             first = last = int(rng.integers(len(self._owners)))
@@ -85,15 +111,15 @@ class Examples:
             if at == 0 and rng.random() < _START_MID_PHRASE:
                 start = int(rng.integers(start, self._phrases[first, 2]))
             end = min(self._phrases[last, 3], start + frames - at)
-            recording, states = self._kept[owner]
+            recording, own = self._labelled[owner]
             piece = recording.load()[start * _FRAME : end * _FRAME].astype(np.float32)
-            level = amplitude(rng.uniform(-9, 0)) / loudness(
+            level = amplitude(rng.uniform(-spread_db, 0)) / loudness(
                 recording.load()[self._span(first, last)].astype(np.float32)
             )
             wave[at * _FRAME :][: len(piece)] = piece * level
-            labels[at : at + end - start] = states[start:end]
+            targets[at : at + end - start] = own[start:end]
             at += end - start + int(rng.exponential(rng.choice([4, 25])))
-        return wave, labels
+        return wave, targets
 
     def _span(self, first: int, last: int) -> slice:
         """The samples that set the phrases' level, even if the example ends before their peak."""

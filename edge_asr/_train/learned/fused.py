@@ -27,9 +27,8 @@ class FusedBlock(torch.autograd.Function):
         norm: nn.BatchNorm1d,
         timing: tuple[int, int],
     ) -> Tensor:
-        assert values.shape[2] == lib.BLOCK_CHANNELS
         assert norm.running_mean is not None and norm.running_var is not None and norm.momentum
-        shape = ctx.shape = (*values.shape[:2], *timing)
+        shape = ctx.shape = (*values.shape, *timing)
         filtered, output = torch.empty_like(values), torch.empty_like(values)
         _call(lib.block_filter, shape, values, taps, filtered)
         mixed, moments = filtered @ weight.T, values.new_empty(2, len(gain))
@@ -61,25 +60,27 @@ class FusedBlock(torch.autograd.Function):
 
 
 class FusedLoss(torch.autograd.Function):
-    """The mean cross-entropy of a linear layer."""
+    """The mean cross-entropy of a linear layer, against a few weighted senones a frame."""
 
     @staticmethod
-    def forward(ctx: Any, vectors: Tensor, weight: Tensor, bias: Tensor, states: Tensor) -> Tensor:
+    def forward(
+        ctx: Any, vectors: Tensor, weight: Tensor, bias: Tensor, senones: Tensor, shares: Tensor
+    ) -> Tensor:
         extended = torch.cat([vectors, torch.ones_like(vectors[:, :1])], dim=1)
         layer = torch.cat([weight, bias[:, None]], dim=1)
         to_vectors, to_layer = torch.empty_like(vectors), torch.zeros_like(layer.T).contiguous()
-        right = torch.empty_like(vectors[:, :1])
+        right, totals = torch.empty_like(shares), shares.sum(dim=1, keepdim=True)
         for start in range(0, len(vectors), _LOSS_ROWS):
             rows = slice(start, start + _LOSS_ROWS)
             errors = torch.softmax(extended[rows] @ layer.T, dim=1)
-            right[rows] = errors.gather(1, states[rows, None])
-            errors.scatter_(1, states[rows, None], right[rows] - 1)
+            right[rows] = errors.gather(1, senones[rows])
+            errors.mul_(totals[rows]).scatter_add_(1, senones[rows], -shares[rows])
             torch.mm(errors, weight, out=to_vectors[rows])
             to_layer.addmm_(extended[rows].T, errors)
         ctx.save_for_backward(to_vectors, to_layer[:-1].T, to_layer[-1])
-        return -right.clamp(min=1e-30).log().mean()
+        return -(right.clamp(min=1e-30).log() * shares).sum() / len(shares)
 
     @staticmethod
     def backward(ctx: Any, gradient: Tensor) -> tuple[Tensor | None, ...]:  # type: ignore[override]
         share = gradient / len(ctx.saved_tensors[0])
-        return *(share * saved for saved in ctx.saved_tensors), None
+        return *(share * saved for saved in ctx.saved_tensors), None, None

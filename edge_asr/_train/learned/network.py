@@ -9,14 +9,11 @@ from torch.nn import functional
 
 from edge_asr._acoustics.network import STACKED, STRIDE, TAPS
 from edge_asr._train.learned.fused import FusedBlock, FusedLoss
+from edge_asr._train.shapes import Shape
 
-CHANNELS, STREAMS, WIDTH, CODES = 128, 16, 2, 16
-# Each block's dilation, and how many of its taps look ahead.
-BLOCKS = ((1, 2), (1, 2), (2, 1), (2, 1), (4, 0), (4, 0))
-DELAY = sum(dilation * ahead for dilation, ahead in BLOCKS)
 INPUT_SCALE = 1 / 32
 
-_CODING_NOISE = 0.3  # about what 16 codes lose of two Gaussian dimensions
+_CODING_NOISE = 1.2  # what codes lose of a Gaussian dimension, times how many there are along it
 _CODEBOOK_RATE = 0.02
 
 
@@ -31,11 +28,11 @@ class NormedLinear(nn.Module):
 
 
 class Block(nn.Module):
-    def __init__(self, dilation: int, ahead_taps: int) -> None:
+    def __init__(self, channels: int, dilation: int, ahead_taps: int) -> None:
         super().__init__()
         self.dilation, self.ahead_taps = dilation, ahead_taps
-        self.depthwise = nn.Parameter(torch.randn(TAPS, CHANNELS) * 0.3)
-        self.pointwise = NormedLinear(CHANNELS, CHANNELS)
+        self.depthwise = nn.Parameter(torch.randn(TAPS, channels) * 0.3)
+        self.pointwise = NormedLinear(channels, channels)
         nn.init.constant_(self.pointwise.norm.weight, 0.6)
 
     def filter(self, values: Tensor) -> tuple[Tensor, Tensor]:
@@ -46,7 +43,7 @@ class Block(nn.Module):
             past.unsqueeze(1).permute(0, 3, 1, 2),
             self.depthwise.T[:, None, None, :],
             dilation=(1, self.dilation),
-            groups=CHANNELS,
+            groups=values.shape[2],
         )
         described = (TAPS - 1 - self.ahead_taps) * self.dilation
         return filtered.permute(0, 2, 3, 1).squeeze(1), past.narrow(1, described, values.shape[1])
@@ -63,37 +60,42 @@ class Block(nn.Module):
         return torch.relu(self.pointwise(filtered) + skip)
 
 
-def stacked(inputs: Tensor) -> Tensor:
-    """(batch, mel frames, bands) to (batch, frames + DELAY, STACKED), padded as on the device."""
-    first, last = inputs[:, :1].expand(-1, 2, -1), inputs[:, -1:].expand(-1, STRIDE * DELAY, -1)
+def stacked(inputs: Tensor, delay: int) -> Tensor:
+    """(batch, mel frames, bands) to (batch, frames + delay, STACKED), padded as on the device."""
+    first, last = inputs[:, :1].expand(-1, 2, -1), inputs[:, -1:].expand(-1, STRIDE * delay, -1)
     pairs = torch.cat([first, inputs, last], dim=1).reshape(len(inputs), -1, STACKED // 2)
     return torch.cat([pairs[:, :-1], pairs[:, 1:]], dim=2).float() * INPUT_SCALE
+
+
+def soft_cross_entropy(logits: Tensor, senones: Tensor, weights: Tensor) -> Tensor:
+    return -(logits.log_softmax(dim=1).gather(1, senones) * weights).sum() / len(logits)
 
 
 class Network(nn.Module):
     codebooks: Tensor
 
-    def __init__(self, states: int) -> None:
+    def __init__(self, states: int, shape: Shape) -> None:
         super().__init__()
-        self.first = NormedLinear(STACKED, CHANNELS)
-        self.blocks = nn.ModuleList(Block(*shape) for shape in BLOCKS)
-        self.last = NormedLinear(CHANNELS, STREAMS * WIDTH, affine=False)
-        self.output = nn.Linear(STREAMS * WIDTH, states)
-        self.register_buffer("codebooks", torch.randn(STREAMS, CODES, WIDTH))
+        self.shape, dimensions = shape, shape.streams * shape.width
+        self.first = NormedLinear(STACKED, shape.channels)
+        self.blocks = nn.ModuleList(Block(shape.channels, *timing) for timing in shape.blocks)
+        self.last = NormedLinear(shape.channels, dimensions, affine=False)
+        self.output = nn.Linear(dimensions, states)
+        self.register_buffer("codebooks", torch.randn(shape.streams, shape.codes, shape.width))
 
     def vectors(self, inputs: Tensor) -> Tensor:
-        values = torch.relu(self.first(stacked(inputs)))
+        values = torch.relu(self.first(stacked(inputs, self.shape.delay)))
         for block in self.blocks:
             values = block(values)
-        return self.last(values[:, DELAY:]).flatten(0, 1)
+        return self.last(values[:, self.shape.delay :]).flatten(0, 1)
 
     @torch.no_grad()
     def code_words(self, vectors: Tensor) -> Tensor:
         """The nearest code words. In training they also move toward what they stand for."""
-        points = vectors.view(-1, STREAMS, WIDTH).transpose(0, 1)
+        points = vectors.view(-1, self.shape.streams, self.shape.width).transpose(0, 1)
         offsets = -0.5 * self.codebooks.square().sum(dim=2)[:, None]
         codes = torch.baddbmm(offsets, points, self.codebooks.mT).max(dim=2).indices
-        codes = codes[..., None].expand(-1, -1, WIDTH)
+        codes = codes[..., None].expand(-1, -1, self.shape.width)
         words = self.codebooks.gather(1, codes)
         if self.training:
             pulls = torch.zeros_like(self.codebooks).scatter_add_(1, codes, points - words)
@@ -103,14 +105,15 @@ class Network(nn.Module):
             )
         return words.transpose(0, 1).flatten(1)
 
-    def loss(self, inputs: Tensor, states: Tensor, coded: bool) -> Tensor:
+    def loss(self, inputs: Tensor, senones: Tensor, weights: Tensor, coded: bool) -> Tensor:
         """Until `coded`, noise stands in for the codebooks, which would slow early learning."""
         vectors = self.vectors(inputs)
         if coded:
             vectors = vectors + (self.code_words(vectors) - vectors).detach()
         else:
             self.code_words(vectors[::8].contiguous())  # Keeps the codebooks ready for use.
-            vectors = vectors + _CODING_NOISE * torch.randn_like(vectors)
+            noise = _CODING_NOISE / self.shape.codes ** (1 / self.shape.width)
+            vectors = vectors + noise * torch.randn_like(vectors)
         if vectors.is_cpu:
-            return FusedLoss.apply(vectors, self.output.weight, self.output.bias, states)
-        return functional.cross_entropy(self.output(vectors), states)
+            return FusedLoss.apply(vectors, self.output.weight, self.output.bias, senones, weights)
+        return soft_cross_entropy(self.output(vectors), senones, weights)

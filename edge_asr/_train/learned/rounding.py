@@ -11,7 +11,6 @@ from edge_asr._acoustics import network as packed
 from edge_asr._acoustics.quantizer import Quantizer
 from edge_asr._train.learned.network import (
     INPUT_SCALE,
-    STREAMS,
     Block,
     Network,
     NormedLinear,
@@ -74,7 +73,7 @@ def _dense(
 def rounded_quantizer(network: Network, inputs: Tensor) -> Quantizer:
     """`inputs` show the range of every value."""
     network.eval()
-    stacks = stacked(inputs)
+    stacks = stacked(inputs, network.shape.delay)
     mean_input = _array(stacks.mean(dim=(0, 1))) / INPUT_SCALE
     stream = [torch.relu(network.first(stacks))]
     blocks = [block for block in network.blocks if isinstance(block, Block)]
@@ -104,7 +103,8 @@ def rounded_quantizer(network: Network, inputs: Tensor) -> Quantizer:
         _dense(network.last, scales[-1], last),
     )
     words = _array(network.codebooks.mT.flatten(0, 1)) / last.step[:, None] + last.zero[:, None]
-    return packed.learned_quantizer(layers, np.rint(words).clip(-128, 127).astype(np.int8), STREAMS)
+    codebooks = np.rint(words).clip(-128, 127).astype(np.int8)
+    return packed.learned_quantizer(layers, codebooks, network.shape.streams)
 
 
 def _stream_scales(stream: list[Tensor]) -> list[_Scale]:

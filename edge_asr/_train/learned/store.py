@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,14 +13,29 @@ from numpy.typing import NDArray
 from edge_asr._acoustics import Model
 from edge_asr._acoustics.alignment import Aligner
 from edge_asr._acoustics.transcript import Pronunciations
+from edge_asr._base.executor import Executor
 from edge_asr._base.files import write_atomically
+from edge_asr._base.progress import track
 from edge_asr._corpus.recordings import Problem, Recording, readable
 
 Labels = NDArray[np.int16]
+Item = TypeVar("Item")
+
+_SHARD_RECORDINGS = 256
+
+
+def in_shards(items: Sequence[Item]) -> list[Sequence[Item]]:
+    return [items[i : i + _SHARD_RECORDINGS] for i in range(0, len(items), _SHARD_RECORDINGS)]
+
+
+def save_array(file: Path, array: NDArray[Any]) -> None:
+    packed = io.BytesIO()
+    np.save(packed, array)
+    write_atomically(file, packed.getvalue())
 
 
 @lru_cache(maxsize=512)
-def mapped(file: Path) -> NDArray[np.int16]:
+def mapped(file: Path) -> NDArray[Any]:
     return np.asarray(np.load(file, mmap_mode="r"))
 
 
@@ -45,14 +61,21 @@ def store_shard(
         stored.append(Stored(recording.path, recording.words, file, start, start + len(samples)))
         parts.append(samples)
         start += len(samples)
-    packed = io.BytesIO()
-    np.save(packed, np.concatenate(parts))
-    write_atomically(file, packed.getvalue())
+    save_array(file, np.concatenate(parts))
     return stored, problems
 
 
-def label_shard(job: tuple[Model, Pronunciations], shard: Sequence[Stored]) -> list[Labels | None]:
+def _align_shard(job: tuple[Model, Pronunciations], shard: Sequence[Stored]) -> list[Labels | None]:
     model, pronunciations = job
     aligner = Aligner(model, pronunciations, 1 if model.quantizer.kind == "learned" else 0.4)
     paths = [aligner.align(r.words, model.quantizer.encode(r.load()), True) for r in shard]
     return [None if path is None else path.states.astype(np.int16) for path in paths]
+
+
+def align(
+    recordings: Sequence[Stored], model: Model, pronunciations: Pronunciations, executor: Executor
+) -> list[Labels | None]:
+    """None for a recording that does not fit its transcript."""
+    shards = in_shards(recordings)
+    parts = executor.map(_align_shard, shards, (model, pronunciations))
+    return [path for part in track(parts, "Aligning", len(shards)) for path in part]

@@ -1,6 +1,6 @@
 """The senones' score tables for the int8 network's codes."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
@@ -15,11 +15,12 @@ from edge_asr._acoustics.quantizer import Quantizer
 from edge_asr._acoustics.settings import Settings
 from edge_asr._train.estimation import covering_states
 from edge_asr._train.learned.fused import FusedLoss
-from edge_asr._train.learned.network import CODES, STREAMS, WIDTH, Network
+from edge_asr._train.learned.network import Network
 from edge_asr._train.learned.store import Labels
+from edge_asr._train.learned.targets import Targets, target_arrays
 from edge_asr._train.statistics import one_hot
 
-Batch = tuple[NDArray[np.uint8], NDArray[np.int64]]  # codes, and their frames' states
+Batch = tuple[NDArray[np.uint8], Targets]  # codes, and their frames' targets
 
 _LOWEST_LEVEL = 15
 _TABLE_RATE = 0.004
@@ -34,9 +35,9 @@ _SETTINGS = Settings(
 def posterior_tables(network: Network) -> NDArray[np.float32]:
     """The output layer's answer to each code word: summed over streams, a state's logit."""
     with torch.no_grad():
-        weights = network.output.weight.view(-1, STREAMS, WIDTH)
+        weights = network.output.weight.view(-1, network.shape.streams, network.shape.width)
         tables = torch.einsum("skd,kcd->skc", weights, network.codebooks)
-        tables = tables + network.output.bias[:, None, None] / STREAMS
+        tables = tables + network.output.bias[:, None, None] / network.shape.streams
         # Only differences between states count, and what all share would waste the 4 bits.
         return (tables - tables.mean(dim=0)).cpu().numpy()
 
@@ -56,12 +57,14 @@ def fit_coarse_tables(
     spans = np.ptp(tables, axis=2).max(axis=1)[:, None, None]
     log_steps = torch.tensor(np.log(0.6 * spans / _LOWEST_LEVEL + 1e-3), requires_grad=True)
     adam = torch.optim.Adam([free, log_steps], eps=1e-6)
-    for number, (codes, states) in enumerate(batches):
+    for number, (codes, targets) in enumerate(batches):
         adam.param_groups[0]["lr"] = _TABLE_RATE * (1 - number / count)
         rounded = _on_grid(free, log_steps.exp()).flatten(1)
-        hot = torch.from_numpy(one_hot(codes, CODES).toarray())
+        hot = torch.from_numpy(one_hot(codes, tables.shape[2]).toarray())
         zeros = torch.zeros(len(rounded))
-        FusedLoss.apply(hot, rounded, zeros, torch.from_numpy(states)).backward()
+        FusedLoss.apply(
+            hot, rounded, zeros, *map(torch.from_numpy, target_arrays(targets))
+        ).backward()
         adam.step()
         adam.zero_grad()
     with torch.no_grad():
@@ -76,24 +79,22 @@ def with_heard_garbage_model(model: Model, codes: NDArray[np.uint8]) -> Model:
     speech = scores[scores.argmax(axis=1) >= model.silence_states][:_GARBAGE_FRAMES]
     weights = np.ones(len(speech), np.float32)
     chosen = covering_states(speech[:, model.silence_states :], weights, _GARBAGE_STATES)
+    if model.table_bits == 8:  # There is room for all, which makes the best score exact.
+        chosen += sorted(set(range(len(model.scores) - model.silence_states)) - set(chosen))
     return replace(model, garbage_states=model.silence_states + np.array(chosen, np.int32))
 
 
-def with_network(
-    model: Model, quantizer: Quantizer, tables: NDArray[np.float32], labels: Sequence[Labels | None]
-) -> Model:
-    states = len(tables)
+def with_durations(model: Model, labels: Iterable[Labels]) -> Model:
+    states = len(model.scores)
     frames, visits = np.zeros(states), np.zeros(states)
     for path in labels:
-        if path is not None:
-            frames += np.bincount(path, minlength=states)
-            visits += np.bincount(path[np.diff(path, prepend=-1) != 0], minlength=states)
-    offsets = state_offsets(frames, model.silence_states)
-    return replace(
-        model,
-        quantizer=quantizer,
-        scores=(tables + offsets[:, None, None] / STREAMS).astype(np.float32),
-        stay=stay_probabilities(frames, visits),
-        occupancy=frames.astype(np.float32),
-        settings=_SETTINGS,
-    )
+        frames += np.bincount(path, minlength=states)
+        visits += np.bincount(path[np.diff(path, prepend=-1) != 0], minlength=states)
+    stay = stay_probabilities(frames, visits)
+    return replace(model, stay=stay, occupancy=frames.astype(np.float32))
+
+
+def with_network(model: Model, quantizer: Quantizer, tables: NDArray[np.float32]) -> Model:
+    offsets = state_offsets(model.occupancy, model.silence_states)
+    scores = (tables + offsets[:, None, None] / quantizer.streams).astype(np.float32)
+    return replace(model, quantizer=quantizer, scores=scores, settings=_SETTINGS)

@@ -1,0 +1,159 @@
+"""Teaching the network its targets from augmented audio. The last steps fine-tune it on gentler
+augmentation, since the strong kind also blurs sounds such as S and SH together."""
+
+import logging
+from collections.abc import Collection, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+
+import numpy as np
+import torch
+
+from edge_asr._acoustics import Model
+from edge_asr._acoustics.network import network_input
+from edge_asr._base.errors import EdgeAsrError
+from edge_asr._base.progress import track
+from edge_asr._train.augmentation import Augmenter
+from edge_asr._train.learned.examples import EXAMPLE_FRAMES, Examples, Labelled
+from edge_asr._train.learned.network import Network
+from edge_asr._train.learned.optimizer import Optimizer
+from edge_asr._train.learned.rounding import rounded_quantizer
+from edge_asr._train.learned.tables import (
+    Batch,
+    fit_coarse_tables,
+    posterior_tables,
+    with_heard_garbage_model,
+    with_network,
+)
+from edge_asr._train.learned.targets import target_arrays
+from edge_asr._train.shapes import Shape
+from edge_asr._train.workspace import Workspace
+
+_CALIBRATION_EXAMPLES = 128
+_CHECKPOINT_STEPS = 250
+_MOST_TABLE_STEPS = 400
+_REPLAY_STEPS = 300
+_FINE_TUNING_PART = 7
+_FINE_TUNING_RATE = 0.375  # share of the rate
+_CODED_FROM = 0.6  # share of the steps before fine-tuning
+
+_log = logging.getLogger(__name__)
+
+
+def check_device(name: str) -> torch.device:
+    try:
+        return torch.zeros(1, device=name).device
+    except (RuntimeError, AssertionError, ImportError) as error:
+        raise EdgeAsrError(f"cannot train on {name!r}: {str(error).splitlines()[0]}") from error
+
+
+@contextmanager
+def flushing_denormals() -> Iterator[None]:
+    """Tiny probabilities would otherwise slow a CPU's arithmetic many times over."""
+    torch.set_flush_denormal(True)
+    try:
+        yield
+    finally:
+        torch.set_flush_denormal(False)
+
+
+def steps_for(hours: float, shape: Shape) -> int:
+    """How many steps hear that much audio."""
+    return max(10, round(hours * 3600 * 50 / (shape.batch_size * EXAMPLE_FRAMES)))
+
+
+class Trainer:
+    """Goes on from the workspace's checkpoint. Call `teach` before the other methods."""
+
+    def __init__(
+        self,
+        senones: int,
+        shape: Shape,
+        steps: int,
+        augmenter: Augmenter,
+        workspace: Workspace,
+        seed: int = 0,
+        device: str = "cpu",
+    ) -> None:
+        self._shape, self._augmenter, self._workspace = shape, augmenter, workspace
+        self._seed, self._device = seed, check_device(device)
+        self.step, self.steps = 0, steps
+        self.fine_tuning_step = steps - steps // _FINE_TUNING_PART
+        torch.manual_seed(seed)
+        self.network = Network(senones, shape).to(self._device)
+        self._optimizer = Optimizer(self.network)
+        if saved := workspace.load("network"):
+            self.step, weights, momenta, adam = saved
+            self.network.load_state_dict(weights)
+            self._optimizer.momenta = [momentum.to(self._device) for momentum in momenta]
+            self._optimizer.adam.load_state_dict(adam)
+
+    def teach(self, labelled: Sequence[Labelled], set_aside: Collection[Path] = ()) -> None:
+        """Fine-tuning leaves out the recordings that are `set_aside`."""
+        self._labelled, self._set_aside = labelled, set_aside
+        self._prepare_examples()
+
+    def train(self, until: int) -> None:
+        rough, losses = self.fine_tuning_step, []
+        for step in track(range(self.step, until), "Training the network", until - self.step):
+            losses.append(self._learn(step, coded=step >= _CODED_FROM * rough))
+            if step < rough:
+                self._optimizer.step(step, rough)
+            else:
+                self._optimizer.step(step - rough, self.steps - rough, _FINE_TUNING_RATE)
+            self.step = step + 1
+            if self.step == rough:
+                self._prepare_examples()
+            if self.step % _CHECKPOINT_STEPS == 0 or self.step == until:
+                optimizer = self._optimizer
+                state = (self.network.state_dict(), optimizer.momenta, optimizer.adam.state_dict())
+                self._workspace.save("network", (self.step, *state))
+                _log.info("step %d of %d: loss %.3f", self.step, self.steps, np.mean(losses))
+                losses.clear()
+
+    def model(self, hmm: Model) -> Model:
+        """The network as it stands, with the senones and durations of `hmm`."""
+        inputs = self._batch(_CALIBRATION_EXAMPLES, 2**31)[0]
+        quantizer = rounded_quantizer(self.network, inputs)
+        return with_network(hmm, quantizer, posterior_tables(self.network))
+
+    def finished(self, hmm: Model) -> Model:
+        model = self.model(hmm)
+        steps = min(self.steps // 10, _MOST_TABLE_STEPS)
+
+        def coded(size: int, number: int) -> Batch:
+            rng = np.random.default_rng([self._seed, number, 1])
+            mels, targets = self._examples.batch(size, rng)
+            return np.concatenate([model.quantizer.quantize(mel)[1] for mel in mels]), targets
+
+        if model.table_bits == 4:
+            numbers = track(range(steps), "Fitting tables", steps)
+            batches = (coded(self._shape.batch_size, number) for number in numbers)
+            tables = fit_coarse_tables(posterior_tables(self.network), batches, steps)
+            model = with_network(model, model.quantizer, tables)
+        return with_heard_garbage_model(model, coded(_CALIBRATION_EXAMPLES, steps)[0])
+
+    def _prepare_examples(self) -> None:
+        is_gentle = self.step >= self.fine_tuning_step
+        kept = [
+            x for x in self._labelled if not (is_gentle and x.recording.path in self._set_aside)
+        ]
+        self._examples = Examples(kept, self._augmenter, is_gentle)
+        self._waiting: dict[int, tuple[torch.Tensor, ...]] = {}
+
+    def _learn(self, step: int, coded: bool) -> float:
+        # An example costs nearly as much to make as to learn from, so each serves twice, far apart.
+        half = self._shape.batch_size // 2
+        self._waiting[step] = fresh = self._batch(half, step + _REPLAY_STEPS)
+        replayed = self._waiting.pop(step - _REPLAY_STEPS, None) or self._batch(half, step)
+        inputs, senones, weights = map(torch.cat, zip(fresh, replayed, strict=True))
+        torch.manual_seed(self._seed + step)
+        self.network.train()
+        loss = self.network.loss(inputs, senones, weights, coded)
+        loss.backward()
+        return loss.item()
+
+    def _batch(self, size: int, number: int) -> tuple[torch.Tensor, ...]:
+        mels, targets = self._examples.batch(size, np.random.default_rng([self._seed, number]))
+        arrays = network_input(mels), *target_arrays(targets)
+        return tuple(torch.from_numpy(array).to(self._device) for array in arrays)
