@@ -37,6 +37,9 @@ class Settings:
     speech_penalty: float = 6.0
     # The cost of dropping what was said before a pause. At most three quarters of the beam is used.
     restart_penalty: float = 50.0
+    # Added to each self-loop of speech. Without it a word of few states may rest in whichever fits
+    # best, and so beats a longer word that must pass through a faint sound.
+    self_loop_penalty: float = 0.0
     sum_paths: bool = False  # add the probabilities of paths that meet within a word
     skip_repeats: int = 0  # frames in a row to pass over when their codes repeat
     # The logit of a confidence: a bias, then a weight for each feature.

@@ -12,7 +12,13 @@ from edge_asr._compile.blob.container import LIMITS, Limits, join_sections, spli
 from edge_asr._compile.blob.graph_words import pack_graph
 from edge_asr._compile.blob.labels import LabelWriter
 from edge_asr._compile.blob.search_graph import NON_EMITTING, SearchGraph
-from edge_asr._compile.blob.table import choose_senones, compress, pack_entries, transition_costs
+from edge_asr._compile.blob.table import (
+    choose_senones,
+    compress,
+    pack_entries,
+    transition_costs,
+    with_penalty_balanced,
+)
 from edge_asr._runtime.decoder import UNITS_PER_NAT
 
 _WIDEST_BEAM = 2**24
@@ -29,6 +35,7 @@ def pack_blob(
     max_history: int,
 ) -> bytes:
     """`garbage_states` is how many of the model's garbage states to take."""
+    model = with_penalty_balanced(model)
     senones = choose_senones(
         model, (state for state in graph.states if state != NON_EMITTING), garbage_states
     )

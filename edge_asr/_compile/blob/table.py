@@ -4,6 +4,7 @@ A senone is a tied HMM state. The blob format and `inspect` call its table a row
 """
 
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -66,9 +67,22 @@ def pack_entries(table: Table, bits: int) -> bytes:
     return (lines if bits == 8 else lines[..., ::2] | lines[..., 1::2] << 4).tobytes()
 
 
+def with_penalty_balanced(model: Model) -> Model:
+    """Charge silence and the garbage model what the self-loop penalty costs speech on average."""
+    settings, quiet = model.settings, model.silence_states
+    if not settings.self_loop_penalty:
+        return model
+    mean_stay = float(np.average(model.stay[quiet:], weights=model.occupancy[quiet:] + 1))
+    charge, scores = settings.self_loop_penalty * mean_stay, model.scores.copy()
+    scores[:quiet] -= charge / model.quantizer.streams
+    settings = replace(settings, speech_penalty=settings.speech_penalty + charge)
+    return replace(model, scores=scores, settings=settings)
+
+
 def transition_costs(model: Model, states: list[int]) -> NDArray[np.uint8]:
     """Self-loop and exit, by senone. A pause is free, as is the silence around a sentence."""
     stay = model.stay[states].astype(np.float64).clip(1e-9, 1 - 1e-9)
-    costs = np.rint(-np.log([stay, 1 - stay]).T * UNITS_PER_NAT).clip(max=255)
+    nats = [model.settings.self_loop_penalty - np.log(stay), -np.log(1 - stay)]
+    costs = np.rint(np.transpose(nats) * UNITS_PER_NAT).clip(0, 255)
     costs[0] = 0
     return np.ascontiguousarray(costs, np.uint8)
