@@ -1,0 +1,27 @@
+"""The flags that say where the data and the work are."""
+
+import argparse
+import math
+from pathlib import Path
+
+from tools.recipes.english.sources import add_corpus_arguments
+
+
+def recipe_parser(description: str | None) -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(description=description, fromfile_prefix_chars="@")
+    add = parser.add_argument
+    add("--work", type=Path, required=True, metavar="DIR", help="for checkpoints: about 20 GB")
+    add("--test-data", type=Path, required=True, metavar="DIR", help="the test sets, to refuse")
+    add_corpus_arguments(parser)
+    add("--noise", type=Path, nargs="+", default=[], metavar="DIR", help="recordings of noise")
+    add("--rooms", type=Path, nargs="+", default=[], metavar="DIR", help="impulse responses")
+    add("--wav2vec2", default="facebook/wav2vec2-base-960h", help="a name, or a safetensors file")
+    add("--senones", type=int, default=880, metavar="N")
+    add(
+        "--teacher-hours", type=float, default=math.inf, metavar="H", help="default: all the speech"
+    )
+    add("--effort", type=float, default=1, metavar="SHARE", help="of a full run's training steps")
+    add("--device", default="cpu", help="where the students train, such as cuda")
+    add("--jobs", type=int, metavar="N")
+    add("--cluster", metavar="ADDRESS", help="a Dask scheduler whose workers see the same files")
+    return parser

@@ -1,0 +1,85 @@
+"""The networks that are bundled. The large one learns from the teacher, and the small from both."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+import torch
+
+from edge_asr._acoustics import Model
+from edge_asr._acoustics.network import state_offsets
+from edge_asr._base.executor import Executor
+from edge_asr._base.progress import track
+from edge_asr._train.augmentation import Augmenter
+from edge_asr._train.learned.examples import Labelled
+from edge_asr._train.learned.store import in_shards
+from edge_asr._train.learned.targets import Targets
+from edge_asr._train.learned.trainer import Trainer, flushing_denormals, steps_for
+from edge_asr._train.shapes import SIZES, Shape
+from edge_asr._train.workspace import Workspace
+from tools.recipes.english.clips import Clip
+from tools.recipes.english.frame_store import FrameStore, add_to_store
+from tools.recipes.english.teacher import blended
+
+# Fine-tuning hears one in so many of these clips. A few words said thousands of times draw in
+# other short words, and learners blur the vowels.
+_FINE_TUNED_ON_ONE_IN = {"commands": 7, "speechocean": 3}
+_TEACHER_SHARE = 0.4  # of the small network's targets
+
+
+class Student(NamedTuple):
+    shape: Shape
+    hours: float  # of augmented audio that it hears in a full run
+
+
+STUDENTS = {
+    "english-large": Student(SIZES["large"], 3000),
+    "english": Student(SIZES["small"], 2500),
+}
+
+
+def train_student(
+    student: Student,
+    hmm: Model,
+    targets: Mapping[Clip, Targets],
+    augmenter: Augmenter,
+    workspace: Workspace,
+    device: str,
+) -> Model:
+    steps = steps_for(student.hours, student.shape)
+    set_aside = {
+        clip.path for n, clip in enumerate(targets) if n % _FINE_TUNED_ON_ONE_IN.get(clip.corpus, 1)
+    }
+
+    def train() -> Model:
+        with flushing_denormals():
+            trainer = Trainer(len(hmm.stay), student.shape, steps, augmenter, workspace, 0, device)
+            trainer.teach([Labelled(*pair) for pair in targets.items()], set_aside)
+            trainer.train(steps)
+            return trainer.finished(hmm)
+
+    return workspace.once(f"model-{steps}", train)
+
+
+def _distil_shard(job: tuple[Model, Path], shard: Sequence[tuple[Clip, Targets]]) -> None:
+    model, folder = job
+    offsets = state_offsets(model.occupancy, model.silence_states)
+    targets = {}
+    with flushing_denormals():
+        for clip, taught in shard:
+            logits = model.frame_scores(model.quantizer.encode(clip.load())) - offsets
+            targets[clip] = blended(torch.from_numpy(logits).float(), taught, _TEACHER_SHARE)
+    add_to_store(folder, targets)
+
+
+def distilled(
+    model: Model, targets: Mapping[Clip, Targets], folder: Path, executor: Executor
+) -> dict[Clip, Targets]:
+    """`targets`, blended with what a larger student makes of the clean audio. Unlike the teacher,
+    it hears little of the future, so a small student can follow it."""
+    known = FrameStore(folder)
+    shards = in_shards([pair for pair in targets.items() if pair[0] not in known])
+    for _ in track(executor.map(_distil_shard, shards, (model, folder)), "Distilling", len(shards)):
+        pass
+    known = FrameStore(folder)
+    return {clip: known[clip] for clip in targets}

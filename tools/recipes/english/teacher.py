@@ -1,0 +1,148 @@
+"""The teacher: wav2vec2 with a head onto senones that were tied on its own features."""
+
+import logging
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+import torch
+from torch import Tensor
+
+from edge_asr._acoustics import Model
+from edge_asr._acoustics.alignment import Aligner
+from edge_asr._acoustics.transcript import Pronunciations
+from edge_asr._base.executor import Executor
+from edge_asr._base.progress import track
+from edge_asr._train.learned.store import Labels, align, in_shards
+from edge_asr._train.learned.tables import with_durations
+from edge_asr._train.learned.targets import Targets, hard_targets, soft_targets, target_arrays
+from edge_asr._train.learned.trainer import flushing_denormals
+from edge_asr._train.workspace import Workspace
+from tools.recipes.english import teacher_hmm
+from tools.recipes.english.clips import Clip, first_hours
+from tools.recipes.english.frame_store import FrameStore, add_to_store
+from tools.recipes.english.head import Head, train_head
+
+CHOICES = 6  # senones kept of a frame's posteriors
+
+_SEED_HOURS = 2
+_TRANSCRIPT_SHARE = 0.4  # of a target, where there is a transcript to align
+
+_log = logging.getLogger(__name__)
+
+
+class Teacher(NamedTuple):
+    coder: teacher_hmm.Coder
+    hmm: Model  # on the coder's codes
+    head: Head
+    stand_in: Model  # the same senones on the seed's codes, for clips that have no features yet
+
+
+class Speech(NamedTuple):
+    features: FrameStore
+    pronunciations: Pronunciations
+
+
+def _teacher_labels(
+    job: tuple[teacher_hmm.Coder, Model, Speech], clips: Sequence[Clip]
+) -> list[Labels | None]:
+    coder, hmm, speech = job
+    aligner = Aligner(hmm, speech.pronunciations, teacher_hmm.SCALE)
+    paths = [
+        aligner.align(clip.words, coder.codes(speech.features[clip]), True) if clip.words else None
+        for clip in clips
+    ]
+    return [None if path is None else path.states.astype(np.int16) for path in paths]
+
+
+def _aligned(clips: Sequence[Clip], labels: Sequence[Labels | None]) -> dict[Clip, Labels]:
+    return {clip: path for clip, path in zip(clips, labels, strict=True) if path is not None}
+
+
+def fit_teacher(
+    clips: Sequence[Clip],
+    speech: Speech,
+    seed: Model,
+    senones: int,
+    workspace: Workspace,
+    executor: Executor,
+) -> Teacher:
+    """`clips` have transcripts and features. The seed model only starts the first alignment."""
+    few = first_hours(clips, _SEED_HOURS)
+
+    def tie() -> tuple[teacher_hmm.Coder, Model]:
+        seeded = _aligned(few, align(few, seed, speech.pronunciations, executor))
+        labels = [*seeded.values()]
+        coder = teacher_hmm.fit_coder([speech.features[clip] for clip in seeded], labels)
+        order = [*seeded, *clips[len(few) :]]
+        shards = teacher_hmm.write_shards(order, speech.features, coder, workspace.folder)
+        return coder, teacher_hmm.tie_senones(
+            seed, labels, coder, shards, speech.pronunciations, senones, executor
+        )
+
+    coder, hmm = workspace.once("hmm", tie)
+
+    def realign() -> list[Labels | None]:
+        parts = executor.map(_teacher_labels, in_shards(clips), (coder, hmm, speech))
+        return [path for part in parts for path in part]
+
+    aligned = _aligned(clips, workspace.once("labels", realign))
+    hmm = with_durations(hmm, aligned.values())
+    with flushing_denormals():
+        head = train_head([speech.features[c] for c in aligned], [*aligned.values()], len(hmm.stay))
+    codes = [seed.quantizer.encode(clip.load()) for clip in aligned]
+    stand_in = teacher_hmm.counted_model(
+        replace(hmm, quantizer=seed.quantizer),
+        np.concatenate(codes),
+        np.concatenate([*aligned.values()]),
+    )
+    # Counted tables take the streams for independent, which overstates their evidence.
+    return Teacher(coder, hmm, head, replace(stand_in, scores=0.3 * stand_in.scores))
+
+
+def blended(logits: Tensor, other: Targets | None, share: float) -> Targets:
+    """The likeliest senones by the posteriors of `logits`, with a share from other targets."""
+    posteriors = logits.softmax(dim=1)
+    if other is not None:
+        senones, weights = map(torch.from_numpy, target_arrays(other))
+        posteriors.mul_(1 - share).scatter_add_(1, senones, share * weights)
+    best = posteriors.topk(CHOICES)
+    return soft_targets(best.indices.numpy(), (best.values / best.values.sum(1, True)).numpy())
+
+
+def _teach_shard(job: tuple[Teacher, Speech, Path], clips: Sequence[Clip]) -> None:
+    teacher, speech, folder = job
+    labels = _teacher_labels((teacher.coder, teacher.hmm, speech), clips)
+    with flushing_denormals():
+        targets = {
+            clip: blended(
+                teacher.head.logits(speech.features[clip]),
+                None if path is None else hard_targets(path),
+                _TRANSCRIPT_SHARE,
+            )
+            for clip, path in zip(clips, labels, strict=True)
+        }
+    add_to_store(folder, targets)
+
+
+def label_clips(
+    clips: Sequence[Clip], teacher: Teacher, speech: Speech, folder: Path, executor: Executor
+) -> dict[Clip, Targets]:
+    """Posteriors where there are features; or else an alignment, where there is a transcript."""
+    taught = FrameStore(folder / "taught")
+    shards = in_shards([clip for clip in clips if clip in speech.features and clip not in taught])
+    job = (teacher, speech, folder / "taught")
+    for _ in track(executor.map(_teach_shard, shards, job), "Labelling", len(shards)):
+        pass
+    taught, aligned = FrameStore(folder / "taught"), FrameStore(folder / "aligned")
+    rest = [clip for clip in clips if clip.words and clip not in taught and clip not in aligned]
+    paths = _aligned(rest, align(rest, teacher.stand_in, speech.pronunciations, executor))
+    add_to_store(folder / "aligned", paths)
+    aligned = FrameStore(folder / "aligned")
+    return {
+        clip: taught[clip] if clip in taught else hard_targets(aligned[clip], CHOICES)
+        for clip in clips
+        if clip in taught or clip in aligned
+    }
