@@ -33,12 +33,21 @@ def adapt(
     prototypes: StrPath | None = None,
     dictionary: StrPath | None = None,
 ) -> dict[str, Any]:
-    """Fit a model to the recordings in `corpus`, and write it to `output`.
+    """Fit a model to a voice, a microphone or a room; return what `edge-asr adapt --json` prints.
 
-    Cross-validation picks the strength. Unless `method` is named it picks that too, and if none
-    helps, `output` is the model unchanged. Recordings without transcripts need `grammar`, and the
-    method "aligned" needs `prototypes`: the same sentences by other speakers. Returns what `--json`
-    prints.
+    Args:
+        corpus: A manifest or folder of the recordings to fit.
+        output: The .eam file to write.
+        model, dictionary: The model to start from and its pronunciations, as for `compile`.
+        method: "map", "mllr" or "vfs"; "network" for a learned quantizer; "mapping" or "aligned"
+            for the others. Cross-validation picks the strength. By default it picks the method
+            too, and if none helps, `output` is the model unchanged.
+        grammar: The commands that were said. Recordings without transcripts need it.
+        prototypes: For "aligned": a corpus of the same sentences by other speakers.
+
+    Example:
+        >>> edge_asr.adapt("clips.tsv", "mine.eam", method="map")["method"]
+        'map'
     """
     original = load_model(model)
     if method is not None:

@@ -25,11 +25,21 @@ def compile(
     flash: int | str | None = None,
     wake: str | None = None,
 ) -> bytes:
-    """Turn a grammar into a blob, and write it to `output` if that is given.
+    """Turn a grammar into a blob, and return its bytes.
 
-    `model` is an .eam file, "english" (the default) or "english-tiny". `ram` limits the arena and
-    `flash` the blob, in bytes or as "32k"; a limit that cannot be met is refused with the smallest
-    that can. With `wake`, a command must follow that phrase.
+    Args:
+        grammar: The path of a phrase list, or of a JSGF, ARPA or Home Assistant YAML file.
+        output: Where to write the blob as well.
+        model: An .eam file, or a bundled model such as "english" (the default) or "english-tiny".
+        dictionary: A file of pronunciations that take precedence.
+        ram, flash: The largest arena and the largest blob, in bytes or as "32k". A limit that
+            cannot be met is refused with the smallest that can.
+        wake: A phrase that must come before each command.
+
+    Example:
+        >>> blob = edge_asr.compile("examples/lights.jsgf", "lights.easr", wake="computer")
+        >>> edge_asr.inspect("lights.easr")["intents"]
+        ['switch', 'paint', 'dim']
     """
     ram, flash = parse_size(ram, "ram"), parse_size(flash, "flash")
 

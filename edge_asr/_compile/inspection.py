@@ -12,7 +12,15 @@ from edge_asr._compile.blob import describe_blob
 
 
 def inspect(path: StrPath) -> dict[str, Any]:
-    """Describe a blob, or a model given by its path or its bundled name."""
+    """Describe a blob or a model, as `edge-asr inspect --json` does.
+
+    Args:
+        path: A blob's path, a model's path, or a bundled model's name.
+
+    Example:
+        >>> edge_asr.inspect("english")["kind"]
+        'model'
+    """
     file = model_path(path)
     try:
         data = file.read_bytes()

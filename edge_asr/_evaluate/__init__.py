@@ -30,10 +30,22 @@ def evaluate(
     jobs: int | None = None,
     cluster: str | None = None,
 ) -> dict[str, Any]:
-    """Return what `edge-asr eval --json` prints, and write the HTML page to `report` if given.
+    """Measure accuracy on labelled recordings, and return what `edge-asr eval --json` prints.
 
-    `source` is as for `Recognizer`. `other` names corpora of recordings that hold no command.
     An unreadable recording is warned of, and counted under "skipped".
+
+    Args:
+        source, threshold, model, dictionary, wake, rescore: As for `Recognizer`.
+        corpus: A manifest or folder of commands, with transcripts, intents or slots.
+        other: One or more corpora of recordings that hold no command, to count false accepts.
+        report: Where to write an HTML page on why commands fail.
+        jobs: The number of local workers; by default, one for each core.
+        cluster: The address of a Dask scheduler to use instead.
+
+    Example:
+        >>> figures = edge_asr.evaluate("examples/lights.jsgf", "clips.tsv")
+        >>> figures["accuracy"], figures["word_error"]
+        (1.0, 0.0)
     """
     sources: list[Any] = list(source) if isinstance(source, list | tuple) else [source]
     others = [other] if isinstance(other, str | os.PathLike) else list(other)

@@ -42,12 +42,24 @@ def lm(
     model: StrPath | None = None,
     dictionary: StrPath | None = None,
 ) -> list[Path]:
-    """Estimate a language model from sentences and write it as ARPA; return the files written.
+    """Estimate an n-gram language model and write it as ARPA; return the paths written.
 
-    `text` has one sentence a line, or is a corpus. `classes` is a number of word classes to find,
-    or a file of them. `mix` is other text or an ARPA model to interpolate with. `clusters` above 1
-    gives that many models. `adapt` (recordings) and `merge_words` (transcribed recordings) are
-    recognized with `model` and `dictionary`.
+    Args:
+        text: A file of one sentence a line, or a corpus.
+        output: The file to write.
+        order: 1 to 5; 2 gives bigrams and 3 trigrams.
+        word_pair: Allow only the word pairs of the text, with equal probabilities.
+        classes: A number of word classes to find, or a file of lines such as "room: hall, porch".
+        mix: Other text, or an ARPA model, to interpolate with.
+        mix_weight: Its share, between 0 and 1; by default, chosen by cross-validation.
+        clusters: Above 1, write that many numbered models, each favouring one kind of sentence.
+        adapt: Recordings whose recognized words are to be favoured.
+        merge_words: Transcribed recordings whose errors decide which word pairs become one word.
+        model, dictionary: To recognize those recordings with, as for `compile`.
+
+    Example:
+        >>> [path.name for path in edge_asr.lm("sentences.txt", "home.arpa", order=2)]
+        ['home.arpa']
     """
     _check_range("the order", order, 1, MAX_ORDER)
     if isinstance(classes, int):

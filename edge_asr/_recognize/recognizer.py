@@ -54,12 +54,28 @@ def _open(
 class Recognizer:
     """Recognizes the commands of a blob, or of a grammar that is compiled on the spot.
 
-    Given several, it decodes with all and takes the most likely. `model`, `dictionary` and `wake`
-    are for grammars. `threshold` is the least confidence to accept; 0 forces a choice. `nbest`
-    above 1 adds alternatives, and `rescore` names a model whose rescorer reorders the best
-    readings. The other options are the timeouts of a stream, in seconds.
-
     One thread at a time may give it audio; any may use `partial` and `activate`.
+
+    Args:
+        source: A blob's path or bytes, or a grammar's path. Given a list of these, it decodes with
+            all and takes the most likely.
+        model, dictionary, wake: For a grammar, as for `compile`.
+        threshold: The least confidence to accept, 0 to 1. The default is 0.5; 0 forces a choice.
+        nbest: How many hypotheses to keep, up to 32. All but the best are its `alternatives`.
+        rescore: A model whose rescorer reorders the best hypotheses.
+        complete_pause: In a stream, the seconds of pause that end a command that cannot go on.
+        extensible_pause: The same for a command that could go on.
+        incomplete_pause: The seconds of pause after which an unfinished command is given up.
+        wake_window: The seconds to wait for a command after the wake phrase.
+        longest: The longest utterance of a stream, in seconds.
+
+    Example:
+        The methods' examples go on from this one.
+
+        >>> recognizer = edge_asr.Recognizer("examples/lights.jsgf")
+        >>> result = recognizer.recognize("examples/lights-synthetic.flac")
+        >>> result.intent, result.slots["room"]
+        ('switch', 'kitchen')
     """
 
     def __init__(
@@ -106,22 +122,51 @@ class Recognizer:
 
     @property
     def intents(self) -> tuple[str, ...]:
-        """Every intent, active or not."""
+        """Every intent, active or not.
+
+        Example:
+            >>> recognizer.intents
+            ('switch', 'paint', 'dim')
+        """
         return self._live.intents
 
     @property
     def threshold(self) -> float:
+        """The least confidence that is accepted.
+
+        Example:
+            >>> recognizer.threshold
+            0.5
+        """
         return self._threshold
 
     @property
     def partial(self) -> str:
-        """The words so far of the command that is being fed; they may yet change."""
+        """The words so far of the command that is being fed; they may yet change.
+
+        Example:
+            >>> import soundfile
+            >>> samples, rate = soundfile.read("examples/lights-synthetic.flac")
+            >>> results = recognizer.feed(samples[: len(samples) * 2 // 3], rate)
+            >>> recognizer.partial.startswith("turn on")
+            True
+        """
         with self._in_decoder:
             partial = self._live.partial()
         return partial.text if partial else ""
 
     def activate(self, intents: Iterable[str] | None) -> None:
-        """Listen for these intents only, or with None for all."""
+        """Listen for some intents only. Call it between utterances.
+
+        Args:
+            intents: Their names, or None for all.
+
+        Example:
+            >>> recognizer.activate(["paint", "dim"])
+            >>> recognizer.recognize("examples/lights-synthetic.flac").intent == "switch"
+            False
+            >>> recognizer.activate(None)
+        """
         names = None if intents is None else {intents} if isinstance(intents, str) else set(intents)
         if unknown := (names or set()).difference(self.intents):
             known = ", ".join(self.intents) or "none"
@@ -131,9 +176,17 @@ class Recognizer:
             self._single.activate(names)
 
     def recognize(self, audio: Source, rate: int | None = None) -> Result:
-        """One result for a whole recording: a path, an open file, bytes or an array.
+        """Return one result for a whole recording. A stream that is being fed is not disturbed.
 
-        `rate` is that of bare samples.
+        Args:
+            audio: A path, a file opened with "rb", bytes, or an array of int16 or of floats from
+                -1 to 1.
+            rate: The sample rate in Hz of audio that has no header; 16,000 for arrays and bytes
+                unless it is given.
+
+        Example:
+            >>> recognizer.recognize("examples/lights-synthetic.flac").text
+            'turn on the kitchen lights'
         """
         with self._alone():
             with self._in_decoder:
@@ -145,21 +198,54 @@ class Recognizer:
                 return self._single.finish_single()
 
     def stream(self, audio: Source, rate: int | None = None) -> Iterator[Result]:
-        """A result for each utterance in a recording or a pipe, as soon as it ends."""
+        """Yield a result for each utterance in a recording or a pipe, as soon as it ends.
+
+        Args:
+            audio, rate: As for `recognize`.
+
+        Example:
+            >>> for result in recognizer.stream("examples/lights-synthetic.flac"):
+            ...     print(result.text)
+            turn on the kitchen lights
+        """
         self.reset()
         for block in blocks(audio, rate):
             yield from self.feed(block)
         yield from self.finish()
 
     def listen(self, device: int | str | None = None) -> Iterator[Result]:
-        """A result for each utterance that a microphone hears."""
+        """Yield a result for each utterance that a microphone hears, until the loop is left.
+
+        Args:
+            device: The microphone's number or part of its name, as `edge-asr listen --list-devices`
+                shows them. None is the system's default.
+
+        Example:
+            >>> for result in recognizer.listen():  # doctest: +SKIP
+            ...     if result.accepted:
+            ...         print(result.intent, result.slots)
+        """
         self.reset()
         with closing(microphone_blocks(device)) as heard:
             for block in heard:
                 yield from self.feed(block)
 
     def feed(self, samples: Chunk, rate: int | None = None) -> list[Result]:
-        """Take the next chunk of a stream, of any size, and return the utterances that it ends."""
+        """Take the next chunk of a stream, and return the results of the utterances that it ends.
+
+        Args:
+            samples: An array, or bytes of 16-bit little-endian PCM. Its size changes no result.
+            rate: The sample rate in Hz, 16,000 by default. A stream keeps that of its first chunk.
+
+        Example:
+            >>> import soundfile
+            >>> samples, rate = soundfile.read("examples/lights-synthetic.flac")
+            >>> results = []
+            >>> for start in range(0, len(samples), 512):
+            ...     results += recognizer.feed(samples[start : start + 512], rate)
+            >>> [result.intent for result in results + recognizer.finish()]
+            ['switch']
+        """
         with self._alone():
             if self._converter is None:
                 self._rate = SAMPLE_RATE if rate is None else rate
@@ -173,14 +259,31 @@ class Recognizer:
                 return self._live.feed(converted)
 
     def finish(self) -> list[Result]:
-        """End the stream, and return what remains. The next chunk starts a new one at time 0."""
+        """End the stream, and return what remains. The next chunk starts a new one at time 0.
+
+        Example:
+            >>> import soundfile
+            >>> samples, rate = soundfile.read("examples/lights-synthetic.flac")
+            >>> results = recognizer.feed(samples, rate) + recognizer.finish()
+            >>> results[0].text
+            'turn on the kitchen lights'
+        """
         with self._alone(), self._in_decoder:
             converter, self._converter = self._converter, None
             results = self._live.feed(converter.flush()) if converter else []
             return results + self._live.finish()
 
     def reset(self) -> None:
-        """Drop the stream without a result."""
+        """Drop the stream without a result. The next chunk starts a new one at time 0.
+
+        Example:
+            >>> import soundfile
+            >>> samples, rate = soundfile.read("examples/lights-synthetic.flac")
+            >>> results = recognizer.feed(samples[:rate], rate)
+            >>> recognizer.reset()
+            >>> recognizer.finish()
+            []
+        """
         with self._alone(), self._in_decoder:
             self._converter = None
             self._live.reset()

@@ -6,7 +6,19 @@ from typing import Any
 
 @dataclass(frozen=True)
 class Word:
-    """Times are seconds from the start of the input, and `confidence` is 0 to 1."""
+    """One word of a result.
+
+    Attributes:
+        text: As the grammar spells it.
+        start, end: Seconds from the start of the input.
+        confidence: 0 to 1.
+
+    Example:
+        >>> recognizer = edge_asr.Recognizer("examples/lights.jsgf")
+        >>> result = recognizer.recognize("examples/lights-synthetic.flac")
+        >>> [word.text for word in result.words]
+        ['turn', 'on', 'the', 'kitchen', 'lights']
+    """
 
     text: str
     start: float
@@ -16,11 +28,27 @@ class Word:
 
 @dataclass(frozen=True)
 class Result:
-    """One utterance. A rejected one has no text, intent, slots or words, but a `reason`
-    ("no_speech", "low_confidence", "incomplete" or "too_long") and the text of its `candidate`.
+    """One utterance. A rejected one has no text, intent, slots or words.
 
-    `alternatives` are the runners-up of an n-best list. `score` ranks them: the log of how much
-    more likely the sentence is than any speech at all.
+    Attributes:
+        accepted: Whether it is a command to act on.
+        text: The words as the grammar spells them, without the wake phrase.
+        intent: The public rule that matched, if the grammar has rules.
+        slots: Each slot's name, and its text or integer.
+        confidence: 0 to 1.
+        start, end: Seconds from the start of the input.
+        words: A `Word` for each word of the text.
+        reason: Of a rejection: "no_speech", "low_confidence", "incomplete" or "too_long".
+        candidate: Of a rejection: the text that came nearest, which may be empty.
+        alternatives: The runners-up of an n-best list, best first.
+        score: What ranks them: the natural log of how much more likely the sentence is than any
+            speech at all.
+
+    Example:
+        >>> recognizer = edge_asr.Recognizer("examples/lights.jsgf")
+        >>> result = recognizer.recognize("examples/lights-synthetic.flac")
+        >>> result.accepted, result.intent, result.slots["state"]
+        (True, 'switch', 'on')
     """
 
     accepted: bool
@@ -41,7 +69,12 @@ class Result:
     _likelihood: float = field(default=0.0, repr=False, compare=False)
 
     def to_dict(self) -> dict[str, Any]:
-        """The object that `--json` prints, without `file`."""
+        """Return the object that `--json` prints, without `file`.
+
+        Example:
+            >>> edge_asr.Result(False, reason="no_speech").to_dict()["reason"]
+            'no_speech'
+        """
         keys = ["accepted", "text", "intent", "slots", "confidence", "start", "end"]
         plain = {key: getattr(self, key) for key in keys}
         plain |= {"slots": dict(self.slots), "words": [asdict(word) for word in self.words]}

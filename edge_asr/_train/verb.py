@@ -47,10 +47,34 @@ def train(
     jobs: int | None = None,
     cluster: str | None = None,
 ) -> None:
-    """Train a model on transcribed recordings and write it to `output`.
+    """Train an acoustic model on transcribed recordings.
 
     A run that was interrupted goes on from the folder `output` + ".work" when it is repeated.
-    With `clusters`, models adapted to that many groups of the recordings are written beside it.
+
+    Args:
+        corpora: One or more manifests or folders.
+        output: The .eam file to write.
+        dictionary: A file of pronunciations that take precedence, in any phone set.
+        units: "phones", "demisyllables", or "words", which need no dictionary.
+        context: How phones depend on their neighbours: "split" (the default), "blend" or "none".
+        quantizer: "kmeans" (the default), "english" (the bundled network; the default for words),
+            or "learned", which trains a new network and needs PyTorch.
+        states: The most senones, for "split" and "blend".
+        augment: "none", "voice" (the default with k-means) or "room" (with a network).
+        noise: A folder of background noise to augment with.
+        epochs: The passes of a learned quantizer over the corpus.
+        rescorer: The kind of second pass to add, such as "mixture" or "segment".
+        clusters: Also write this many models beside `output`, each adapted to one group of the
+            recordings.
+        device: Where PyTorch runs, such as "cuda".
+        seed: Of every random choice.
+        jobs: The number of local workers; by default, one for each core.
+        cluster: The address of a Dask scheduler to use instead.
+
+    Example:
+        >>> edge_asr.train("clips.tsv", "mine.eam", units="words", augment="none", jobs=1)
+        >>> edge_asr.inspect("mine.eam")["unit_names"]
+        ['kitchen', 'lights', 'on', 'the', 'turn']
     """
     recipe = choose_recipe(units, context, quantizer, states, augment, epochs, seed, size)
     if rescorer is not None:

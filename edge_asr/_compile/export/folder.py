@@ -18,7 +18,13 @@ _SIGNATURE = b"/* Written by edge-asr export."
 def export(blob: StrPath | bytes, directory: StrPath) -> None:
     """Write the C runtime, the blob as an array, a header, a CMakeLists.txt and an example.
 
-    An earlier export in `directory` is replaced; anyone else's files are not.
+    Args:
+        blob: A blob's path or bytes.
+        directory: The folder to write. An earlier export in it is replaced; anyone else's files
+            are not.
+
+    Example:
+        >>> edge_asr.export(edge_asr.compile("examples/lights.jsgf"), "firmware")
     """
     files, folder = _files(*_read(blob)), Path(directory)
     try:
