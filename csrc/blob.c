@@ -135,6 +135,9 @@ static bool open_text(easr_blob *blob, const section *found) {
 
 static bool check_tag(const easr_blob *blob, const easr_tag *tag, const section *found) {
     const uint32_t guard_words = found[GUARDS].bytes / 4;
+    if ((tag->form & EASR_FORM_MASK) > EASR_FORM_DIGITS) {
+        return false;
+    }
     switch (tag->kind) {
     case EASR_TAG_INTENT:
         return tag->name < blob->intents;

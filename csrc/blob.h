@@ -40,11 +40,21 @@ enum {
     EASR_TAG_NEGATE,
     EASR_TAG_WAKE,
     EASR_TAG_FIXED_NUMBER,
+    EASR_TAG_SKIP, /* first in its label, whose word is left out of the result */
     EASR_TAG_KINDS
 };
 
+/* What a tag that fills a slot makes of its number. Below EASR_FORM_TIME, a count of decimals. */
+enum {
+    EASR_FORM_TIME = 10,
+    EASR_FORM_DIGITS = 11,
+    EASR_FORM_MASK = 0x7F,
+    EASR_FORM_COLLECTS = 0x80 /* the value joins the slot's list */
+};
+
 typedef struct EASR_MAY_ALIAS {
-    uint16_t kind;
+    uint8_t kind;
+    uint8_t form;
     uint16_t name; /* an intent or a slot */
     uint32_t value;
 } easr_tag;
@@ -100,6 +110,13 @@ int easr_blob_open(easr_blob *blob, const void *data, size_t bytes);
 
 static inline uint32_t easr_intent_set_words(const easr_blob *blob) {
     return (blob->intents + 31u) / 32;
+}
+
+/* The text offset of the word that a label adds to the result, or 0. */
+static inline uint32_t easr_shown_word(const easr_blob *blob, const easr_label *label) {
+    const bool skipped =
+        label->first_tag < label[1].first_tag && blob->tags[label->first_tag].kind == EASR_TAG_SKIP;
+    return skipped ? 0 : label->word;
 }
 
 static inline bool easr_is_pause(uint32_t node_word) {

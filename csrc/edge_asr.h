@@ -125,9 +125,21 @@ int32_t easr_result_score(const easr_result *result);
  * whole length is returned. A wake phrase is no part of the text or the words. */
 int32_t easr_result_text(const easr_result *result, char *text, size_t size);
 
-/* A slot holds either text or a number; the other call gives EASR_ERROR_ABSENT. */
+/* A slot holds either text or an integer; the other call gives EASR_ERROR_ABSENT. A decimal comes
+ * as text here, and a list gives its last value. */
 int32_t easr_result_slot_text(const easr_result *result, int slot, char *text, size_t size);
 int easr_result_slot_number(const easr_result *result, int slot, int32_t *number);
+
+/* How many values a slot holds: 0 if it is not set, and more than 1 only if it is a list. */
+int easr_result_slot_count(const easr_result *result, int slot);
+int easr_result_slot_is_list(const easr_result *result, int slot);
+
+/* A slot's value at `index`, in the order spoken. The number is an integer or a decimal, and is
+ * `*number` over 10 to the power of `*decimals`, which is 0 for an integer. */
+int32_t easr_result_value_text(const easr_result *result, int slot, int index, char *text,
+                               size_t size);
+int easr_result_value_number(const easr_result *result, int slot, int index, int32_t *number,
+                             int *decimals);
 
 /* The word at `index`, which lies in the blob; null past the last. The outputs may be null. */
 const char *easr_result_word(const easr_result *result, int index, int64_t *start_ms,

@@ -131,7 +131,8 @@ static easr_token *find_rival(easr_search *s, uint32_t node, uint32_t signature,
 }
 
 static uint32_t signature_after(const easr_search *s, uint16_t history, uint32_t label) {
-    const uint32_t before = s->history.signatures[history], word = s->blob->labels[label].word;
+    const uint32_t before = s->history.signatures[history];
+    const uint32_t word = easr_shown_word(s->blob, &s->blob->labels[label]);
     return word ? ((before << 13 | before >> 19) ^ word) * 0x9E3779B1u : before;
 }
 

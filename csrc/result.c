@@ -2,24 +2,14 @@
 
 #include "confidence.h"
 
-/* A place on a path. Each step back lands on a word or on a tag. */
-typedef struct {
-    const easr_search *search;
-    const easr_backpointer *word; /* null when on a tag */
-    const easr_tag *tag;
-    const easr_label *label;
-    uint32_t tags_end;
-    uint16_t earlier;
-} cursor;
-
-static cursor at_end(const easr_result *result) {
+easr_cursor easr_at_end(const easr_result *result) {
     const easr_label *label = &result->search->blob->labels[result->final_label];
-    const cursor end = {result->search, NULL, NULL, label, label[1].first_tag, result->history};
+    const easr_cursor end = {result->search,     NULL,           NULL, label,
+                             label[1].first_tag, result->history};
     return end;
 }
 
-/* False at the origin. */
-static bool step_back(cursor *at) {
+bool easr_step_back(easr_cursor *at) {
     const easr_blob *blob = at->search->blob;
     while (at->tags_end == at->label->first_tag) {
         if (at->earlier == EASR_NONE) {
@@ -30,7 +20,7 @@ static bool step_back(cursor *at) {
         if (at->earlier != EASR_NONE) {
             at->label = &blob->labels[easr_label_of(backpointer)];
             at->tags_end = at->label[1].first_tag;
-            if (at->label->word) {
+            if (easr_shown_word(blob, at->label)) {
                 at->word = backpointer;
                 return true;
             }
@@ -41,26 +31,19 @@ static bool step_back(cursor *at) {
     return true;
 }
 
-static bool on_tag(const cursor *at, int kind) {
-    return !at->word && at->tag->kind == kind;
-}
-
-/* Steps back within a span. Depth 0 is the command, which the wake phrase bounds; depth 1 is a
- * slot, which its own opening tag bounds. */
-static bool step_within(cursor *at, uint32_t *depth) {
-    if (!step_back(at)) {
+bool easr_step_within(easr_cursor *at, uint32_t *depth) {
+    if (!easr_step_back(at)) {
         return false;
     }
     if (*depth == 0) {
-        return !on_tag(at, EASR_TAG_WAKE);
+        return !easr_on_tag(at, EASR_TAG_WAKE);
     }
-    *depth += on_tag(at, EASR_TAG_WORDS) || on_tag(at, EASR_TAG_NUMBER);
-    *depth -= on_tag(at, EASR_TAG_OPEN);
+    *depth += easr_on_tag(at, EASR_TAG_WORDS) || easr_on_tag(at, EASR_TAG_NUMBER);
+    *depth -= easr_on_tag(at, EASR_TAG_OPEN);
     return *depth > 0;
 }
 
-/* Writes `piece` so that it ends at `end`, as far as there is room, and returns its length. */
-static uint32_t write_before(const char *piece, uint32_t end, char *text, size_t size) {
+uint32_t easr_write_before(const char *piece, uint32_t end, char *text, size_t size) {
     uint32_t length = 0;
     /* The bound also keeps compilers from making this a call to strlen. */
     while (length < EASR_LONGEST_TEXT && piece[length]) {
@@ -74,60 +57,28 @@ static uint32_t write_before(const char *piece, uint32_t end, char *text, size_t
     return length;
 }
 
-static uint32_t write_words(cursor at, uint32_t depth, uint32_t end, char *text, size_t size) {
+static uint32_t write_words(easr_cursor at, uint32_t depth, uint32_t end, char *text, size_t size) {
     uint32_t length = 0;
-    while (step_within(&at, &depth)) {
+    while (easr_step_within(&at, &depth)) {
         if (at.word) {
-            length += write_before(length ? " " : "", end - length, text, size);
+            length += easr_write_before(length ? " " : "", end - length, text, size);
             length +=
-                write_before(at.search->blob->text + at.label->word, end - length, text, size);
+                easr_write_before(at.search->blob->text + at.label->word, end - length, text, size);
         }
     }
     return length;
 }
 
-static int32_t terminate(uint32_t length, char *text, size_t size) {
+int32_t easr_terminate(uint32_t length, char *text, size_t size) {
     if (size) {
         text[length < size ? length : size - 1] = '\0';
     }
     return (int32_t)length;
 }
 
-static int32_t join_words(cursor at, uint32_t depth, char *text, size_t size) {
+int32_t easr_join_words(easr_cursor at, uint32_t depth, char *text, size_t size) {
     const uint32_t length = write_words(at, depth, 0, NULL, 0);
-    return terminate(write_words(at, depth, length, text, size), text, size);
-}
-
-/* Backwards, a scale multiplies what was added before it in its group. */
-static int32_t add_up(cursor at) {
-    uint32_t total = 0, of_group = 1, within_group = 1, sign = 1, depth = 1;
-    while (step_within(&at, &depth)) {
-        if (on_tag(&at, EASR_TAG_ADD)) {
-            total += at.tag->value * within_group * of_group;
-        } else if (on_tag(&at, EASR_TAG_NEGATE)) {
-            sign = UINT32_MAX;
-        } else if (on_tag(&at, EASR_TAG_SCALE) && at.tag->value < 1000) {
-            within_group *= at.tag->value;
-        } else if (on_tag(&at, EASR_TAG_SCALE)) {
-            of_group = at.tag->value;
-            within_group = 1;
-        }
-    }
-    return (int32_t)(total * sign);
-}
-
-EASR_STATIC_ASSERT(EASR_TAG_KINDS <= 32, tag_kinds_fit_a_mask);
-
-/* Moves to the last tag that fills the slot, and returns its kind. */
-static int find_slot(cursor *at, int slot) {
-    const uint32_t filling = 1 << EASR_TAG_WORDS | 1 << EASR_TAG_NUMBER | 1 << EASR_TAG_FIXED_TEXT |
-                             1 << EASR_TAG_FIXED_NUMBER;
-    while (step_back(at)) {
-        if (!at->word && filling >> at->tag->kind & 1 && at->tag->name == slot) {
-            return at->tag->kind;
-        }
-    }
-    return EASR_ERROR_ABSENT;
+    return easr_terminate(write_words(at, depth, length, text, size), text, size);
 }
 
 static int64_t ms_of(const easr_search *search, uint32_t age) {
@@ -137,10 +88,10 @@ static int64_t ms_of(const easr_search *search, uint32_t age) {
 const easr_backpointer *easr_result_backpointer(const easr_result *result, int index) {
     int32_t later = -1;
     uint32_t depth = 0;
-    for (cursor at = at_end(result); step_within(&at, &depth);) {
+    for (easr_cursor at = easr_at_end(result); easr_step_within(&at, &depth);) {
         later += at.word != NULL;
     }
-    for (cursor at = at_end(result); step_within(&at, &depth);) {
+    for (easr_cursor at = easr_at_end(result); easr_step_within(&at, &depth);) {
         if (at.word && later-- == index) {
             return at.word;
         }
@@ -149,8 +100,8 @@ const easr_backpointer *easr_result_backpointer(const easr_result *result, int i
 }
 
 uint16_t easr_result_wake(const easr_result *result) {
-    for (cursor at = at_end(result); step_back(&at);) {
-        if (on_tag(&at, EASR_TAG_WAKE)) {
+    for (easr_cursor at = easr_at_end(result); easr_step_back(&at);) {
+        if (easr_on_tag(&at, EASR_TAG_WAKE)) {
             return at.earlier;
         }
     }
@@ -173,8 +124,8 @@ int easr_result_intent(const easr_result *result) {
     if (!result) {
         return EASR_ERROR_ARGUMENT;
     }
-    for (cursor at = at_end(result); step_back(&at);) {
-        if (on_tag(&at, EASR_TAG_INTENT)) {
+    for (easr_cursor at = easr_at_end(result); easr_step_back(&at);) {
+        if (easr_on_tag(&at, EASR_TAG_INTENT)) {
             return at.tag->name;
         }
     }
@@ -198,35 +149,8 @@ int64_t easr_result_end_ms(const easr_result *result) {
 }
 
 int32_t easr_result_text(const easr_result *result, char *text, size_t size) {
-    return result && (text || !size) ? join_words(at_end(result), 0, text, size)
+    return result && (text || !size) ? easr_join_words(easr_at_end(result), 0, text, size)
                                      : EASR_ERROR_ARGUMENT;
-}
-
-int32_t easr_result_slot_text(const easr_result *result, int slot, char *text, size_t size) {
-    if (!result || (!text && size)) {
-        return EASR_ERROR_ARGUMENT;
-    }
-    cursor at = at_end(result);
-    const int kind = find_slot(&at, slot);
-    if (kind == EASR_TAG_FIXED_TEXT) {
-        const char *fixed = at.search->blob->text + at.tag->value;
-        return terminate(write_before(fixed, write_before(fixed, 0, NULL, 0), text, size), text,
-                         size);
-    }
-    return kind == EASR_TAG_WORDS ? join_words(at, 1, text, size) : EASR_ERROR_ABSENT;
-}
-
-int easr_result_slot_number(const easr_result *result, int slot, int32_t *number) {
-    if (!result || !number) {
-        return EASR_ERROR_ARGUMENT;
-    }
-    cursor at = at_end(result);
-    const int kind = find_slot(&at, slot);
-    if (kind != EASR_TAG_NUMBER && kind != EASR_TAG_FIXED_NUMBER) {
-        return EASR_ERROR_ABSENT;
-    }
-    *number = kind == EASR_TAG_NUMBER ? add_up(at) : (int32_t)at.tag->value;
-    return EASR_OK;
 }
 
 const char *easr_result_word(const easr_result *result, int index, int64_t *start_ms,

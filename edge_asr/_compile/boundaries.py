@@ -11,7 +11,7 @@ Tags = tuple[Tag, ...]
 
 GATES = (TagKind.INTENT, TagKind.GUARD)
 # These mean the same on either side of a word, so they can share its backpointer.
-_MOVABLE = (*GATES, TagKind.FIXED, TagKind.ADD, TagKind.SCALE, TagKind.NEGATE)
+_MOVABLE = (*GATES, TagKind.FIXED, TagKind.ADD, TagKind.SCALE, TagKind.NEGATE, TagKind.SKIP)
 
 
 class Step(NamedTuple):

@@ -15,9 +15,18 @@ class TagKind(IntEnum):
     SCALE = 7  # below 1,000: group *= value; else total += group * value and group = 0
     NEGATE = 8  # the number is negative
     WAKE = 9  # the wake phrase ends here
+    SKIP = 11  # the word just said is left out of the result
+
+
+# The forms of a slot's number. The lowest are its count of decimals, so 0 is an integer.
+MAX_DECIMALS = 9
+TIME = 10  # minutes since midnight, given as "06:30"
+DIGITS = 11  # each ADD is one character of a text
 
 
 class Tag(NamedTuple):
     kind: TagKind
     name: str = ""
     value: str | int | tuple[str, ...] = 0
+    form: int = 0  # of NUMBER, or of FIXED with an integer
+    collects: bool = False  # the value joins a list, where it would replace the slot's last

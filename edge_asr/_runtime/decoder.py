@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from edge_asr._base.errors import ModelError
 from edge_asr._native import ffi, lib
-from edge_asr._runtime.result import Result, Word
+from edge_asr._runtime.result import Result, SlotValue, Word
 
 UNITS_PER_NAT = 16  # The runtime keeps costs as integers, in 1/16 nat.
 _REASONS = {
@@ -42,6 +42,13 @@ def _written(write: Callable[..., int], *arguments: Any) -> str | None:
     text = ffi.new("char[]", length + 1)
     write(*arguments, text, length + 1)
     return _string(text)
+
+
+def _read_value(result: Any, slot: int, index: int) -> SlotValue:
+    number, decimals = ffi.new("int32_t *"), ffi.new("int *")
+    if lib.easr_result_value_number(result, slot, index, number, decimals) != lib.EASR_OK:
+        return _written(lib.easr_result_value_text, result, slot, index) or ""
+    return number[0] / 10 ** decimals[0] if decimals[0] else number[0]
 
 
 def arena_size(blob: bytes, nbest: int = 1) -> int:
@@ -149,10 +156,8 @@ class Decoder:
         for text in _until_null(lambda i: lib.easr_result_word(result, i, ms, ms + 1, confidence)):
             yield Word(_string(text), ms[0] / 1000, ms[1] / 1000, confidence[0] / lib.EASR_CERTAIN)
 
-    def _read_slots(self, result: Any) -> Iterator[tuple[str, str | int]]:
-        number = ffi.new("int32_t *")
+    def _read_slots(self, result: Any) -> Iterator[tuple[str, SlotValue | list[SlotValue]]]:
         for slot, name in enumerate(self._slots):
-            if lib.easr_result_slot_number(result, slot, number) == lib.EASR_OK:
-                yield name, number[0]
-            elif (text := _written(lib.easr_result_slot_text, result, slot)) is not None:
-                yield name, text
+            if count := lib.easr_result_slot_count(result, slot):
+                values = [_read_value(result, slot, index) for index in range(count)]
+                yield name, values if lib.easr_result_slot_is_list(result, slot) else values[0]

@@ -3,6 +3,8 @@
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
+SlotValue = str | int | float
+
 
 @dataclass(frozen=True)
 class Word:
@@ -54,7 +56,7 @@ class Result:
     accepted: bool
     text: str = ""
     intent: str | None = None
-    slots: dict[str, str | int] = field(default_factory=dict)
+    slots: dict[str, SlotValue | list[SlotValue]] = field(default_factory=dict)
     confidence: float = 0.0
     start: float = 0.0
     end: float = 0.0

@@ -6,6 +6,8 @@ import numpy as np
 
 from edge_asr._base.errors import ModelError
 from edge_asr._compile.blob.search_graph import NON_EMITTING, Edge, Label, SearchGraph
+from edge_asr._language.automata.automaton import reachable
+from edge_asr._language.tags import Tag, TagKind
 from edge_asr._runtime.decoder import UNITS_PER_NAT
 
 _NODE, _ARC, _COST, _LABEL = range(4)
@@ -14,6 +16,7 @@ _SENONE_SHIFT = 8
 _END = 2**30 - 1
 _LEVELS = 4096
 _COST_ZERO = 2**15
+_SKIP = Tag(TagKind.SKIP)
 
 
 def _epsilon_levels(graph: SearchGraph) -> dict[int, int]:
@@ -41,6 +44,22 @@ def _epsilon_levels(graph: SearchGraph) -> dict[int, int]:
     return levels
 
 
+def _only_skipping(graph: SearchGraph) -> set[int]:
+    """The final nodes from which only skip phrases can be said. They get no longer pause for it."""
+
+    def says_word(edge: Edge) -> bool:
+        return edge.label is not None and bool(edge.label.word) and _SKIP not in edge.label.tags
+
+    if not any(edge.label and _SKIP in edge.label.tags for row in graph.edges for edge in row):
+        return set()
+    sources: list[list[int]] = [[] for _ in graph.edges]
+    for node, edges in enumerate(graph.edges):
+        for edge in edges:
+            sources[edge.target].append(node)
+    speaking = (node for node, edges in enumerate(graph.edges) if any(map(says_word, edges)))
+    return graph.finals.keys() - reachable(speaking, sources)
+
+
 def _notes(edge: Edge, label_number: Callable[[Label], int]) -> list[int]:
     words = []
     if cost := round(edge.cost * UNITS_PER_NAT):
@@ -53,7 +72,7 @@ def _notes(edge: Edge, label_number: Callable[[Label], int]) -> list[int]:
 def pack_graph(
     graph: SearchGraph, senones: Mapping[int, int], label_number: Callable[[Label], int]
 ) -> bytes:
-    levels = _epsilon_levels(graph)
+    levels, complete = _epsilon_levels(graph), _only_skipping(graph)
     words: list[int] = []
     offsets, arcs = [], []
     for node, (state, edges) in enumerate(zip(graph.states, graph.edges, strict=True)):
@@ -65,7 +84,7 @@ def pack_graph(
         )
         flags = _AWAKE if node == graph.after_wake else 0
         if node in graph.finals:
-            flags |= _FINAL | (_EXTENSIBLE if edges else 0)
+            flags |= _FINAL | (_EXTENSIBLE if edges and node not in complete else 0)
             words += [*_notes(graph.finals[node], label_number), _END << 2 | _ARC]
         # It is followed last, so it must be the last to that node: order settles homophones.
         next_door = next((edge for edge in reversed(edges) if edge.target == node + 1), None)

@@ -11,7 +11,8 @@ from edge_asr._compile.blob.search_graph import Label
 from edge_asr._language.tags import Tag, TagKind
 
 _LABEL = struct.Struct("<II")  # word, first tag
-_TAG = struct.Struct("<HHi")  # kind, intent or slot, value
+_TAG = struct.Struct("<BBHi")  # kind, form, intent or slot, value
+_COLLECTS = 0x80  # in a form
 _FIXED_NUMBER = 10  # FIXED with an integer; the other kinds are those of TagKind
 _FILLING = (TagKind.WORDS, TagKind.NUMBER, TagKind.FIXED)
 _MOST_NAMES = 2**15 - 1
@@ -38,7 +39,9 @@ class LabelWriter:
                 raise ModelError(f"a blob holds at most {_MOST_LABELS} words and tags")
             self._numbers[label] = len(self._labels)
             self._labels.append(_LABEL.pack(self._offset(label.word or ""), len(self._tags)))
-            self._tags += [self._pack_tag(tag) for tag in label.tags]
+            # The runtime looks for SKIP only in the first place.
+            tags = sorted(label.tags, key=lambda tag: tag.kind != TagKind.SKIP)
+            self._tags += map(self._pack_tag, tags)
         return self._numbers[label]
 
     def sections(self) -> dict[str, bytes]:
@@ -87,7 +90,7 @@ class LabelWriter:
             raise ModelError(f"the number {value} does not fit the 32 bits of a slot")
         elif tag.kind == TagKind.FIXED:
             kind = _FIXED_NUMBER
-        return _TAG.pack(kind, name, value)
+        return _TAG.pack(kind, tag.form | _COLLECTS * tag.collects, name, value)
 
 
 def _text_at(sections: Mapping[str, bytes], offset: int) -> str:
@@ -107,7 +110,7 @@ def read_labels(sections: Mapping[str, bytes]) -> list[Label | None]:
     intents = read_names(sections, "INTS")
     slots = dict(enumerate(read_names(sections, "SLOT")))
 
-    def read_tag(kind: int, name: int, value: int) -> Tag:
+    def read_tag(kind: int, form: int, name: int, value: int) -> Tag:
         if kind == TagKind.INTENT:
             return Tag(TagKind.INTENT, intents[name])
         if kind == TagKind.GUARD:
@@ -115,7 +118,8 @@ def read_labels(sections: Mapping[str, bytes]) -> list[Label | None]:
             return Tag(TagKind.GUARD, "", tuple(n for i, n in enumerate(intents) if bits >> i & 1))
         known = TagKind.FIXED if kind == _FIXED_NUMBER else TagKind(kind)
         slot = slots.get(name, "") if known in _FILLING else ""
-        return Tag(known, slot, _text_at(sections, value) if kind == TagKind.FIXED else value)
+        held = _text_at(sections, value) if kind == TagKind.FIXED else value
+        return Tag(known, slot, held, form & ~_COLLECTS, form >= _COLLECTS)
 
     tags = [read_tag(*fields) for fields in _records(_TAG, sections["TAGS"])]
     entries = _records(_LABEL, sections["LABL"])
