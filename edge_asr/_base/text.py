@@ -19,12 +19,19 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8"),
 )
 _JSGF_ENCODING = re.compile(rb"\s*#JSGF[ \t]+[\w.]+[ \t]+([\w-]+)", re.IGNORECASE)
+_GRAMMAR_TEXT = re.compile(r"\n|>\s*=")
 _APOSTROPHES = str.maketrans(dict.fromkeys("\u2018\u2019\u02bc\u00b4`", "'"))
 
 
 def fold(word: str) -> str:
     """The key by which words are compared: one case, one kind of apostrophe."""
     return unicodedata.normalize("NFC", word.translate(_APOSTROPHES).casefold())
+
+
+def is_grammar_text(source: object) -> bool:
+    """Whether a string is a grammar itself, and not the path of one."""
+    looks_so = isinstance(source, str) and _GRAMMAR_TEXT.search(source)
+    return bool(looks_so) and not os.path.exists(str(source))
 
 
 def read_text(path: StrPath, error: type[EdgeAsrError] = EdgeAsrError) -> str:
@@ -41,7 +48,14 @@ def read_text(path: StrPath, error: type[EdgeAsrError] = EdgeAsrError) -> str:
                     raise error(f"{name}: larger than the limit of {MAX_TEXT_BYTES >> 20} MiB")
     except OSError as cause:
         raise error(f"{name}: cannot read: {cause.strerror}") from cause
-    text = _decode(data, name, error)
+    return decode_text(data, name, error)
+
+
+def decode_text(data: bytearray, name: str, error: type[EdgeAsrError]) -> str:
+    return tidy_text(_decode(data, name, error), name, error)
+
+
+def tidy_text(text: str, name: str, error: type[EdgeAsrError]) -> str:
     if "\0" in text:
         raise error(f"{name}: not a text file")
     # Files joined with `cat` have marks in the middle, and DOS tools end with Ctrl-Z.

@@ -24,6 +24,37 @@ def add_model_options(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def add_grammar_options(parser: argparse.ArgumentParser) -> None:
+    """Sets `skip` and `lists`."""
+    parser.add_argument(
+        "--skip",
+        action="append",
+        metavar="PHRASE",
+        help="may be said anywhere, and is left out of the result; may be repeated",
+    )
+    add_list_option(parser)
+
+
+def add_list_option(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--list",
+        dest="lists",
+        action=_AddList,
+        metavar="NAME=FILE",
+        help="the values of the rule NAME, one a line; may be repeated",
+    )
+
+
+class _AddList(argparse.Action):
+    def __call__(self, parser: Any, args: Any, text: Any, flag: str | None = None) -> None:
+        name, _, file = text.partition("=")
+        if not name or not file:
+            raise argparse.ArgumentError(self, f"expected NAME=FILE, not {text!r}")
+        if name in (args.lists or ()):
+            raise argparse.ArgumentError(self, f"the list {name} is given twice")
+        args.lists = (args.lists or {}) | {name: file}
+
+
 def add_source_options(parser: argparse.ArgumentParser) -> None:
     """What to recognize with. Call it before adding other positional arguments."""
     parser.add_argument("blob", metavar="B.easr", help="a blob, or a grammar to compile first")
@@ -44,6 +75,7 @@ def add_source_options(parser: argparse.ArgumentParser) -> None:
         help="the least confidence to accept, 0 to 1 (default: 0.5); 0 turns rejection off",
     )
     add_model_options(parser)
+    add_grammar_options(parser)
     parser.add_argument("--wake", metavar="PHRASE", help="what must be said before each command")
 
 
@@ -57,7 +89,7 @@ def add_recognizer_options(parser: argparse.ArgumentParser) -> None:
 
 def source_options(args: argparse.Namespace) -> dict[str, Any]:
     """The keywords that `Recognizer` and `evaluate` share."""
-    names = ("model", "dictionary", "wake", "threshold", "rescore")
+    names = ("model", "dictionary", "wake", "skip", "lists", "threshold", "rescore")
     return {"source": [args.blob, *args.also], **{name: getattr(args, name) for name in names}}
 
 

@@ -3,16 +3,22 @@
 import argparse
 import sys
 
-from edge_asr._cli._options import add_model_options
+from edge_asr._cli._options import add_grammar_options, add_model_options
 from edge_asr._cli._output import one_line
 from edge_asr._compile import compile
 from edge_asr._compile.blob import describe_blob
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("grammar", metavar="GRAMMAR", help="a phrase list, JSGF, ARPA or YAML file")
+    parser.add_argument(
+        "grammar",
+        metavar="GRAMMAR",
+        nargs="+",
+        help="files of phrases, JSGF, sentences.ini, YAML or ARPA, or a folder",
+    )
     parser.add_argument("-o", "--output", metavar="B.easr", required=True, help="the blob to write")
     add_model_options(parser)
+    add_grammar_options(parser)
     parser.add_argument("--ram", metavar="SIZE", help="the largest arena, such as 32k")
     parser.add_argument("--flash", metavar="SIZE", help="the largest blob, such as 224k")
     parser.add_argument("--wake", metavar="PHRASE", help="words that must come before a command")
@@ -20,7 +26,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     options = {
-        name: getattr(args, name) for name in ("model", "dictionary", "ram", "flash", "wake")
+        name: getattr(args, name)
+        for name in ("model", "dictionary", "ram", "flash", "wake", "skip", "lists")
     }
     facts = describe_blob(compile(args.grammar, args.output, **options))
     sizes = f"{facts['blob_bytes']:,} bytes, needs an arena of {facts['arena_bytes']:,}"

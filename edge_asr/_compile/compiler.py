@@ -1,22 +1,25 @@
 """The `compile` verb."""
 
-import os
 import warnings
+from collections.abc import Iterable, Mapping
+from functools import partial
 
 from edge_asr._acoustics import load_model
 from edge_asr._base.errors import EdgeAsrWarning, GrammarError
 from edge_asr._base.files import StrPath, refuse_to_overwrite, write_atomically
 from edge_asr._compile.confusable import warn_of_confusable
 from edge_asr._compile.flash import fit_flash
-from edge_asr._compile.pronounce import pronounce
+from edge_asr._compile.pronounce import lexicon_of, pronounce
 from edge_asr._compile.ram import pack_for_ram
 from edge_asr._compile.sizes import parse_size
 from edge_asr._language import read_grammar
 from edge_asr._language.graph import WordGraph
+from edge_asr._language.readers.lists import ListSource
+from edge_asr._language.readers.sources import GrammarSource, name_of
 
 
 def compile(
-    grammar: StrPath,
+    grammar: GrammarSource,
     output: StrPath | None = None,
     *,
     model: StrPath | None = None,
@@ -24,17 +27,23 @@ def compile(
     ram: int | str | None = None,
     flash: int | str | None = None,
     wake: str | None = None,
+    skip: str | Iterable[str] | None = None,
+    lists: Mapping[str, ListSource] | None = None,
 ) -> bytes:
     """Turn a grammar into a blob, and return its bytes.
 
     Args:
-        grammar: The path of a phrase list, or of a JSGF, ARPA or Home Assistant YAML file.
+        grammar: A file of phrases, JSGF, Rhasspy or Home Assistant sentences, or an ARPA model;
+            a folder of grammars; the grammar's own text; or a list of these, which are merged.
         output: Where to write the blob as well.
         model: An .eam file, or a bundled model such as "english" (the default) or "english-tiny".
         dictionary: A file of pronunciations that take precedence.
         ram, flash: The largest arena and the largest blob, in bytes or as "32k". A limit that
             cannot be met is refused with the smallest that can.
         wake: A phrase that must come before each command.
+        skip: Phrases that may be said anywhere in a command, and are left out of the result.
+        lists: The values of rules, by the rule's name: a file, the names, or a mapping from each
+            name to the value that a slot gets.
 
     Example:
         >>> blob = edge_asr.compile("examples/lights.jsgf", "lights.easr", wake="computer")
@@ -43,21 +52,32 @@ def compile(
     """
     ram, flash = parse_size(ram, "ram"), parse_size(flash, "flash")
 
+    acoustics = load_model(model)
+    lexicon = lexicon_of(acoustics, dictionary)
+    read = partial(
+        read_grammar,
+        grammar,
+        wake=wake,
+        skip=skip if isinstance(skip, str) else list(skip or ()),
+        lists=lists,
+        can_say=lexicon.can_say if lexicon else lambda word: True,
+        dictionary=dictionary,
+    )
+
     def prune(share: float) -> WordGraph:
         with warnings.catch_warnings(action="ignore", category=EdgeAsrWarning):  # said already
-            return read_grammar(grammar, wake=wake, keep=share)
+            return read(keep=share)
 
-    words = read_grammar(grammar, wake=wake)
-    acoustics = load_model(model)
+    words = read()
     pronunciations = pronounce(words, acoustics, dictionary)
     if output is not None:
-        refuse_to_overwrite(output, [grammar, model, dictionary])
+        refuse_to_overwrite(output, [*words.files, *(lists or {}).values(), model, dictionary])
     try:
         warn_of_confusable(words, pronunciations)
         packed = fit_flash(words, prune, pronunciations, acoustics, flash)
     except RecursionError:
         raise GrammarError(
-            f"{os.fspath(grammar)}: too deep to compile: hundreds of tags with no word between "
+            f"{name_of(grammar)}: too deep to compile: hundreds of tags with no word between "
             "them, or words that share hundreds of sounds"
         ) from None
     blob = pack_for_ram(packed, ram)

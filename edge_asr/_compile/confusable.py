@@ -8,21 +8,23 @@ from itertools import islice
 
 from edge_asr._base.errors import warn
 from edge_asr._base.text import fold
-from edge_asr._compile.boundaries import Boundaries, Tags
+from edge_asr._compile.boundaries import Boundaries
 from edge_asr._compile.pronounce import Pronunciations
+from edge_asr._language.automata.skipping import without_skip_phrases
 from edge_asr._language.graph import WordGraph
 from edge_asr._language.tags import Tag, TagKind
 
 _MOST_WARNINGS = 5
 _MOST_CLASHES = 500
 _MOST_PAIRS = 400_000  # The search is advisory, and may be quadratic.
+_SETTLING_COST = 3.0  # Weights this many nats apart say which of two commands is meant.
 _CLOSE_PHONES = "M-N N-NG F-TH V-DH B-V P-B T-D K-G F-V S-Z SH-ZH CH-JH AA-AO IH-EH IH-AH"
 _CLOSE: dict[str, list[str]] = {}
 for _one, _other in (pair.split("-") for pair in _CLOSE_PHONES.split()):
     _CLOSE.setdefault(_one, []).append(_other)
     _CLOSE.setdefault(_other, []).append(_one)
 
-Path = tuple[str | Tag, ...]
+Path = tuple[str | Tag | float, ...]  # words, tags and costs
 
 
 @dataclass(eq=False, slots=True)
@@ -48,7 +50,7 @@ class _Search:
     until they meet again or both end."""
 
     def __init__(self, graph: WordGraph, pronunciations: Pronunciations) -> None:
-        self._boundaries = Boundaries(graph)
+        self._boundaries = Boundaries(without_skip_phrases(graph))
         self._pronunciations = pronunciations
         self._trees: dict[int, _Sound] = {}
         self._seen: set[tuple[_Sound, _Sound, bool]] = set()
@@ -63,7 +65,7 @@ class _Search:
             for one, other in self._sound_alikes(state):
                 first, second = _words(one), _words(other)
                 difference = frozenset(first).symmetric_difference(second)
-                if difference in reported:
+                if difference in reported or abs(_cost(one) - _cost(other)) >= _SETTLING_COST:
                     continue
                 if self._meaning(lead + one) != self._meaning(lead + other):
                     reported.add(difference)
@@ -72,16 +74,17 @@ class _Search:
 
     def _moves(self, start: int) -> Iterator[tuple[Path, str, int]]:
         """The next words, by one run of tags to each, since the runs may be countless."""
-        runs: list[tuple[int, Tags]] = [(start, ())]
+        runs: list[tuple[int, Path]] = [(start, ())]
         reached = {start}
         for state, tags in runs:
             boundary = self._boundaries[state]
             for step in boundary.steps:
-                yield (*tags, *step.before, step.word, *step.after), step.word, step.target
+                move = (*tags, *step.before, step.word, *step.after, step.cost)
+                yield move, step.word, step.target
             for epsilon in boundary.epsilons:
                 if epsilon.target not in reached:
                     reached.add(epsilon.target)
-                    runs.append((epsilon.target, tags + epsilon.tags))
+                    runs.append((epsilon.target, (*tags, *epsilon.tags, epsilon.cost)))
 
     def _shortest_paths(self, start: int) -> Iterator[tuple[int, Path]]:
         queue: deque[tuple[int, Path]] = deque([(start, ())])
@@ -148,7 +151,7 @@ class _Search:
             return _words(path)
         tags, opened = [], []
         for index, item in enumerate(path):
-            if isinstance(item, str) or item.kind == TagKind.GUARD:
+            if not isinstance(item, Tag) or item.kind == TagKind.GUARD:
                 continue
             if item.kind == TagKind.OPEN:
                 opened.append(index)
@@ -162,3 +165,7 @@ class _Search:
 
 def _words(path: Path) -> list[str]:
     return [item for item in path if isinstance(item, str)]
+
+
+def _cost(path: Path) -> float:
+    return sum(item for item in path if isinstance(item, float))

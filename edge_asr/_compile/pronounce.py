@@ -1,30 +1,46 @@
 """The words of a grammar in the units of a model."""
 
 from edge_asr._acoustics import SILENCE, Model
-from edge_asr._base.errors import EdgeAsrError, ModelError
+from edge_asr._base.errors import EdgeAsrError, ModelError, warn
 from edge_asr._base.files import StrPath
 from edge_asr._base.text import fold
 from edge_asr._language.graph import WordGraph
 from edge_asr._language.lexicon import Lexicon
+from edge_asr._language.lexicon.normalize import without_symbols
 
 Units = tuple[str, ...]
 Pronunciations = dict[str, list[Units]]  # a word as the grammar has it, to the ways of saying it
 
 
+def lexicon_of(model: Model, dictionary: StrPath | None) -> Lexicon | None:
+    """A whole-word model needs none."""
+    needed = model.tying.needs_dictionary
+    return Lexicon(dictionary, extra=model.pronunciations) if needed else None
+
+
 def pronounce(graph: WordGraph, model: Model, dictionary: StrPath | None) -> Pronunciations:
-    tying = model.tying
-    lexicon = Lexicon(dictionary, extra=model.pronunciations) if tying.needs_dictionary else None
+    lexicon = lexicon_of(model, dictionary)
     labels = dict.fromkeys(arc.label for arcs in graph.arcs for arc in arcs)
     pronunciations: Pronunciations = {}
     for word in (label for label in labels if isinstance(label, str)):
         try:
-            variants: list[Units] = [()] if lexicon is None else lexicon.pronunciations(word)
+            variants: list[Units] = (
+                [()] if lexicon is None else _variants(word, lexicon, graph.places.get(word))
+            )
             pronunciations[word] = _in_units(fold(word), variants, model)
         except EdgeAsrError as error:
             if word not in graph.places:
                 raise
             raise type(error)(f"{graph.places[word]}: {error}") from error
     return pronunciations
+
+
+def _variants(word: str, lexicon: Lexicon, place: str | None) -> list[Units]:
+    plain = word if word.isalnum() else without_symbols(word)
+    if plain != word and not lexicon.lookup(word) and lexicon.can_say(plain):
+        warn(f"{place + ': ' if place else ''}the symbols in {word!r} are silent")
+        word = plain
+    return lexicon.pronunciations(word)
 
 
 def _in_units(word: str, variants: list[tuple[str, ...]], model: Model) -> list[Units]:

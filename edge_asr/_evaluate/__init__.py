@@ -1,7 +1,7 @@
 """Measuring a recognizer on labelled recordings."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from edge_asr._base.errors import AudioError, CorpusError, warn
@@ -12,7 +12,8 @@ from edge_asr._evaluate.decoding import Setup, Trial, decode, fits_one_batch
 from edge_asr._evaluate.language import Language
 from edge_asr._evaluate.scoring import Clip, OtherClip
 from edge_asr._evaluate.summary import Evaluation, summarize
-from edge_asr._recognize.blob_source import BlobSource, load_blob
+from edge_asr._language.readers.lists import ListSource
+from edge_asr._recognize.blob_source import BlobSource, kept, kept_lists, load_blob
 from edge_asr._recognize.recognizer import Recognizer
 
 
@@ -26,6 +27,8 @@ def evaluate(
     model: StrPath | None = None,
     dictionary: StrPath | None = None,
     wake: str | None = None,
+    skip: str | Iterable[str] | None = None,
+    lists: Mapping[str, ListSource] | None = None,
     rescore: StrPath | None = None,
     jobs: int | None = None,
     cluster: str | None = None,
@@ -35,7 +38,7 @@ def evaluate(
     An unreadable recording is warned of, and counted under "skipped".
 
     Args:
-        source, threshold, model, dictionary, wake, rescore: As for `Recognizer`.
+        source, threshold, model, dictionary, wake, skip, lists, rescore: As for `Recognizer`.
         corpus: A manifest or folder of commands, with transcripts, intents or slots.
         other: One or more corpora of recordings that hold no command, to count false accepts.
         report: Where to write an HTML page on why commands fail.
@@ -49,10 +52,16 @@ def evaluate(
     """
     sources: list[Any] = list(source) if isinstance(source, list | tuple) else [source]
     others = [other] if isinstance(other, str | os.PathLike) else list(other)
+    words: dict[str, Any] = {
+        "dictionary": dictionary,
+        "skip": kept(skip),
+        "lists": kept_lists(lists),
+    }
     if report is not None:
         check_writable(report)
-        refuse_to_overwrite(report, [*sources, corpus, *others, model, dictionary, rescore])
-    blobs = [load_blob(each, model=model, dictionary=dictionary, wake=wake) for each in sources]
+        inputs = [*sources, corpus, *others, model, dictionary, rescore, *(lists or {}).values()]
+        refuse_to_overwrite(report, inputs)
+    blobs = [load_blob(each, model=model, wake=wake, **words) for each in sources]
     setup = Setup(blobs, Recognizer(blobs, threshold=threshold).threshold)
     if rescore is not None:
         from edge_asr._recognize.rescore import load_rescoring_model
@@ -63,7 +72,7 @@ def evaluate(
     if jobs is None and cluster is None and fits_one_batch(trials):
         jobs = 1
     with open_executor(jobs, cluster) as executor:
-        evaluation = _run(trials, setup, Language(sources, blobs), executor)
+        evaluation = _run(trials, setup, Language(sources, blobs, **words), executor)
     if not evaluation.clips and not evaluation.others:
         raise CorpusError(f"{os.fspath(corpus)}: none of its recordings could be read")
     summary = summarize(evaluation)

@@ -1,7 +1,9 @@
 """What the grammars under test can say: their words and their perplexity."""
 
+import os
 from collections.abc import Iterable, Sequence
 from pathlib import Path
+from typing import Any
 
 from edge_asr._base.errors import warn
 from edge_asr._compile.blob import describe_blob, unpack_graph
@@ -15,12 +17,15 @@ _MAX_ARCS_FROM_BLOB = 50_000  # Scoring a word may visit all of them.
 
 
 class Language:
-    def __init__(self, sources: Sequence[BlobSource], blobs: Sequence[bytes]) -> None:
+    def __init__(
+        self, sources: Sequence[BlobSource], blobs: Sequence[bytes], **options: Any
+    ) -> None:
+        """The options are those of `read_grammar`."""
         self._graphs = []
         words: set[str] = set()
         for source, blob in zip(sources, blobs, strict=True):
             grammar = _grammar_path(source, blob)
-            graph = read_grammar(grammar) if grammar else _word_graph(blob)
+            graph = read_grammar(grammar, **options) if grammar else _word_graph(blob)
             words |= {
                 arc.label for arcs in graph.arcs for arc in arcs if isinstance(arc.label, str)
             }
@@ -46,7 +51,7 @@ def _grammar_path(source: BlobSource, blob: bytes) -> Path | None:
     if isinstance(source, bytes | bytearray | memoryview):
         return None
     path = Path(source)
-    return path if path.is_file() and path.read_bytes() != blob else None
+    return path if os.path.isfile(path) and path.read_bytes() != blob else None
 
 
 def _word_graph(blob: bytes) -> WordGraph:

@@ -21,3 +21,4 @@ class WordGraph:
     intents: list[str] = field(default_factory=list)
     places: dict[str, str] = field(default_factory=dict)  # word to "file:line:column"
     is_ngram: bool = False
+    files: list[str] = field(default_factory=list)  # that it was read from

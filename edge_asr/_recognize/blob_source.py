@@ -1,9 +1,12 @@
 """From what a user names, a blob or a grammar, to the bytes of a blob."""
 
 import os
+from collections.abc import Iterable, Mapping
+from typing import Any
 
 from edge_asr._base.errors import EdgeAsrError, ModelError
 from edge_asr._base.files import StrPath
+from edge_asr._base.text import is_grammar_text
 from edge_asr._runtime.decoder import arena_size
 
 BlobBytes = bytes | bytearray | memoryview
@@ -17,6 +20,8 @@ def load_blob(
     model: StrPath | None = None,
     dictionary: StrPath | None = None,
     wake: str | None = None,
+    skip: str | Iterable[str] | None = None,
+    lists: Mapping[str, Any] | None = None,
 ) -> bytes:
     """The options are for a grammar; a blob has them built in."""
     if isinstance(source, BlobBytes):
@@ -26,7 +31,9 @@ def load_blob(
         if (found := _read_if_blob(name)) is None:
             from edge_asr._compile import compile
 
-            return compile(source, model=model, dictionary=dictionary, wake=wake)
+            return compile(
+                source, model=model, dictionary=dictionary, wake=wake, skip=skip, lists=lists
+            )
         blob = found
     else:
         raise TypeError(f"expected a path or the bytes of a blob, not {type(source).__name__}")
@@ -39,10 +46,28 @@ def load_blob(
             f"{name}: a blob has its model, dictionary and wake phrase built in; "
             "to change them, give the grammar"
         )
+    if skip or lists:
+        raise EdgeAsrError(
+            f"{name}: a blob has its skip phrases and lists built in; "
+            "to change them, give the grammar"
+        )
     return blob
 
 
+def kept(values: Any) -> Any:
+    """A copy that can be read again, of a list that may change or an iterator that runs out."""
+    if values is None or isinstance(values, str | os.PathLike):
+        return values
+    return dict(values) if isinstance(values, Mapping) else list(values)
+
+
+def kept_lists(lists: Mapping[str, Any] | None) -> dict[str, Any]:
+    return {name: kept(values) for name, values in (lists or {}).items()}
+
+
 def _read_if_blob(path: str) -> bytes | None:
+    if is_grammar_text(path) or os.path.isdir(path):
+        return None
     try:
         with open(path, "rb") as file:
             start = file.read(8)

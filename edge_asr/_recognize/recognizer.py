@@ -2,8 +2,9 @@
 
 import math
 import threading
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager
+from functools import partial
 from typing import TYPE_CHECKING, cast
 
 from edge_asr._audio import SAMPLE_RATE, Chunk, Converter, Source, blocks
@@ -11,11 +12,13 @@ from edge_asr._audio.microphone import microphone_blocks
 from edge_asr._base.errors import AudioError, EdgeAsrError
 from edge_asr._base.files import StrPath
 from edge_asr._native import lib
-from edge_asr._recognize.blob_source import BlobBytes, BlobSource, load_blob
+from edge_asr._recognize.blob_source import BlobBytes, BlobSource, kept, kept_lists, load_blob
+from edge_asr._recognize.swapping import SwappingDecoder
 from edge_asr._runtime.decoder import Decoder
 from edge_asr._runtime.result import Result
 
 if TYPE_CHECKING:
+    from edge_asr._language.readers.lists import ListSource
     from edge_asr._recognize.ensemble import EnsembleDecoder
     from edge_asr._recognize.rescore import RescoringDecoder
 
@@ -54,12 +57,12 @@ def _open(
 class Recognizer:
     """Recognizes the commands of a blob, or of a grammar that is compiled on the spot.
 
-    One thread at a time may give it audio; any may use `partial` and `activate`.
+    One thread at a time may give it audio; any may use `partial`, `activate` and `set_lists`.
 
     Args:
-        source: A blob's path or bytes, or a grammar's path. Given a list of these, it decodes with
-            all and takes the most likely.
-        model, dictionary, wake: For a grammar, as for `compile`.
+        source: A blob's path or bytes, or a grammar's file, folder or text. Given a list of these,
+            it decodes with all and takes the most likely.
+        model, dictionary, wake, skip, lists: For a grammar, as for `compile`.
         threshold: The least confidence to accept, 0 to 1. The default is 0.5; 0 forces a choice.
         nbest: How many hypotheses to keep, up to 32. All but the best are its `alternatives`.
         rescore: A model whose rescorer reorders the best hypotheses.
@@ -85,6 +88,8 @@ class Recognizer:
         model: StrPath | None = None,
         dictionary: StrPath | None = None,
         wake: str | None = None,
+        skip: str | Iterable[str] | None = None,
+        lists: "Mapping[str, ListSource] | None" = None,
         threshold: float | None = None,
         nbest: int = 1,
         rescore: StrPath | None = None,
@@ -108,9 +113,16 @@ class Recognizer:
         sources = cast(Sequence[BlobSource], source if several else [source])
         if not sources:
             raise EdgeAsrError("a recognizer needs a blob or a grammar")
-        blobs = [load_blob(each, model=model, dictionary=dictionary, wake=wake) for each in sources]
-        # Two decoders, so that recognizing a clip leaves a stream undisturbed.
-        self._live, self._single = (_open(blobs, nbest, rescore, dictionary) for _ in range(2))
+        load = partial(load_blob, model=model, dictionary=dictionary, wake=wake, skip=kept(skip))
+
+        def open_two(lists: "Mapping[str, ListSource]") -> list[object]:
+            """So that recognizing a clip leaves a stream undisturbed."""
+            blobs = [load(each, lists=lists) for each in sources]
+            return [_open(blobs, nbest, rescore, dictionary) for _ in range(2)]
+
+        self._open_two, self._lists = open_two, kept_lists(lists)
+        self._live, self._single = map(SwappingDecoder, open_two(self._lists))
+        self._compiling = threading.Lock()
         for option, value in options.items():
             self._live.set(option, value)
             self._single.set(option, value)
@@ -174,6 +186,28 @@ class Recognizer:
         with self._in_decoder:
             self._live.activate(names)
             self._single.activate(names)
+
+    def set_lists(self, lists: "Mapping[str, ListSource]") -> None:
+        """Give the named rules new values. The other lists stay as they are.
+
+        The grammar is compiled again while any stream goes on, and a command that is under way
+        ends with the old values. After an error they all stay.
+
+        Args:
+            lists: As for `compile`.
+
+        Example:
+            >>> grammar = "public <call> = call <who> {who};"
+            >>> phone = edge_asr.Recognizer(grammar, lists={"who": ["Ann"]})
+            >>> phone.set_lists({"who": ["Ann", "Bob"]})
+        """
+        with self._compiling:
+            merged = self._lists | kept_lists(lists)
+            live, single = self._open_two(merged)
+            self._lists = merged
+            with self._in_decoder:
+                self._live.swap(live)
+                self._single.swap(single)
 
     def recognize(self, audio: Source, rate: int | None = None) -> Result:
         """Return one result for a whole recording. A stream that is being fed is not disturbed.

@@ -6,7 +6,7 @@ import pytest
 
 import edge_asr
 from tests.flags.chords import BLOB, CHORDS, MODEL, speak
-from tests.support.in_process import covers, succeed
+from tests.support.in_process import covers, run_main, succeed
 from tests.surface.snapshot import CLIP, GRAMMAR
 
 
@@ -42,6 +42,22 @@ def test_wake(compiled):
     assert text_of(compiled(*CHORDS), "set two") == "set two"
     blob = compiled(*CHORDS, "--wake", "hey")
     assert (text_of(blob, "set two"), text_of(blob, "hey set two")) == ("", "set two")
+
+
+@covers("--skip", "compile")
+def test_skip(compiled):
+    assert text_of(compiled(*CHORDS), "hey set añil hey two") != "set two"
+    blob = compiled(*CHORDS, "--skip", "hey", "--skip", "añil")
+    assert text_of(blob, "hey set añil hey two") == "set two"
+
+
+@covers("--list", "compile")
+def test_list_and_several_grammars(compiled, write):
+    rules, names = write("g.jsgf", "public <r> = hey <who>;"), write("who.txt", "añil")
+    blob = compiled(rules, *CHORDS, "--list", f"who={names}")
+    assert [text_of(blob, said) for said in ("hey añil", "off")] == ["hey añil", "off"]
+    for flags in ["--list", "who"], ["--list", f"who={names}"] * 2:
+        assert run_main("compile", rules, "-o", blob, *flags).status == 2
 
 
 @covers("--ram", "compile")

@@ -107,6 +107,16 @@ def test_wake(command, hears, grammar):
     assert hears(command, "set añil off", "off", grammar, *CHORDS, "--wake", "set añil")
 
 
+@covers("--skip", "recognize listen serve eval")
+@covers("--list", "recognize listen serve eval")
+@each_recognizer
+def test_skip_and_list(command, hears, write):
+    grammar = write("g.jsgf", "public <r> = set (<n> | añil hey one);")
+    options = [grammar, *CHORDS, "--list", f"n={write('names.txt', 'two')}"]
+    assert not hears("recognize", "set añil hey two", "set two", *options)
+    assert hears(command, "set añil hey two", "set two", *options, "--skip", "añil hey")
+
+
 @covers("--threshold", "recognize listen serve eval")
 @each_recognizer
 def test_threshold(command, hears, grammar):

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from edge_asr._base.errors import GrammarError
 from edge_asr._base.text import fold
+from edge_asr._language.automata.skipping import without_skip_phrases
 from edge_asr._language.graph import Arc, WordGraph
 from edge_asr._language.lexicon import Lexicon
 
@@ -37,7 +38,7 @@ def choose_prompts(graph: WordGraph, lexicon: Lexicon, count: int | None = None)
         return known[0] if known else tuple(fold(word))  # Letters serve for any language.
 
     candidates = {}
-    for sentence in _sample_sentences(graph):
+    for sentence in _sample_sentences(without_skip_phrases(graph)):
         phones = [phone for word in sentence for phone in sounds(word)]
         units = {*phones, *pairwise(["", *phones, ""])}
         candidates[Prompt(" ".join(sentence), len(phones))] = (set(sentence), units)

@@ -16,20 +16,61 @@ from edge_asr._language.automata.fragments import join_fragments
 from edge_asr._language.automata.intents import intent_tag, place_intents
 from edge_asr._language.automata.rules import expand
 from edge_asr._language.automata.slots import tag_slots
+from edge_asr._language.automata.symbols import Symbols
 from edge_asr._language.graph import Arc, WordGraph
-from edge_asr._language.syntax import Expression, Rule
+from edge_asr._language.syntax import Choice, Expression, Grammar, Rule
 from edge_asr._language.tags import Tag
 
 
-def graph_of_expression(expression: Expression, file: str) -> WordGraph:
-    """For phrases, which have no intent and use no rules."""
+def graph_of_grammar(grammar: Grammar, file: str, symbols: Symbols) -> WordGraph:
+    graphs = []
+    if grammar.intents or not grammar.phrases:
+        graphs.append(_graph_of_intents(grammar, file, symbols))
+    if grammar.phrases:
+        graphs.append(graph_of_expression(Choice(grammar.phrases), file, symbols))
+    return graphs[0] if len(graphs) == 1 else _either(*graphs)
+
+
+def graph_of_expression(
+    expression: Expression, file: str, symbols: Symbols | None = None
+) -> WordGraph:
+    """For phrases, which have no intent. Any slots in them are left out."""
     budget = Budget(file)
     translator = Translator(budget)
-    automaton = determinise(translator.translate(expression), budget)
-    return _to_graph(minimise(automaton), [], translator.places, file)
+    automaton = translator.translate(expression)
+    if any(isinstance(label, Rule) for edges in automaton.edges for label, _, _ in edges):
+        automaton = expand(automaton, translator, budget)
+    automaton.edges = [
+        [(label if isinstance(label, str) else None, to, cost) for label, to, cost in edges]
+        for edges in automaton.edges
+    ]
+    if symbols:
+        automaton = symbols.silence(automaton, translator.places, budget)
+    return _to_graph(minimise(determinise(automaton, budget)), [], translator.places, file)
 
 
-def graph_of_intents(rules: list[Rule], file: str, *, has_fragments: bool = False) -> WordGraph:
+def _either(first: WordGraph, second: WordGraph) -> WordGraph:
+    union = WordGraph([[]], {}, first.intents + second.intents, second.places | first.places)
+    for graph in first, second:
+        shift = len(union.arcs)
+        union.arcs += [[arc._replace(target=arc.target + shift) for arc in r] for r in graph.arcs]
+        union.arcs[0] += union.arcs[shift]
+        union.finals |= {state + shift: cost for state, cost in graph.finals.items()}
+    return union
+
+
+def _merged(intents: list[Rule]) -> list[Rule]:
+    by_name: dict[str, list[Rule]] = {}
+    for rule in intents:
+        by_name.setdefault(rule.name, []).append(rule)
+    return [
+        Rule(name, Choice([*rules]), rules[0].place) if rules[1:] else rules[0]
+        for name, rules in by_name.items()
+    ]
+
+
+def _graph_of_intents(grammar: Grammar, file: str, symbols: Symbols) -> WordGraph:
+    rules = _merged(grammar.intents)
     budget = Budget(file)
     translator = Translator(budget)
     union = Automaton([[], []], {1: 0})
@@ -37,13 +78,16 @@ def graph_of_intents(rules: list[Rule], file: str, *, has_fragments: bool = Fals
         union.add(0, intent_tag(rule.name), entry := union.add_state())
         union.add(entry, rule, 1)
     automaton = expand(union, translator, budget)
-    if has_fragments:
+    if grammar.has_fragments:
         automaton = join_fragments(automaton, budget)
+    automaton = symbols.silence(automaton, translator.places, budget)
     automaton = determinise(tag_slots(automaton, budget), budget)
     automaton = minimise(place_intents(automaton, [rule.name for rule in rules], budget))
     tags = {label for edges in automaton.edges for label, _, _ in edges if isinstance(label, Tag)}
     intents = [rule.name for rule in rules if intent_tag(rule.name) in tags]
     graph = _to_graph(automaton, intents, translator.places, file)
+    for word in graph.places.keys() - translator.places.keys():
+        graph.places[word] = symbols.find(word) or file
     _refuse_wordless_loops(graph, file)
     for rule in rules:
         if intent_tag(rule.name) not in tags:

@@ -4,8 +4,20 @@ import math
 
 from edge_asr._language.automata.automaton import COSTS_PER_NAT, Automaton, Budget
 from edge_asr._language.automata.numbers import NumberSpeller
-from edge_asr._language.automata.slots import OPEN, SlotEnd, SlotStart
-from edge_asr._language.syntax import Choice, Expression, Numbers, Repeat, Rule, Series, Slot, Word
+from edge_asr._language.automata.slots import SlotEnd, SlotStart
+from edge_asr._language.automata.values import SlotValues
+from edge_asr._language.syntax import (
+    Choice,
+    Computed,
+    Expression,
+    Numbers,
+    Repeat,
+    Series,
+    Slot,
+    Substitution,
+    Word,
+    fixed_tag,
+)
 from edge_asr._language.tags import Tag, TagKind
 
 
@@ -13,9 +25,8 @@ class Translator:
     def __init__(self, budget: Budget) -> None:
         self.places: dict[str, str] = {}
         self._budget = budget
-        self._numbers = NumberSpeller(budget, tagged=False)
-        self._counted_numbers = NumberSpeller(budget, tagged=True)
-        self._number_slots: dict[tuple[Rule, str], Rule] = {}
+        self._numbers = NumberSpeller(budget)
+        self._values = SlotValues(budget)
 
     def translate(self, expression: Expression) -> Automaton:
         result = Automaton([[], []], {1: 0})
@@ -48,15 +59,17 @@ class Translator:
                     for source, target in (start, first), (last, first), (last, end):
                         result.add(source, None, target)
                     waiting.append((first, body, last))
-                case Numbers(values):
-                    waiting.append((start, self._numbers.spell(values), end))
-                case Slot(body, name, None) if self._offers_number(body):
-                    waiting.append((start, self._number_slot(body, name), end))
-                case Slot(body, name, value):
+                case Numbers():
+                    waiting.append((start, self._numbers.spell(item), end))
+                case Computed(body) | Substitution(body):
+                    waiting.append((start, body, end))
+                case Slot() if (moved := self._values.move_inward(item)) is not None:
+                    waiting.append((start, moved, end))
+                case Slot(body, name, value, collects, place):
                     if value is None:
-                        opening, tag = SlotStart.WORDS, Tag(TagKind.WORDS, name)
+                        opening, tag = SlotStart.WORDS, Tag(TagKind.WORDS, name, collects=collects)
                     else:
-                        opening, tag = SlotStart.FIXED, Tag(TagKind.FIXED, name, value)
+                        opening, tag = SlotStart.FIXED, fixed_tag(name, value, collects, place)
                     first, last = result.add_state(), result.add_state()
                     result.add(start, opening, first)
                     result.add(last, SlotEnd(tag), end)
@@ -64,27 +77,3 @@ class Translator:
                 case _:
                     result.add(start, item, end)
         return result
-
-    def _offers_number(self, expression: Expression) -> bool:
-        """Whether one of the alternatives is a range and nothing more."""
-        waiting, seen = [expression], set()
-        for item in waiting:
-            self._budget.spend(1)
-            if isinstance(item, Numbers):
-                return True
-            if isinstance(item, Choice):
-                waiting += item.options
-            elif isinstance(item, Rule) and item not in seen:
-                seen.add(item)
-                waiting.append(item.body)
-        return False
-
-    def _number_slot(self, body: Expression, name: str) -> Expression:
-        """Moves the slot inward, so that ranges give numbers and other alternatives words."""
-        if isinstance(body, Choice):
-            return Choice([Slot(option, name) for option in body.options], body.weights)
-        if isinstance(body, Rule):
-            inner = Rule(body.name, Slot(body.body, name), body.place)
-            return self._number_slots.setdefault((body, name), inner)
-        assert isinstance(body, Numbers)
-        return Series([OPEN, self._counted_numbers.spell(body.values), Tag(TagKind.NUMBER, name)])

@@ -10,7 +10,7 @@ from edge_asr._base.text import fold
 from edge_asr._language.lexicon import english, spelling
 from edge_asr._language.lexicon.dictionary_file import read_dictionary
 from edge_asr._language.lexicon.g2p import bundled_model
-from edge_asr._language.lexicon.normalize import split_word, without_accents
+from edge_asr._language.lexicon.normalize import split_word, without_accents, without_symbols
 from edge_asr._language.lexicon.phones import VOWELS, Pronunciation
 
 MAX_WORD_LENGTH = 100
@@ -38,6 +38,15 @@ class Lexicon:
     def lookup(self, word: str) -> list[Pronunciation]:
         """The pronunciations that need no guess, plainest first; empty if there are none."""
         return self._written(word, may_guess=False)
+
+    def can_say(self, word: str) -> bool:
+        """Whether there is a pronunciation or a guess, once any symbols in it are left out."""
+        if word.isascii() and word.isalpha() and len(word) <= MAX_WORD_LENGTH:
+            return True
+        return any(
+            self.lookup(each) or self._written(each, may_guess=True)
+            for each in dict.fromkeys([word, without_symbols(word)])
+        )
 
     def guess(self, word: str) -> list[Pronunciation]:
         """As `pronunciations`, without the warning."""

@@ -136,6 +136,17 @@ def without_accents(letters: str) -> str:
     return re.sub(r"[\u0300-\u036f]", "", decomposed).translate(_PLAIN_LETTERS)
 
 
+def without_symbols(word: str) -> str:
+    """With a space for each emoji or other sign that is not read."""
+    return "".join(" " if _is_unread(character) else character for character in word).strip()
+
+
+def _is_unread(character: str) -> bool:
+    is_sign = unicodedata.category(character)[0] in "SC" and character not in _SIGNS
+    # The last two choose how an emoji is drawn, and make a keycap.
+    return is_sign or character in "\ufe0e\ufe0f\u20e3"
+
+
 def _standard_characters(word: str) -> str:
     text = "".join("'" if fold(character) == "'" else character for character in word)
     text = re.sub(r"[®©™\u00ad\u200b-\u200f\u2060]", "", text)

@@ -3,8 +3,9 @@
 import math
 import re
 from collections import defaultdict
+from collections.abc import Callable
 
-from edge_asr._base.errors import GrammarError
+from edge_asr._base.errors import GrammarError, warn
 from edge_asr._language.automata.automaton import reachable
 from edge_asr._language.graph import Arc, WordGraph
 from edge_asr._language.ngram.model import END, JOINER, START, Ngram, NgramModel
@@ -13,13 +14,23 @@ _NOT_SPEECH = re.compile(r"<.*>|\[.*\]|\+\+.*\+\+|!sil", re.I)
 _JOINT = re.compile(rf"(?<=[^{JOINER}])[{JOINER}](?=[^{JOINER}])")
 
 
-def graph_of_ngrams(model: NgramModel, places: dict[str, str], file: str) -> WordGraph:
+def graph_of_ngrams(
+    model: NgramModel,
+    places: dict[str, str],
+    file: str,
+    is_silent: Callable[[str], bool] = lambda word: False,
+) -> WordGraph:
     successors: defaultdict[Ngram, dict[str, None]] = defaultdict(dict)
     for ngram in model.probabilities:
         for end, word in enumerate(ngram):  # Other tools may prune an n-gram's prefix.
             successors[ngram[:end]][word] = None
     # A merged word is a chain of its parts, so that results show the original words.
     parts = {word: _JOINT.split(word) for word in model.words if not _NOT_SPEECH.fullmatch(word)}
+    if silent := [word for word in parts if is_silent(word)]:
+        shown = ", ".join(repr(word[:20]) for word in silent[:5]) + ", ..." * (len(silent) > 5)
+        warn(f"{places[silent[0]]}: tokens that are not spoken are left out: {shown}")
+        for word in silent:
+            del parts[word]
     graph = WordGraph([], {}, is_ngram=True)
     states: dict[Ngram, int] = {}
     histories: list[Ngram] = []
@@ -58,7 +69,7 @@ def graph_of_ngrams(model: NgramModel, places: dict[str, str], file: str) -> Wor
                 arcs.append(Arc(target, parts[word][0], cost))
         if history:
             arcs += arc_to(history[1:], None, model.backoffs.get(history, 1.0))
-    if not any(END in words for words in successors.values()):
+    if not graph.finals:  # The model has no end mark, or gives it no probability.
         graph.finals = dict.fromkeys(states.values(), 0.0)
 
     graph = _without_dead_ends(graph)

@@ -5,34 +5,53 @@ import os
 from pathlib import Path
 
 from edge_asr._base.errors import GrammarError
-from edge_asr._language.readers.jsgf_parser import JsgfFile, parse_jsgf
+from edge_asr._language.readers.jsgf_parser import JsgfFile, parse_jsgf, parse_library
+from edge_asr._language.readers.lists import Lists
+from edge_asr._language.readers.sources import Source
 from edge_asr._language.size_limit import SizeLimit, read_source
-from edge_asr._language.syntax import Rule
+from edge_asr._language.syntax import Grammar, Rule
 
 MAX_FILES = 1000
 SUFFIXES = (".jsgf", ".gram", ".jsg")
+_LIBRARY = "edge_asr.en"
+_LIBRARY_PATH = Path(__file__).parent / "data" / "en.jsgf"
 
 
-def public_rules(text: str, file: str, limit: SizeLimit) -> list[Rule]:
-    main = parse_jsgf(text, file)
-    if not main.public:
-        place = next((rule.place for rule in main.rules.values()), file)
-        raise GrammarError(f"{place}: no rule is public; write 'public' before each command's rule")
-    _Linker(main, limit).link()
-    return list(main.public.values())
+def read_jsgf(sources: list[Source], grammar: Grammar, lists: Lists, limit: SizeLimit) -> None:
+    """A file that was found in a folder and that another imports gives no intents of its own."""
+    linker = _Linker([parse_jsgf(each.text, each.file) for each in sources], lists, limit)
+    linker.link()
+    pairs = zip(sources, linker.mains, strict=True)
+    mains = [main for source, main in pairs if not (source.in_folder and linker.is_imported(main))]
+    for main in mains or linker.mains:
+        if main.public:
+            grammar.intents += main.public.values()
+        elif not main.skip or len(sources) == 1:
+            place = next((rule.place for rule in main.rules.values()), main.file)
+            raise GrammarError(
+                f"{place}: no rule is public; write 'public' before each command's rule"
+            )
+    grammar.skip += [phrases for each in linker.loaded.values() for phrases in each.skip]
 
 
 class _Linker:
-    def __init__(self, main: JsgfFile, limit: SizeLimit) -> None:
+    def __init__(self, mains: list[JsgfFile], lists: Lists, limit: SizeLimit) -> None:
+        self.mains = mains
+        self.loaded = {os.path.realpath(main.file): main for main in mains}
+        self._lists = lists
         self._limit = limit
-        self._main = main
-        self._loaded = {os.path.realpath(main.file): main}
-        self._unlinked = [main]
+        self._imported: set[str] = set()
+        self._unlinked = mains[::-1]
+
+    def is_imported(self, grammar: JsgfFile) -> bool:
+        return grammar.file in self._imported
 
     def link(self) -> None:
         while self._unlinked:
             grammar = self._unlinked.pop()
             imported = self._imported_names(grammar)
+            for rule in grammar.rules.values() if grammar.file != _LIBRARY else ():
+                rule.body = self._lists.rule(rule.name) or rule.body
             for reference in grammar.references.values():
                 reference.body = self._resolve(reference, grammar, imported)
 
@@ -60,6 +79,8 @@ class _Linker:
         is_local = owner in ("", grammar.name, grammar.name.rpartition(".")[2])
         if is_local and simple in grammar.rules:
             return grammar.rules[simple]
+        if listed := self._lists.rule(name):
+            return listed
         if name in imported:
             if len(imported[name]) > 1:
                 choices = " or ".join(f"<{full_name}>" for full_name in imported[name].values())
@@ -69,11 +90,18 @@ class _Linker:
             return _export(self._load(owner, grammar, place), simple, place)
         similar = difflib.get_close_matches(name[:100], [*grammar.rules, *imported], 1)
         hint = f"; did you mean <{similar[0]}>?" if similar else ""
+        if not similar and name in _parse_library().public:
+            hint = f"; for the built-in one, write: import <{_LIBRARY}.*>;"
         raise GrammarError(f"{place}: <{name}> is not defined{hint}")
 
     def _load(self, name: str, importer: JsgfFile, place: str) -> JsgfFile:
         if name == importer.name:
             return importer
+        if name == _LIBRARY:
+            if name not in self.loaded:
+                self.loaded[name] = _parse_library()
+                self._unlinked.append(self.loaded[name])
+            return self.loaded[name]
         parts = name.split(".")
         if not all(parts) or any(mark in name for mark in "/\\:"):
             raise GrammarError(f"{place}: {name} is not the name of a grammar")
@@ -84,7 +112,7 @@ class _Linker:
         candidates = (
             os.path.normpath(base / f"{stem}{suffix}")
             for stem in ("/".join(parts), name, parts[-1])
-            for base in (folder, package_root, Path(self._main.file).parent)
+            for base in (folder, package_root, *(Path(m.file).parent for m in self.mains))
             for suffix in SUFFIXES
         )
         file = next(filter(os.path.isfile, candidates), None)
@@ -94,14 +122,20 @@ class _Linker:
                 f"expected {folder / '/'.join(parts)}.jsgf or .gram"
             )
         key = os.path.realpath(file)
-        if key not in self._loaded:
-            if len(self._loaded) >= MAX_FILES:
+        if key not in self.loaded:
+            if len(self.loaded) >= MAX_FILES:
                 raise GrammarError(f"{place}: a grammar may span at most {MAX_FILES:,} files")
             text = read_source(file)
             self._limit.count(text, file)
-            self._loaded[key] = parse_jsgf(text, file)
-            self._unlinked.append(self._loaded[key])
-        return self._loaded[key]
+            self.loaded[key] = parse_jsgf(text, file)
+            self._unlinked.append(self.loaded[key])
+        if self.loaded[key] is not importer:
+            self._imported.add(self.loaded[key].file)
+        return self.loaded[key]
+
+
+def _parse_library() -> JsgfFile:
+    return parse_library(_LIBRARY_PATH.read_text("utf-8"), _LIBRARY)
 
 
 def _export(grammar: JsgfFile, name: str, place: str) -> Rule:

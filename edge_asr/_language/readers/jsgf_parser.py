@@ -1,31 +1,42 @@
-"""The syntax of one JSGF 1.0 file. Brackets are kept on a list, so any depth of nesting is safe."""
+"""The syntax of one JSGF 1.0 file."""
 
-import math
 import re
-from dataclasses import dataclass, field
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 
-from edge_asr._base.errors import warn
-from edge_asr._language.automata.numbers import number_range
+from edge_asr._base.errors import GrammarError, warn
+from edge_asr._language.automata.numbers import numbers
+from edge_asr._language.automata.substitutions import CONVERTERS
+from edge_asr._language.readers.expansions import (
+    ExpansionParser,
+    split_converters,
+    split_list_mark,
+)
 from edge_asr._language.readers.jsgf_tokens import Token, tokenise
 from edge_asr._language.readers.phrases import phrase
 from edge_asr._language.syntax import (
     NULL,
     VOID,
-    Choice,
+    Computed,
     Expression,
     Numbers,
-    Repeat,
     Rule,
     Series,
     Slot,
+    Substitution,
     Word,
+    fixed_tag,
     fixed_value,
-    optional,
 )
-from edge_asr._language.tags import Tag, TagKind
+from edge_asr._language.tags import DIGITS, TIME, Tag, TagKind
 
 _BUILT_IN: dict[str, Expression] = {"NULL": NULL, "VOID": VOID}
-_CLOSING = {"=": ";", "(": ")", "[": "]"}
+_FORMS = {"integer": 0, "thousandths": 3, "time": TIME, "digits": DIGITS}
+_ARITHMETIC = {"+": TagKind.ADD, "*": TagKind.SCALE}
+_CLOCK_OR_RATIO = re.compile(r"\d:\d")
+# A comma is a separator of thousands if it can be, and else comes before the step.
+_LAST_AND_STEP = re.compile(r"(-?(?:\d{1,3}(?:,\d{2,3})*,\d{3}|\d+)(?:\.\d+)?)(?:,\s*([\d.]+))?")
 
 
 @dataclass
@@ -38,41 +49,22 @@ class JsgfFile:
     public: dict[str, Rule] = field(default_factory=dict)
     imports: list[tuple[str, str]] = field(default_factory=list)  # name and place
     references: dict[str, Rule] = field(default_factory=dict)
+    skip: list[Expression] = field(default_factory=list)
 
 
 def parse_jsgf(text: str, file: str) -> JsgfFile:
     return _Parser(text, file).parse()
 
 
-@dataclass
-class _Group:
-    """The alternatives read so far within a bracket, or within a whole rule."""
-
-    opening: Token
-    options: list[Expression] = field(default_factory=list)
-    weights: list[Token] = field(default_factory=list)
-    items: list[Expression] = field(default_factory=list)
-
-    def end_option(self, token: Token) -> None:
-        if not self.items:
-            raise token.unexpected("a word or a <rule>")
-        self.options.append(self.items[0] if len(self.items) == 1 else Series(self.items))
-        self.items = []
-
-    def expression(self) -> Expression:
-        if not self.weights:
-            return self.options[0] if len(self.options) == 1 else Choice(self.options)
-        values = [_weight(token) for token in self.weights]
-        if len(values) != len(self.options):
-            raise self.weights[0].error("each of these alternatives has one weight, or none has")
-        if not any(values):
-            raise self.weights[0].error("at least one weight must be above zero")
-        return Choice(self.options, values)
+def parse_library(text: str, file: str) -> JsgfFile:
+    return _LibraryParser(text, file).parse()
 
 
-class _Parser:
+class _Parser(ExpansionParser):
     def __init__(self, text: str, file: str) -> None:
         self._tokens = tokenise(text, file)
+        if _has_substitutions(text):
+            self._tokens = _with_suffixes(self._tokens)
         self._result = JsgfFile(file)
 
     def parse(self) -> JsgfFile:
@@ -87,6 +79,8 @@ class _Parser:
             elif token.text == "public":
                 rule = self._definition(self._take("rule", "a <rule>"))
                 self._result.public[rule.name] = rule
+            elif token.text == "skip":
+                self._result.skip.append(self.expansion(token._replace(kind="="), self._tokens))
             elif token.kind == "rule":
                 self._definition(token)
             elif token.kind != "header":
@@ -105,43 +99,10 @@ class _Parser:
             raise token.error(f"<{name}> is built in and cannot be defined")
         if name in rules:
             raise token.error(f"<{name}> is already defined at {rules[name].place}")
-        rules[name] = Rule(name, self._expansion(self._take("=", "'='")), token.place)
+        rules[name] = Rule(name, self.expansion(self._take("=", "'='"), self._tokens), token.place)
         return rules[name]
 
-    def _expansion(self, equals: Token) -> Expression:
-        groups = [_Group(equals)]
-        while True:
-            token, group = next(self._tokens), groups[-1]
-            closing = _CLOSING[group.opening.kind]
-            if token.kind in ("word", "quoted", "range", "rule"):
-                group.items.append(self._atom(token))
-            elif token.kind in ("(", "["):
-                groups.append(_Group(token))
-            elif token.kind == "|":
-                group.end_option(token)
-            elif token.kind == closing:
-                group.end_option(token)
-                body = groups.pop().expression()
-                if not groups:
-                    return body
-                groups[-1].items.append(optional(body) if closing == "]" else body)
-            elif token.kind == "weight":
-                if group.items or len(group.weights) > len(group.options):
-                    raise token.error("a weight stands once, at the start of an alternative")
-                group.weights.append(token)
-            elif not group.items:
-                raise token.unexpected("a word or a <rule>")
-            elif token.kind in ("*", "+"):
-                repeated = Repeat(group.items[-1])
-                group.items[-1] = optional(repeated) if token.kind == "*" else repeated
-            elif token.kind == "tag":
-                group.items[-1] = _tagged(group.items[-1], token)
-            else:
-                _, line, column = group.opening.place.rsplit(":", 2)
-                what = "end the rule" if closing == ";" else f"close the '{group.opening.text}'"
-                raise token.unexpected(f"'{closing}' to {what} at {line}:{column}")
-
-    def _atom(self, token: Token) -> Expression:
+    def atom(self, token: Token) -> Expression:
         text = token.text
         if token.kind == "rule":
             if text[1:-1] in _BUILT_IN:
@@ -150,48 +111,83 @@ class _Parser:
                 text[1:-1], Rule(text[1:-1], VOID, token.place)
             )
         if token.kind == "range":
-            # Cut short because int() refuses thousands of digits; the rest is still out of range.
-            first, last = (int(end.strip()[:100]) for end in text.replace(",", "").split(".."))
-            return Numbers(number_range(first, last, token.place))
+            first, _, rest = (part.strip() for part in text.partition(".."))
+            if not (ending := _LAST_AND_STEP.fullmatch(rest)):
+                raise token.error("a range with a step is written as in 0..100, 5")
+            last, step = ending[1].replace(",", ""), ending[2]
+            return numbers(first.replace(",", ""), last, token.place, step)
         if token.kind == "quoted":
             words = phrase(_unescape(text[1:-1]), token.place)
             if not words.items:
                 warn(f"{token.place}: {text[:40]} is not spoken; write the words to be said for it")
             return words
         if re.search(r"\d\.\.+-?\d", text):
-            raise token.error("a range is two whole numbers, as in 0..100")
+            raise token.error("a range is two numbers, as in 0..100 or 5.0..30.0")
         return Word(text, token.place) if text.isalnum() else phrase(text, token.place)
 
+    def tagged(self, body: Expression, token: Token) -> Expression:
+        text = _unescape(token.text[1:-1]).strip()
+        if text.endswith(";"):
+            warn(f"{token.place}: this tag is ignored, since scripts in tags are not run")
+            return body
+        if not text:
+            return body
+        converters: tuple[str, ...] = ()
+        if text.rpartition("!")[2] in CONVERTERS:
+            text, converters = split_converters(text, token.place)
+        name, *values = (part.strip() for part in re.split("[:=]", text, maxsplit=1))
+        name, collects = split_list_mark(name)
+        if not name:
+            raise token.error("a tag begins with the name of a slot")
+        if not values:
+            return Slot(body, name, None, collects, token.place, converters)
+        quoted = re.fullmatch('"(.*)"', values[0])
+        value = quoted[1] if quoted else fixed_value(values[0])
+        if converters:
+            return Slot(Substitution(body, value, converters), name, None, collects, token.place)
+        # <NULL> speaks no words, yet its tags are meant to be set.
+        match body:
+            case Series([]) | Series([_, Tag()]):
+                return Series([body, fixed_tag(name, value, collects)])
+        return Slot(body, name, value, collects, token.place)
 
-def _weight(token: Token) -> float:
-    try:
-        value = float(re.sub(r"(?<=[\d.])[fFdD]$", "", token.text[1:-1].strip()))
-    except ValueError:
-        value = math.nan
-    if not 0 <= value < math.inf:
-        raise token.unexpected("a weight of zero or more")
-    return value
+
+class _LibraryParser(_Parser):
+    """The built-in types, whose ranges and tags do arithmetic; `data/en.jsgf` explains them."""
+
+    def atom(self, token: Token) -> Expression:
+        item = super().atom(token)
+        return replace(item, counted=True) if isinstance(item, Numbers) else item
+
+    def tagged(self, body: Expression, token: Token) -> Expression:
+        text = token.text[1:-1]
+        if text in _FORMS:
+            return Computed(body, _FORMS[text])
+        return Series([body, Tag(_ARITHMETIC[text[0]], value=int(text[1:]))])
 
 
-def _tagged(body: Expression, token: Token) -> Expression:
-    text = _unescape(token.text[1:-1]).strip()
-    if text.endswith(";"):
-        warn(f"{token.place}: this tag is ignored, since scripts in tags are not run")
-        return body
-    if not text:
-        return body
-    name, *values = (part.strip() for part in re.split("[:=]", text, maxsplit=1))
-    if not name:
-        raise token.error("a tag begins with the name of a slot")
-    if not values:
-        return Slot(body, name)
-    quoted = re.fullmatch('"(.*)"', values[0])
-    value = quoted[1] if quoted else fixed_value(values[0])
-    # <NULL> speaks no words, yet its tags are meant to be set.
-    match body:
-        case Series([]) | Series([_, Tag()]):
-            return Series([body, Tag(TagKind.FIXED, name, value)])
-    return Slot(body, name, value)
+def _has_substitutions(text: str) -> bool:
+    """Only then does a colon at the start or end of a word mean more than punctuation."""
+    with suppress(GrammarError):  # Parsing will come to it.
+        for token in _with_suffixes(tokenise(text, "")) if ":" in text else ():
+            if token.kind == "suffix" and token.is_attached and token.text != ":":
+                return True
+    return False
+
+
+def _with_suffixes(tokens: Iterator[Token]) -> Iterator[Token]:
+    """Parts Rhasspy's `spoken:written` into the word and its suffix."""
+    before = ""
+    for token in tokens:
+        spoken, colon, written = token.text.partition(":")
+        if token.kind == "word" and colon and not _CLOCK_OR_RATIO.search(token.text):
+            is_attached = bool(spoken) or (token.is_attached and before in (")", "]", "rule"))
+            if spoken or not is_attached:
+                yield token._replace(text=spoken)
+            yield Token("suffix", colon + written, token.place, is_attached)
+        else:
+            yield token
+        before = token.kind
 
 
 def _unescape(text: str) -> str:

@@ -9,7 +9,8 @@ from edge_asr._base.errors import GrammarError
 _TOKEN = re.compile(
     r"""(?P<gap> (?: \s+ | //[^\n]* | /\*.*?\*/ )++ )
     | (?P<header> \#(?i:JSGF) [^;\n]* ;? )
-    | (?P<range> -?\d(?:,?\d)*+ [ \t]*\.\.[ \t]* -?\d(?:,?\d)*+ (?![^\s;=|*+<>()\[\]{}"/]) )
+    | (?P<range> -?\d(?:,?\d)*+ (?:\.\d++)? [ \t]*\.\.[ \t]* -?\d(?:,?\d)*+ (?:\.\d++)?
+                 (?: ,[ \t]*\d++ (?:\.\d++)? )? (?![^\s;=|*+<>()\[\]{}"/]) )
     | (?P<word> [^\s;=|*+<>()\[\]{}"“/]+ )
     | (?P<symbol> [;=|*+()\[\]] )
     | (?P<rule> <[^<>\s]+> )
@@ -27,18 +28,20 @@ _STRAY_CAUSES = {
     '"': "this quote is not closed on its line",
     "“": "this quote is not closed on its line",
 }
+_ENDS = {"end": "the end of the file", "line end": "the end of the line"}
 
 
 class Token(NamedTuple):
     kind: str  # A symbol is its own kind.
     text: str
     place: str
+    is_attached: bool = False  # No space parts it from the one before.
 
     def error(self, cause: str) -> GrammarError:
         return GrammarError(f"{self.place}: {cause}")
 
     def unexpected(self, wanted: str) -> GrammarError:
-        found = "the end of the file" if self.kind == "end" else repr(self.text[:40])
+        found = _ENDS.get(self.kind, repr(self.text[:40]))
         return self.error(f"expected {wanted}, not {found}")
 
 
@@ -49,9 +52,8 @@ def tokenise(text: str, file: str) -> Iterator[Token]:
         kind, spelling = str(match.lastgroup), match[0]
         if kind != "gap":
             column = match.start() - line_start + 1
-            token = Token(
-                spelling if kind == "symbol" else kind, spelling, f"{file}:{line}:{column}"
-            )
+            place, is_attached = f"{file}:{line}:{column}", after == (line, column)
+            token = Token(spelling if kind == "symbol" else kind, spelling, place, is_attached)
             if kind == "stray":
                 raise token.error(_STRAY_CAUSES.get(spelling, f"unexpected {spelling!r}"))
             yield token

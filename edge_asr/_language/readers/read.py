@@ -1,47 +1,112 @@
-"""Reading any kind of grammar file."""
+"""Reading any kind of grammar."""
 
 import os
 import re
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 
 from edge_asr._base.errors import GrammarError
 from edge_asr._base.files import StrPath
-from edge_asr._language.automata.build import graph_of_expression, graph_of_intents
+from edge_asr._language.automata.build import graph_of_expression, graph_of_grammar
+from edge_asr._language.automata.overwritten import warn_of_overwritten_slots
+from edge_asr._language.automata.skipping import with_skip_phrases
+from edge_asr._language.automata.symbols import Symbols
 from edge_asr._language.graph import Arc, WordGraph
+from edge_asr._language.lexicon import Lexicon
 from edge_asr._language.ngram.graph import graph_of_ngrams
 from edge_asr._language.readers import home_assistant, jsgf
 from edge_asr._language.readers.arpa import is_arpa, parse_arpa
-from edge_asr._language.readers.phrases import parse_phrases
-from edge_asr._language.size_limit import SizeLimit, read_source
+from edge_asr._language.readers.lists import Lists, ListSource
+from edge_asr._language.readers.phrases import phrase, read_phrases
+from edge_asr._language.readers.rhasspy import is_rhasspy, read_rhasspy
+from edge_asr._language.readers.sources import GrammarSource, Source, name_of, read_sources
+from edge_asr._language.size_limit import SizeLimit
+from edge_asr._language.syntax import Choice, Expression, Grammar
 from edge_asr._language.tags import Tag, TagKind
 from edge_asr._language.words import spoken_words
 
-_JSGF = re.compile(r"^[ \t]*(#JSGF\b|(public[ \t]*)?<[^<>\s]+>[ \t]*=)", re.I | re.M)
+_JSGF = re.compile(r"^[ \t]*+#JSGF\b|(^|;)[ \t]*+(public[ \t]*)?<[^<>\s]+>[ \t]*=", re.I | re.M)
 _YAML = re.compile(r"^intents:[ \t]*(#.*)?$", re.M)
 _MANIFEST = re.compile(r"""\s*(\{\s*"|(\w+[\t,;|])*path[\t,;|]\w)""", re.I)
 
 
-def read_grammar(path: StrPath, *, wake: str | None = None, keep: float = 1.0) -> WordGraph:
-    """`keep` is the share of an n-gram model's bigrams and longer n-grams to keep."""
-    graph = _read(os.fspath(path), keep)
+def read_grammar(
+    source: GrammarSource,
+    *,
+    wake: str | None = None,
+    skip: str | Iterable[str] | None = None,
+    lists: Mapping[str, ListSource] | None = None,
+    keep: float = 1.0,
+    can_say: Callable[[str], bool] | None = None,
+    dictionary: StrPath | None = None,
+) -> WordGraph:
+    """`keep` is the share of an n-gram model's bigrams and longer n-grams to keep.
+
+    `can_say` tells whether a word has a pronunciation. By default the lexicon and `dictionary` do.
+    """
+    sources = read_sources(source, [dictionary, *(lists or {}).values()])
+    file, limit = name_of(source), SizeLimit()
+    can_say = can_say or Lexicon(dictionary).can_say
+    symbols = Symbols(can_say, {each.file: each.text for each in sources})
+    given = Lists(lists or {}, can_say, limit)
+    grammar = Grammar(skip=_skip_phrases(skip))
+    if ngrams := [each for each in sources if _kind(each) == "arpa"]:
+        if len(sources) > 1:
+            raise GrammarError(f"{ngrams[0].file}: an n-gram model cannot be joined to other files")
+        given.refuse_unused(file)
+        model, places = parse_arpa(ngrams[0].text, ngrams[0].file)
+        model = model.pruned(keep) if keep < 1 else model
+        graph = graph_of_ngrams(model, places, file, symbols.is_silent)
+    else:
+        _read_into(grammar, sources, given, limit)
+        given.refuse_unused(file)
+        graph = graph_of_grammar(grammar, file, symbols)
+    if grammar.skip:
+        phrases = graph_of_expression(Choice(grammar.skip), f"{file}: skip phrases", symbols)
+        graph = with_skip_phrases(graph, phrases, grammar.skip_between, file)
+    graph.files = [*dict.fromkeys([*(each.file for each in sources), *limit.files])]
     return graph if wake is None else _after_wake_phrase(graph, wake)
 
 
-def _read(file: str, keep: float) -> WordGraph:
-    text = read_source(file)
-    suffix = os.path.splitext(file)[1].lower()
+def _kind(source: Source) -> str:
+    text, suffix = source.text, os.path.splitext(source.file.lower().removesuffix(".gz"))[1]
     if is_arpa(text) or suffix == ".arpa":
-        model, places = parse_arpa(text, file)
-        return graph_of_ngrams(model.pruned(keep) if keep < 1 else model, places, file)
-    limit = SizeLimit()
-    limit.count(text, file)
+        return "arpa"
     if _YAML.search(text) or suffix in (".yaml", ".yml"):
-        return graph_of_intents(home_assistant.intent_rules(text, file), file, has_fragments=True)
+        return "home assistant"
     if _JSGF.search(text) or suffix in jsgf.SUFFIXES:
-        return graph_of_intents(jsgf.public_rules(text, file, limit), file)
+        return "jsgf"
+    if suffix == ".ini" or is_rhasspy(text):
+        return "rhasspy"
     if _MANIFEST.match(text[:1000]):
-        raise GrammarError(f"{file}: this looks like a manifest or JSON, and not like a grammar")
-    return graph_of_expression(parse_phrases(text, file), file)
+        raise GrammarError(
+            f"{source.file}: this looks like a manifest or JSON, and not like a grammar"
+        )
+    return "phrases"
+
+
+def _read_into(grammar: Grammar, sources: list[Source], lists: Lists, limit: SizeLimit) -> None:
+    by_kind = defaultdict(list)
+    for source in sources:
+        limit.count(source.text, source.file)
+        by_kind[_kind(source)].append(source)
+    for source in by_kind["phrases"]:
+        read_phrases(source.text, source.file, grammar)
+    jsgf.read_jsgf(by_kind["jsgf"], grammar, lists, limit)
+    read_rhasspy(by_kind["rhasspy"], grammar, lists, limit)
+    warn_of_overwritten_slots(grammar.intents)
+    for source in by_kind["home assistant"]:
+        grammar.intents += home_assistant.intent_rules(source.text, source.file)
+        grammar.has_fragments = True
+
+
+def _skip_phrases(skip: str | Iterable[str] | None) -> list[Expression]:
+    texts = [skip] if isinstance(skip, str) else skip or ()
+    phrases = [phrase(text, "a skip phrase") for text in texts]
+    if not all(each.items for each in phrases):
+        raise GrammarError("a skip phrase has no words")
+    return [*phrases]
 
 
 def _after_wake_phrase(graph: WordGraph, wake: str) -> WordGraph:

@@ -161,7 +161,7 @@ def test_wake_phrase_comes_first(tmp_path):
         ("public <r> = a {:b};", "1:16: a tag begins with"),
         ('public <r> = "a;\n"', "1:14: this quote is not closed"),
         ("public <r> = (5..1);", "1:15: the range 5..1 must go upward"),
-        ("public <r> = (0.5..1);", "1:15: a range is two whole numbers"),
+        ("public <r> = (1..5th);", "1:15: a range is two numbers"),
         ("public <r> = (0..1000000000);", "1:15: numbers may go up to 999,999,999"),
         ("public <r> = a (<NULL> {x:1})*;", " the tag {x} on <NULL> repeats"),
         ("public <r> = <VOID>;", " the grammar has nothing that can be said"),

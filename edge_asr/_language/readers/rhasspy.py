@@ -1,0 +1,191 @@
+"""Rhasspy's sentences.ini: a section of templates for each intent, and files of slot values."""
+
+import os
+import re
+from collections.abc import Iterator
+from pathlib import Path
+
+from edge_asr._base.errors import GrammarError
+from edge_asr._language.automata.numbers import numbers
+from edge_asr._language.readers.expansions import (
+    ExpansionParser,
+    split_converters,
+    split_list_mark,
+    substituted,
+)
+from edge_asr._language.readers.jsgf_tokens import Token
+from edge_asr._language.readers.lists import Lists
+from edge_asr._language.readers.phrases import phrase, skip_line
+from edge_asr._language.readers.sources import Source
+from edge_asr._language.size_limit import SizeLimit, read_source
+from edge_asr._language.syntax import VOID, Choice, Expression, Grammar, Rule, Slot, Word
+from edge_asr._language.words import content_lines
+
+_SECTION = re.compile(r"\s*\[\s*([^\[\]|(){}<>]+?)\s*\]\s*")
+_FIRST_SECTION = re.compile(r"(?:\s*+(?:[#;]|@skip\s)[^\n]*+\n)*+\s*+\[[\w .:-]++\][ \t]*+\n")
+_DEFINITION = re.compile(r"\s*+([^\s=|()\[\]{}<>]++)\s*=")
+_TOKEN = re.compile(
+    r"""(?P<gap> \s+ )
+    | (?P<symbol> [|()\[\]] )
+    | (?P<rule> <[^<>]+> | \$[^\W\d][^\s|()\[\]{}<>:!]* )
+    | (?P<tag> \{[^{}]*\} )
+    | (?P<suffix> (?: :\([^()]*\) (?:![^\s|()\[\]{}<>]*)? | (?::|![^\W\d]) [^\s|()\[\]{}<>]* ) )
+    | (?P<word> (?: [^\s|()\[\]{}<>:!] | !(?![^\W\d]) )++ )
+    | (?P<stray> . )""",
+    re.VERBOSE,
+)
+_STRAY_CAUSES = {"{": "this tag is never closed", "<": "this rule's name is never closed"}
+_RANGE = re.compile(r"(-?[0-9.]+?)\.\.(-?[0-9.]+)(?:,([0-9.]+))?")
+_NUMBER_PROGRAM = re.compile(r"rhasspy/number,(-?\d+),(-?\d+)(?:,(\d+))?")
+_BUILT_IN = {
+    "rhasspy/days": "Monday Tuesday Wednesday Thursday Friday Saturday Sunday",
+    "rhasspy/months": "January February March April May June July August September October "
+    "November December",
+}
+
+
+def is_rhasspy(text: str) -> bool:
+    return bool(_FIRST_SECTION.match(text))
+
+
+def read_rhasspy(sources: list[Source], grammar: Grammar, lists: Lists, limit: SizeLimit) -> None:
+    """The files may use each other's rules, as those of one profile do."""
+    reader = _Reader(lists, limit)
+    for source in sources:
+        reader.read(source, grammar)
+    reader.link()
+
+
+class _Reader(ExpansionParser):
+    def __init__(self, lists: Lists, limit: SizeLimit) -> None:
+        self._lists = lists
+        self._limit = limit
+        self._rules: dict[str, Rule] = {}  # by `Intent.name`
+        self._slots: dict[str, Rule] = {}
+        self._references: list[tuple[Rule, str, Path]] = []  # with its intent and its folder
+        self._intent = ""
+        self._folder = Path()
+
+    def read(self, source: Source, grammar: Grammar) -> None:
+        file = source.file
+        self._intent, self._folder = "", Path(file).parent
+        sentences: list[Expression] = []
+        intents: list[tuple[Rule, list[Expression]]] = []
+        for (number, line), *more in _entries(source.text):
+            place = f"{file}:{number}:{_indent(line) + 1}"
+            if skipped := skip_line(line, file, number):
+                grammar.skip.append(skipped)
+            elif section := _SECTION.fullmatch(line):
+                self._intent, sentences = section[1], []
+                intents.append((Rule(section[1], Choice(sentences), place), sentences))
+            elif not self._intent:
+                raise GrammarError(f"{place}: expected the name of an intent, as in [GetTime]")
+            elif definition := _DEFINITION.match(line):
+                name = f"{self._intent}.{definition[1]}"
+                if name in self._rules:
+                    earlier = self._rules[name].place
+                    raise GrammarError(f"{place}: {definition[1]} is already defined at {earlier}")
+                lines = [(number, " " * definition.end() + line[definition.end() :]), *more]
+                body = self._template(lines, file)
+                self._rules[name] = Rule(name, self._lists.rule(definition[1]) or body, place)
+            else:
+                # The backslash keeps Rhasspy from taking an optional first word for a section.
+                line = re.sub(r"^(\s*)\\\[", r"\1 [", line)
+                sentences.append(self._template([(number, line)], file))
+        grammar.intents += [rule for rule, sentences in intents if sentences]
+
+    def link(self) -> None:
+        for reference, intent, folder in self._references:  # Slot files add to it.
+            self._intent, self._folder = intent, folder
+            name = reference.name
+            if name.startswith("$"):
+                reference.body = self._slot(name[1:], reference.place)
+                continue
+            rule = self._rules.get(f"{self._intent}.{name}") or self._rules.get(name)
+            if not (rule := rule or self._lists.rule(name)):
+                raise GrammarError(f"{reference.place}: <{name}> is not defined")
+            reference.body = rule
+
+    def atom(self, token: Token) -> Expression:
+        text = token.text
+        if token.kind == "rule":
+            reference = Rule(text.strip("<>").strip(), VOID, token.place)
+            self._references.append((reference, self._intent, self._folder))
+            return reference
+        if span := _RANGE.fullmatch(text):
+            return numbers(span[1], span[2], token.place, span[3])
+        if re.fullmatch(r"0|-?[1-9][0-9]{0,8}", text):
+            return numbers(text, text, token.place)
+        return Word(text, token.place) if text.isalnum() else phrase(text, token.place)
+
+    def tagged(self, body: Expression, token: Token) -> Expression:
+        text, converters = split_converters(token.text[1:-1].strip(), token.place)
+        name, colon, value = text.partition(":")
+        name, collects = split_list_mark(name.strip())
+        if not name:
+            raise token.error("a tag begins with the name of a slot")
+        if colon:
+            body = substituted(body, colon + value, token.place)
+        return Slot(body, name, None, collects, token.place, converters)
+
+    def _template(self, lines: list[tuple[int, str]], file: str) -> Expression:
+        opening = Token("line", "", f"{file}:{lines[0][0]}:1")
+        return self.expansion(opening, _tokenise(lines, file))
+
+    def _slot(self, name: str, place: str) -> Expression:
+        if name not in self._slots:
+            rule = self._slots[name] = Rule(name, VOID, place)
+            rule.body = self._lists.rule(name) or self._slot_values(name, place)
+        return self._slots[name]
+
+    def _slot_values(self, name: str, place: str) -> Expression:
+        if os.path.isabs(name) or ".." in re.split(r"[/\\]", name):
+            raise GrammarError(f"{place}: ${name} is not the name of a slot")
+        # A profile keeps further files of sentences in a folder beside its slots.
+        for folder in self._folder, self._folder / "..":
+            if os.path.isfile(file := os.path.normpath(folder / "slots" / name)):
+                text = read_source(file)
+                self._limit.count(text, file)
+                return Choice([self._template([line], file) for line in content_lines(text)])
+        if name in _BUILT_IN:
+            return Choice([Word(word, place) for word in _BUILT_IN[name].split()])
+        if span := _NUMBER_PROGRAM.fullmatch(name):
+            return numbers(span[1], span[2], place, span[3])
+        raise GrammarError(
+            f"{place}: there is no file {self._folder / 'slots' / name}, and slot programs are "
+            f"not run; give the values with --list {name}=FILE"
+        )
+
+
+def _indent(line: str) -> int:
+    return len(line) - len(line.lstrip())
+
+
+def _entries(text: str) -> list[list[tuple[int, str]]]:
+    """Each line with its number. A rule goes on over the lines that are indented further."""
+    entries: list[list[tuple[int, str]]] = []
+    for number, line in content_lines(text):
+        if line.lstrip().startswith(";"):
+            continue
+        first = entries[-1][0][1] if entries else ""
+        if _indent(line) > _indent(first) and _DEFINITION.match(first):
+            entries[-1].append((number, line))
+        else:
+            entries.append([(number, line)])
+    return entries
+
+
+def _tokenise(lines: list[tuple[int, str]], file: str) -> Iterator[Token]:
+    for number, line in lines:
+        before = "gap"
+        for match in _TOKEN.finditer(line):
+            kind = match[0] if match.lastgroup == "symbol" else str(match.lastgroup)
+            token = Token(kind, match[0], f"{file}:{number}:{match.start() + 1}")
+            if kind == "stray":
+                raise token.error(_STRAY_CAUSES.get(token.text, f"unexpected {token.text!r}"))
+            if kind == "suffix" and before in ("gap", "(", "[", "|"):  # `:added` is not spoken.
+                yield token._replace(kind="word", text="")
+            if kind != "gap":
+                yield token
+            before = kind
+    yield Token("line end", "", f"{file}:{number}:{len(line.rstrip()) + 1}")
