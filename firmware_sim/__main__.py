@@ -9,6 +9,7 @@ from pathlib import Path
 import edge_asr
 from firmware_sim.report import simulate
 from firmware_sim.targets import TARGETS
+from firmware_sim.updates import UPDATE_TARGET, simulate_update
 
 
 def main() -> int:
@@ -17,12 +18,18 @@ def main() -> int:
     parser.add_argument("audio", type=Path)
     parser.add_argument("--target", choices=TARGETS, default="cortex-m4")
     parser.add_argument("--profile", action="store_true", help="count by function; slow")
+    parser.add_argument(
+        "--update", type=Path, metavar="NEW.easr", help="send it damaged, then whole, at run time"
+    )
     args = parser.parse_args()
-    if args.profile and not TARGETS[args.target].is_bare:
-        parser.error("--profile needs cortex-m4 or microbit")
+    if args.update and (args.profile or args.target != UPDATE_TARGET):
+        parser.error(f"--update needs {UPDATE_TARGET}, and no --profile")
     try:
         with tempfile.TemporaryDirectory() as folder:
-            report = simulate(args.blob, args.audio, args.target, Path(folder), args.profile)
+            if args.update:
+                report = simulate_update(args.blob, args.update, args.audio, Path(folder))
+            else:
+                report = simulate(args.blob, args.audio, args.target, Path(folder), args.profile)
     except edge_asr.EdgeAsrError as error:
         sys.exit(f"firmware_sim: error: {error}")
     print(json.dumps(report, indent=2, ensure_ascii=False))

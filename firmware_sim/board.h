@@ -19,6 +19,10 @@ uint32_t board_instructions(void);
 /* The deepest that the stack has been, or 0 on a board that cannot tell. */
 uint32_t board_peak_stack_bytes(void);
 
+/* For update.c, on the Cortex-M4 alone. If the host has the file update-BLOCK.easr, with BLOCK in
+ * eight hexadecimal digits, writes it to bank 0 or 1 of flash and returns where it lies. */
+const void *board_download(uint32_t block, unsigned bank, size_t *bytes);
+
 void board_print(const char *text);
 
 #endif

@@ -10,8 +10,11 @@
 /* With -icount shift=0, an instruction takes one emulated nanosecond. */
 #define INSTRUCTIONS_PER_BLOCK 10000000u
 #define STACK_PAINT 0xA5C3F00Du
+/* The MPS2's external RAM stands in for two banks of flash. */
+#define BANKS ((uint8_t *)0x21000000)
+#define BANK_BYTES (8u << 20)
 
-enum { HOST_OPEN = 1, HOST_PRINT = 4, HOST_READ = 6, HOST_EXIT = 0x18 };
+enum { HOST_OPEN = 1, HOST_CLOSE = 2, HOST_PRINT = 4, HOST_READ = 6, HOST_EXIT = 0x18 };
 enum { OPEN_READ_BINARY = 1, EXIT_FINISHED = 0x20026, EXIT_FAILED = 0x20023 };
 
 extern uint32_t data_image[], data_start[], data_end[], bss_start[], bss_end[];
@@ -80,6 +83,23 @@ size_t board_next_block(const int16_t **samples) {
     const uint32_t half = blocks_taken++ % 2;
     *samples = halves[half];
     return half_samples[half];
+}
+
+const void *board_download(uint32_t block, unsigned bank, size_t *bytes) {
+    static char name[] = "update-00000000.easr";
+    for (char *digit = name + sizeof "update-0000000" - 1; *digit != '-'; digit--, block /= 16) {
+        *digit = "0123456789abcdef"[block % 16];
+    }
+    const uintptr_t opening[] = {(uintptr_t)name, OPEN_READ_BINARY, sizeof name - 1};
+    const uintptr_t file = call_host(HOST_OPEN, (uintptr_t)opening);
+    if (file == UINTPTR_MAX) {
+        return NULL;
+    }
+    uint8_t *flash = BANKS + bank * BANK_BYTES;
+    const uintptr_t reading[] = {file, (uintptr_t)flash, BANK_BYTES};
+    *bytes = BANK_BYTES - call_host(HOST_READ, (uintptr_t)reading);
+    call_host(HOST_CLOSE, (uintptr_t)&file);
+    return flash;
 }
 
 uint32_t board_instructions(void) {

@@ -1,10 +1,15 @@
 /* Decodes a board's audio, and tells the host of each result and of the work for each block. */
 #include "board.h"
 #include "commands.h"
+#include "update.h"
 
 #define TEXT_BYTES 256
 
+#if defined(UPDATE_ARENA_BYTES) /* A later blob may need more than the first. */
+static uint64_t arena[UPDATE_ARENA_BYTES / 8];
+#else
 static commands_arena arena;
+#endif
 static char text[TEXT_BYTES];
 
 static void print_number(const char *name, int64_t number) {
@@ -40,7 +45,7 @@ static void print_result(const easr_decoder *decoder) {
     if (easr_result_intent(result) >= 0) {
         print_text("intent", easr_intent_name(decoder, easr_result_intent(result)));
     }
-    for (int slot = 0; slot != COMMANDS_SLOTS; slot++) {
+    for (int slot = 0; easr_slot_name(decoder, slot); slot++) {
         int32_t number;
         if (easr_result_slot_number(result, slot, &number) >= 0) {
             print_text("slot", easr_slot_name(decoder, slot));
@@ -66,6 +71,18 @@ static uint32_t feed(easr_decoder *decoder, const int16_t *samples, size_t count
     }
 }
 
+static void take_update(easr_decoder **decoder) {
+#if defined(UPDATE_ARENA_BYTES)
+    static uint32_t block;
+    const int status = update_poll(block++, decoder, &arena, sizeof arena);
+    if (status) {
+        print_text("update", status > 0 ? "installed" : easr_error_text(status));
+    }
+#else
+    (void)decoder;
+#endif
+}
+
 int main(void) {
     easr_decoder *decoder;
     const int status =
@@ -77,6 +94,7 @@ int main(void) {
     board_start();
     const int16_t *samples;
     for (size_t count; (count = board_next_block(&samples)) > 0;) {
+        take_update(&decoder);
         const int64_t idle_ms = easr_count(decoder, EASR_IDLE_MS);
         const uint32_t spent = feed(decoder, samples, count);
         print_number(easr_count(decoder, EASR_IDLE_MS) > idle_ms ? "rest" : "work", spent);

@@ -33,6 +33,7 @@ def simulate(
         report |= _costs(target, folder, device, facts)
     if with_profile:
         counts = profile(target, folder, samples)
+        report["profiled_instructions"] = counts.total()
         report["percent_by_function"] = {
             function: round(100 * count / counts.total(), 1)
             for function, count in counts.most_common(_PROFILED_FUNCTIONS)

@@ -21,6 +21,7 @@ class Run:
     results: list[dict[str, Any]] = field(default_factory=list)
     instructions: list[int] = field(default_factory=list)  # for each block
     rested: list[bool] = field(default_factory=list)  # whether the energy VAD passed it over
+    updates: list[str] = field(default_factory=list)  # "installed", or why one was refused
     checksum: int = 0
     tokens_full: int = 0
     stack_bytes: int = 0
@@ -42,6 +43,8 @@ def _parse(printed: str) -> Run:
             report.rested.append(name == "rest")
         elif name in ("checksum", "tokens_full", "stack_bytes"):
             setattr(report, name, int(value))
+        elif name == "update":
+            report.updates.append(value)
         elif name == "text":
             report.results.append({"text": value, "intent": None, "slots": {}})
         elif name == "slot":
@@ -57,11 +60,18 @@ def _parse(printed: str) -> Run:
 
 def matches_host(device: Run, blob: bytes, samples: NDArray[np.int16]) -> bool:
     """Whether the Python package gives the same results and the same checksum of all scores."""
+    return (device.results, device.checksum) == on_host(blob, samples)
+
+
+def on_host(
+    blob: bytes, samples: NDArray[np.int16], finish: bool = True
+) -> tuple[list[dict[str, Any]], int]:
+    """The results, as the firmware reports them, and the checksum."""
     decoder = Decoder(blob)
     results = decoder.feed(samples)
     checksum = decoder.count(lib.EASR_SCORE_CHECKSUM)
-    results += decoder.finish()
-    return (device.results, device.checksum) == (list(map(_as_reported, results)), checksum)
+    results += decoder.finish() if finish else []
+    return list(map(_as_reported, results)), checksum
 
 
 def _as_reported(result: Result) -> dict[str, Any]:

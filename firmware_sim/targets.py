@@ -9,6 +9,8 @@ from edge_asr import EdgeAsrError, export
 
 _HERE = Path(__file__).parent
 _FLAGS = shlex.split("-std=c99 -O2 -Wall -Wextra -Wconversion -Werror -ffunction-sections")
+# No start-up code sets the global pointer, which the linker's relaxations would use.
+_RV32_FLAGS = shlex.split("-march=rv32imc -mabi=ilp32 -ffreestanding -nostdlib -Wl,--no-relax")
 IMAGE = "firmware.elf"
 OUTPUT = "output.txt"
 
@@ -19,6 +21,8 @@ class Target:
     flags: tuple[str, ...]
     emulator: tuple[str, ...]
     is_bare: bool = False
+    board: tuple[str, ...] = ("board_linux.c",)  # its sources
+    libraries: tuple[str, ...] = ()
 
     @property
     def tools(self) -> list[str]:
@@ -36,7 +40,8 @@ def _cortex_m(cpu: str, machine: str, megahertz: int, flash_kib: int, ram_kib: i
         "-semihosting-config enable=on,target=native,chardev=host -kernel"
     )
     script = ("-T", str(_HERE / "cortex_m.ld"))
-    return Target("arm-none-eabi-", (*flags.split(), *script), tuple(emulator.split()), True)
+    board = ("board_cortex_m.c",)
+    return Target("arm-none-eabi-", (*flags.split(), *script), tuple(emulator.split()), True, board)
 
 
 TARGETS = {
@@ -45,6 +50,13 @@ TARGETS = {
     "microbit": _cortex_m("cortex-m0", "microbit", 16, flash_kib=256, ram_kib=16),
     "aarch64": Target("aarch64-linux-gnu-", ("-static",), ("qemu-aarch64",)),
     "armv7": Target("arm-linux-gnueabihf-", ("-static", "-mfpu=neon"), ("qemu-arm",)),
+    "rv32": Target(
+        "riscv64-unknown-elf-",
+        (*_RV32_FLAGS, "-I", str(_HERE / "rv32")),
+        ("qemu-riscv32",),
+        board=("rv32/board_rv32.c", "rv32/string.c"),
+        libraries=("-lgcc",),
+    ),
 }
 
 
@@ -61,18 +73,24 @@ def call(command: list[str], folder: Path) -> str:
     return done.stdout
 
 
-def build(target: Target, blob: Path | bytes, folder: Path) -> None:
-    """Leaves the image in `folder`. Building there again compiles only what depends on the blob."""
+def build(target: Target, blob: Path | bytes, folder: Path, update_arena_bytes: int = 0) -> None:
+    """Leaves the image in `folder`. Building there again compiles only what depends on the blob.
+
+    With `update_arena_bytes`, the firmware has an arena of that size and takes updates.
+    """
     exported = folder / "exported"
     export(blob, exported)
     compiler = [f"{target.prefix}gcc", *_FLAGS, *target.flags, "-iquote", str(exported)]
     own = [exported / "commands.c", _HERE / "main.c"]
-    board = _HERE / ("board_cortex_m.c" if target.is_bare else "board_linux.c")
-    shared = [source for source in [*sorted(exported.glob("*.c")), board] if source not in own]
+    if update_arena_bytes:
+        own.append(_HERE / "update.c")
+        compiler.append(f"-DUPDATE_ARENA_BYTES={update_arena_bytes}")
+    board = [_HERE / name for name in target.board]
+    shared = [source for source in [*sorted(exported.glob("*.c")), *board] if source not in own]
     objects = [folder / f"{source.stem}.o" for source in shared]
     if not all(path.exists() for path in objects):
         call([*compiler, "-c", *map(str, shared)], folder)
-    call([*compiler, *map(str, own + objects), "-o", IMAGE], folder)
+    call([*compiler, *map(str, own + objects), *target.libraries, "-o", IMAGE], folder)
 
 
 def memory(target: Target, folder: Path) -> tuple[int, int]:

@@ -1,6 +1,4 @@
-import subprocess
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -11,6 +9,7 @@ from firmware_sim.profile import profile
 from firmware_sim.report import simulate
 from firmware_sim.simulation import matches_host, run
 from firmware_sim.targets import TARGETS, build
+from firmware_sim.updates import simulate_update
 from tests.support.chords import chord_blob, network_model
 from tests.support.require import require_tool
 from tests.support.toy import say
@@ -87,20 +86,12 @@ def test_what_does_not_fit_the_chip_is_refused(folder_for, tmp_path):
         build(TARGETS["microbit"], chord_blob(tmp_path, words), folder_for("microbit"))
 
 
-def test_the_runtime_compiles_for_rv32_and_needs_only_memory_functions(tmp_path):
-    edge_asr.export(chord_blob(tmp_path, RULES), tmp_path / "out")
-    # The compiler comes without a C library, so <string.h> is newlib's, from the Arm tools.
-    libc = subprocess.check_output([require_tool("arm-none-eabi-gcc"), "-print-file-name=libc.a"])
-    headers = Path(libc.decode().strip()).parent.parent / "include"
-    flags = (
-        "-march=rv32imc -mabi=ilp32 -std=c99 -O1 -Wall -Wextra -Wconversion -Werror -nostdlib -r"
-    )
-    compiler = [require_tool("riscv64-unknown-elf-gcc"), *flags.split(), "-idirafter", headers]
-    subprocess.run(
-        [*compiler, *(tmp_path / "out").glob("*.c"), "-o", tmp_path / "all.o"], check=True
-    )
-    needed = subprocess.check_output(
-        ["riscv64-unknown-elf-nm", "-uj", tmp_path / "all.o"], text=True
-    )
-    integer_helpers = [name for name in needed.split() if name.endswith(("di3", "si2", "di2"))]
-    assert set(needed.split()) - set(integer_helpers) <= {"memcmp", "memcpy", "memmove", "memset"}
+def test_a_damaged_update_is_refused_and_a_whole_one_takes_over(folder_for, tmp_path):
+    old, new, clip = tmp_path / "old.easr", tmp_path / "new.easr", tmp_path / "clip.wav"
+    chord_blob(tmp_path, "public <halt> = stop;", output=old)
+    chord_blob(tmp_path, RULES.replace("<halt>", "<wait>"), output=new)
+    soundfile.write(clip, say(0.1, "stop", 0.1), 16000)
+    report = simulate_update(old, new, clip, folder_for("cortex-m4"))
+    assert report["updates"] == ["blob is truncated or damaged", "installed"]
+    assert [result["intent"] for result in report["results"]] == ["halt", "wait"]
+    assert report["same_as_host"]
