@@ -1,3 +1,4 @@
+import shutil
 from pathlib import Path
 
 from setuptools import setup
@@ -5,11 +6,15 @@ from setuptools.command.build_py import build_py
 
 
 class BuildWithRuntimeSources(build_py):
-    """Put csrc/ inside the package, where `edge-asr export` finds it once installed."""
+    """Put csrc/ and its licence inside the package, for `edge-asr export` once installed."""
 
     def run(self) -> None:
         super().run()
-        self.copy_tree("csrc", str(Path(self.build_lib, "edge_asr", "_csrc")))
+        folder = Path(self.build_lib, "edge_asr", "_csrc")
+        shutil.rmtree(folder, ignore_errors=True)  # An earlier build may have left other sources.
+        self.copy_tree("csrc", str(folder))
+        for name in ("LICENSE", "NOTICE"):
+            self.copy_file(name, str(folder))
 
 
 setup(

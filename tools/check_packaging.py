@@ -53,6 +53,8 @@ def check_main_job(binaries: Path, folder: Path) -> None:
     (folder / "clips.tsv").write_text(f"path\ttext\n{_CLIP}\t{result['text']}\n")
     run(edge_asr, "export", "lights.easr", "-o", "firmware", cwd=folder)
     run("cc", "-c", *(folder / "firmware").glob("*.c"), cwd=folder)
+    if "Apache License" not in (folder / "firmware/LICENSE").read_text():
+        sys.exit("the export lacks its licence")
 
 
 def check_lean_install(binaries: Path, wheel: Path, folder: Path) -> None:

@@ -78,6 +78,12 @@ def test_export_output(tmp_path):
     assert "COMMANDS_INTENT_PAINT" in (tmp_path / "firmware/commands.h").read_text()
 
 
+@covers("--prefix", "export")
+def test_export_prefix(tmp_path):
+    succeed("export", BLOB, "-o", tmp_path, "--prefix", "lamp")
+    assert "LAMP_INTENT_PAINT" in (tmp_path / "lamp.h").read_text()
+
+
 @covers("--json", "inspect")
 def test_inspect_json():
     assert "intents: paint, power\n" in succeed("inspect", BLOB).stdout

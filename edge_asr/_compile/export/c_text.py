@@ -8,14 +8,14 @@ _BYTES_PER_ROW = 20
 _LONGEST_NAME = 40  # C99 promises to tell names apart by their first 63 characters.
 
 
-def enumeration(kind: str, names: Iterable[str]) -> str:
+def enumeration(kind: str, names: Iterable[str], prefix: str = "commands") -> str:
     """The body of an enum: a constant for each name, in order, and then their count."""
-    names = list(names)
+    names, start = list(names), f"{prefix.upper()}_{kind}"
     lines = [
-        f"    COMMANDS_{kind}_{identifier} = {number}, /* {_comment(name)} */"
+        f"    {start}_{identifier} = {number}, /* {_comment(name)} */"
         for number, (name, identifier) in enumerate(zip(names, _identifiers(names), strict=True))
     ]
-    return "\n".join([*lines, f"    COMMANDS_{kind}S = {len(names)}"])
+    return "\n".join([*lines, f"    {start}S = {len(names)}"])
 
 
 def _identifiers(names: list[str]) -> list[str]:

@@ -1,46 +1,59 @@
 """The `export` verb."""
 
 import os
+import re
 from pathlib import Path
-from string import Template
+from typing import Any
 
 from edge_asr._base.errors import EdgeAsrError, ModelError
 from edge_asr._base.files import StrPath, write_atomically
 from edge_asr._compile.blob import describe_blob
-from edge_asr._compile.export.c_text import array_rows, enumeration
+from edge_asr._compile.export import contents
+from edge_asr._compile.export.earlier import is_signed, unsigned_files
 
-_TEMPLATES = Path(__file__).parent / "data"
-_PACKAGE = Path(__file__).parents[2]
-_HEADER = "commands.h"
-_SIGNATURE = b"/* Written by edge-asr export."
+# A header of one of these names would hide the C library's, or the runtime's.
+_RESERVED = (
+    "assert|complex|cpuid|ctype|errno|features|fenv|float|inttypes|limits|locale|math|setjmp|signal"
+    r"|std(arg|bool|def|int|io|lib)|strings?|time|wchar|wctype|edge_asr|easr(_\w*)?"
+)
 
 
-def export(blob: StrPath | bytes, directory: StrPath) -> None:
-    """Write the C runtime, the blob as an array, a header, a CMakeLists.txt and an example.
+def export(blob: StrPath | bytes, directory: StrPath, *, prefix: str = "commands") -> None:
+    """Write a folder of C for firmware: the runtime, the blob as an array, and a header for it.
+
+    The folder is also a CMake project, an ESP-IDF component and an Arduino library, and carries
+    examples and its licence. An earlier export there is replaced; anyone else's files are not.
 
     Args:
-        blob: A blob's path or bytes.
-        directory: The folder to write. An earlier export in it is replaced; anyone else's files
-            are not.
+        blob: A `.easr` file, or the bytes that `compile` returned.
+        directory: The folder to write, which is made if need be.
+        prefix: Names the grammar's two files and starts its C names. Grammars that are exported
+            to one folder under different prefixes share the runtime.
 
     Example:
         >>> edge_asr.export(edge_asr.compile("examples/lights.jsgf"), "firmware")
     """
-    files, folder = _files(*_read(blob)), Path(directory)
+    if not re.fullmatch(r"[a-z][a-z0-9_]{0,23}", prefix):
+        raise EdgeAsrError(
+            f"the prefix {prefix!r} must be up to 24 lower-case ASCII letters, digits and "
+            "underscores, starting with a letter"
+        )
+    if re.fullmatch(_RESERVED, prefix):
+        raise EdgeAsrError(f"the prefix {prefix!r} is taken by the C library or the runtime")
+    grammar, folder = contents.grammar_files(*_read(blob), prefix), Path(directory)
     try:
-        header = folder / _HEADER
-        is_ours = header.is_file() and header.read_bytes().startswith(_SIGNATURE)
-        for name in () if is_ours else files:
-            if (folder / name).exists():
-                raise EdgeAsrError(f"{folder / name}: would be replaced; export to a new folder")
-        (folder / "example").mkdir(parents=True, exist_ok=True)
+        files, stale = _plan(folder, grammar, prefix)
+        for name in files:
+            (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        for name in stale:
+            (folder / name).unlink()
     except OSError as error:
         raise EdgeAsrError(f"{folder}: cannot write: {error.strerror}") from error
-    for name, contents in files.items():
-        write_atomically(folder / name, contents)
+    for name, text in files.items():
+        write_atomically(folder / name, text.encode())
 
 
-def _read(blob: StrPath | bytes) -> tuple[bytes, dict]:
+def _read(blob: StrPath | bytes) -> tuple[bytes, dict[str, Any]]:
     if isinstance(blob, bytes):
         return blob, describe_blob(blob)
     try:
@@ -52,21 +65,35 @@ def _read(blob: StrPath | bytes) -> tuple[bytes, dict]:
         raise ModelError(f"{os.fspath(blob)}: {error}") from error
 
 
-def _files(blob: bytes, facts: dict) -> dict[str, bytes]:
-    """The header comes first, so that an export that was cut short can be run again."""
-    installed = _PACKAGE / "_csrc"
-    runtime = sorted((installed if installed.is_dir() else _PACKAGE.parent / "csrc").glob("*.[ch]"))
-    fields = {
-        "blob_bytes": len(blob),
-        "arena_bytes": facts["arena_bytes"],
-        "intents": enumeration("INTENT", facts["intents"]),
-        "slots": enumeration("SLOT", facts["slots"]),
-        "rows": array_rows(blob),
-        "sources": "\n    ".join(path.name for path in runtime if path.suffix == ".c"),
-    }
-    files = {
-        name: Template((_TEMPLATES / f"{name}.in").read_text()).safe_substitute(fields).encode()
-        for name in (_HEADER, "commands.c", "CMakeLists.txt")
-    }
-    files["example/main.c"] = (_TEMPLATES / "example.c").read_bytes()
-    return files | {path.name: path.read_bytes() for path in runtime}
+def _plan(folder: Path, grammar: dict[str, str], prefix: str) -> tuple[dict[str, str], set[str]]:
+    """The files to write, and those of an earlier runtime to remove.
+
+    The order lets an export that was cut short be run again: unsigned files are replaced first.
+    """
+    unsigned = unsigned_files(folder)
+    signed = {path.name for path in folder.glob("*.[ch]") if is_signed(path)}
+
+    def is_foreign(name: str, text: str) -> bool:
+        path = folder / name
+        if not path.exists() or name in unsigned or is_signed(path):
+            return False
+        return not path.is_file() or path.read_bytes() != text.encode()
+
+    files = contents.examples(prefix)
+    if (folder / contents.PUBLIC_HEADER).exists():
+        # One that was deleted stays so: a build that takes every file would get a second main.
+        files = {k: text for k, text in files.items() if k in unsigned or is_signed(folder / k)}
+    files |= contents.runtime_files() | grammar
+    earlier_runtime = {name for name in signed if name.startswith(contents.RUNTIME_PREFIX)}
+    stale = (unsigned | earlier_runtime) - files.keys()
+    grammars = {name for name in signed - stale if f"{Path(name).stem}.h" in signed}
+    sources = {name for name in files if "/" not in name} | grammars
+    files["CMakeLists.txt"] = contents.cmake_lists(sources)
+    for name, text in files.items():
+        if is_foreign(name, text):
+            raise EdgeAsrError(f"{folder / name}: would be replaced; export to a new folder")
+    for name, text in contents.documents(prefix).items():
+        free = (each for each in (name, f"edge-asr-{name}") if not is_foreign(each, text))
+        if (chosen := next(free, None)) is not None:
+            files[chosen] = text
+    return files, stale

@@ -1,0 +1,84 @@
+"""The files of an export, by their names in its folder."""
+
+import re
+from collections.abc import Iterable
+from pathlib import Path
+from string import Template
+from typing import Any
+
+from edge_asr import __version__
+from edge_asr._compile.export.c_text import array_rows, enumeration
+
+SIGNATURE = "Written by edge-asr export."
+PUBLIC_HEADER = "edge_asr.h"
+RUNTIME_PREFIX = "easr_"
+
+_TEMPLATES = Path(__file__).parent / "data"
+_PACKAGE = Path(__file__).parents[2]
+_NOTE = f"{SIGNATURE} Exporting again replaces it. Version {__version__}."
+_SPDX = "SPDX-License-Identifier: Apache-2.0"
+_C_BANNER = f"/* {_NOTE}\n * {_SPDX} */\n"
+_HASH_BANNER = f"# {_NOTE}\n# {_SPDX}\n"
+
+
+def _shipped(pattern: str, folder_in_clone: str = "") -> list[Path]:
+    """An installed package carries its own copies; see setup.py."""
+    installed = _PACKAGE / "_csrc"
+    folder = installed if installed.is_dir() else _PACKAGE.parent / folder_in_clone
+    return sorted(folder.glob(pattern))
+
+
+def _filled(template: str, prefix: str = "", **fields: object) -> str:
+    text = Template((_TEMPLATES / f"{template}.in").read_text("utf-8"))
+    return text.safe_substitute(fields, prefix=prefix, PREFIX=prefix.upper(), version=__version__)
+
+
+def _exported_name(name: str) -> str:
+    """The folder goes on the include path, where a search.h or network.h would hide another."""
+    return name if name == PUBLIC_HEADER else RUNTIME_PREFIX + name
+
+
+def runtime_files() -> dict[str, str]:
+    def renamed(text: str) -> str:
+        return re.sub(r'(?<=#include ")[^"]+', lambda name: _exported_name(name[0]), text)
+
+    return {
+        _exported_name(path.name): _C_BANNER + renamed(path.read_text("utf-8"))
+        for path in _shipped("*.[ch]", "csrc")
+    }
+
+
+def grammar_files(blob: bytes, facts: dict[str, Any], prefix: str) -> dict[str, str]:
+    header = _filled(
+        "commands.h",
+        prefix,
+        blob_bytes=len(blob),
+        arena_bytes=facts["arena_bytes"],
+        intents=enumeration("INTENT", facts["intents"], prefix),
+        slots=enumeration("SLOT", facts["slots"], prefix),
+    )
+    source = _filled("commands.c", prefix, rows=array_rows(blob))
+    return {f"{prefix}.h": _C_BANNER + header, f"{prefix}.c": _C_BANNER + source}
+
+
+def cmake_lists(names: Iterable[str]) -> str:
+    sources = "\n    ".join(sorted(name for name in names if name.endswith(".c")))
+    return _HASH_BANNER + _filled("CMakeLists.txt", sources=sources)
+
+
+def examples(prefix: str) -> dict[str, str]:
+    return {
+        "example/main.c": _C_BANNER + _filled("example.c", prefix),
+        "examples/Listen/Listen.ino": _C_BANNER + _filled("Listen.ino", prefix),
+    }
+
+
+def documents(prefix: str) -> dict[str, str]:
+    """What any project may have of its own."""
+    (licence,), (notice,) = _shipped("LICENSE"), _shipped("NOTICE")
+    return {
+        "LICENSE": licence.read_text("utf-8"),
+        "NOTICE": f"{_NOTE}\n\n{_filled('NOTICE')}\n{notice.read_text('utf-8')}",
+        "README.md": f"<!-- {_NOTE} -->\n{_filled('README.md', prefix)}",
+        "library.properties": _HASH_BANNER + _filled("library.properties", prefix),
+    }

@@ -1,0 +1,7 @@
+#include "Arduino.h"
+
+int main() {
+    for (setup(); !feof(stdin);) {
+        loop();
+    }
+}
