@@ -46,13 +46,21 @@ static void print_result(const easr_decoder *decoder) {
         print_text("intent", easr_intent_name(decoder, easr_result_intent(result)));
     }
     for (int slot = 0; easr_slot_name(decoder, slot); slot++) {
-        int32_t number;
-        if (easr_result_slot_number(result, slot, &number) >= 0) {
-            print_text("slot", easr_slot_name(decoder, slot));
-            print_number("number", number);
-        } else if (easr_result_slot_text(result, slot, text, sizeof text) >= 0) {
-            print_text("slot", easr_slot_name(decoder, slot));
-            print_text("words", text);
+        const int count = easr_result_slot_count(result, slot);
+        if (count > 0) {
+            print_text(easr_result_slot_is_list(result, slot) ? "list" : "slot",
+                       easr_slot_name(decoder, slot));
+        }
+        for (int index = 0; index < count; index++) {
+            int32_t number;
+            int decimals;
+            const int is_number =
+                easr_result_value_number(result, slot, index, &number, &decimals) >= 0;
+            if (easr_result_value_text(result, slot, index, text, sizeof text) >= 0) {
+                print_text(is_number ? "decimal" : "words", text);
+            } else {
+                print_number("number", number);
+            }
         }
     }
 }

@@ -14,6 +14,7 @@ from firmware_sim.targets import IMAGE, OUTPUT, Target, call
 
 BLOCKS_PER_SECOND = 100
 _TEXT_BYTES = 256  # as in main.c
+_VALUE_TYPES = {"words": str, "number": int, "decimal": float}
 
 
 @dataclass
@@ -47,10 +48,12 @@ def _parse(printed: str) -> Run:
             report.updates.append(value)
         elif name == "text":
             report.results.append({"text": value, "intent": None, "slots": {}})
-        elif name == "slot":
+        elif name in ("slot", "list"):
             slot = value
-        elif name in ("words", "number"):
-            report.results[-1]["slots"][slot] = value if name == "words" else int(value)
+            report.results[-1]["slots"][slot] = [] if name == "list" else None
+        elif name in _VALUE_TYPES:
+            slots, typed = report.results[-1]["slots"], _VALUE_TYPES[name](value)
+            slots[slot] = typed if slots[slot] is None else [*slots[slot], typed]
         elif name == "accepted":
             report.results[-1][name] = value == "1"
         else:
@@ -79,12 +82,18 @@ def _as_reported(result: Result) -> dict[str, Any]:
     return {
         "text": _as_cut(heard.text),
         "intent": heard.intent,
-        "slots": {k: _as_cut(v) if isinstance(v, str) else v for k, v in heard.slots.items()},
+        "slots": {name: _slot_as_cut(value) for name, value in heard.slots.items()},
         "accepted": result.accepted,
         "confidence": round(heard.confidence * lib.EASR_CERTAIN),
         "start_ms": round(heard.start * 1000),
         "end_ms": round(heard.end * 1000),
     }
+
+
+def _slot_as_cut(value: object) -> object:
+    if isinstance(value, list):
+        return list(map(_slot_as_cut, value))
+    return _as_cut(value) if isinstance(value, str) else value
 
 
 def _as_cut(text: str) -> str:

@@ -127,4 +127,8 @@ def comparable(words: Iterable[str]) -> list[str]:
 def _slot_text(value: object) -> str:
     if value is None:
         return _GAP
+    if isinstance(value, list):
+        return ", ".join(map(_slot_text, value))
+    if isinstance(value, float):  # A label may have 20 for 20.0.
+        return repr(value).removesuffix(".0")
     return " ".join(split_words(str(value))) or str(value).strip()  # A value may be only a sign.

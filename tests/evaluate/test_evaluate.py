@@ -28,6 +28,13 @@ def test_word_errors_are_counted_by_kind_and_a_rejection_loses_its_words(blob, w
     assert summary["intent_accuracy"] is summary["slot_accuracy"] is None
 
 
+def test_decimals_and_lists_are_compared_by_value(tmp_path, write_corpus):
+    blob = toy_blob(tmp_path, "public <r> = go (red | -2.0..2.0) {v[]}+;")
+    labels = [["red", 2], ["Red", 2.0], [2, "red"], ["red", -2], ["red", 0.2]]
+    corpus = write_corpus([("go red two", {"slots": {"v": value}}) for value in labels])
+    assert evaluate(blob, corpus)["accuracy"] == 2 / 5
+
+
 def test_slots_are_right_only_if_all_match_with_none_extra(blob, write_corpus):
     labels = [
         ("paint", {"color": "Red"}),

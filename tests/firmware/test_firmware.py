@@ -12,7 +12,7 @@ from firmware_sim.targets import TARGETS, build
 from firmware_sim.updates import simulate_update
 from tests.support.chords import chord_blob, network_model
 from tests.support.require import require_tool
-from tests.support.toy import say
+from tests.support.toy import say, toy_blob
 
 RULES = "public <move> = go (left | right) {way} (1..3) {steps}; public <halt> = stop;"
 AUDIO = say(0.3, "goleftone", 1.2, "stop", 0.105)
@@ -43,6 +43,16 @@ def test_hears_the_commands_exactly_as_the_host_does(name, folder_for, tmp_path)
     ]
     assert matches_host(device, blob, AUDIO)
     assert not matches_host(replace(device, checksum=device.checksum ^ 1), blob, AUDIO)
+
+
+@pytest.mark.parametrize("name", ["cortex-m4", "microbit"])
+def test_decimals_lists_and_skip_phrases(name, folder_for, tmp_path):
+    rules = "skip so; public <r> = go (left | 1..1 | -0.5..-0.5) {way[]}+;"
+    blob, audio = toy_blob(tmp_path, rules), say(0.3, "sogoleftoneminuspointfive", 0.3)
+    build(TARGETS[name], blob, folder_for(name))
+    device = run(TARGETS[name], folder_for(name), audio)
+    assert [result["slots"] for result in device.results] == [{"way": ["left", 1, -0.5]}]
+    assert matches_host(device, blob, audio)
 
 
 @pytest.mark.parametrize("name", TARGETS)

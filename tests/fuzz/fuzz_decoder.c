@@ -49,6 +49,11 @@ static void read_result(const easr_decoder *decoder, const easr_result *result) 
         sink = strlen(name);
         easr_result_slot_number(result, slot, &number);
         easr_result_slot_text(result, slot, text, sizeof text);
+        sink = (size_t)easr_result_slot_is_list(result, slot);
+        for (int i = 0, decimals; i <= easr_result_slot_count(result, slot) && i < 4; i++) {
+            easr_result_value_number(result, slot, i, &number, &decimals);
+            easr_result_value_text(result, slot, i, text, sizeof text);
+        }
     }
 }
 

@@ -15,7 +15,8 @@ from tests.support.toy import pack, toy_graph, toy_model
 ROOT = Path(__file__).parents[2]
 RULES = """
 public <a> = /2/ a (b | cab){x} [((c){y:1} a){z}] | /1/ (b c){x:bc}+;
-public <b> = c* (-1..1){n};
+public <b> = (c{m[]})* (-1..1){n} [(-0.1..-0.1){d}];
+skip b;
 """
 
 

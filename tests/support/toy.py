@@ -103,7 +103,8 @@ def spell_out(words):
             for letter in filter(LETTERS.__contains__, label):
                 for _ in range(2):
                     node = add(1 + LETTERS.index(letter), node)
-            graph.edges[node].append(Edge(target, cost, Label((), label)))
+            marks = tuple(arc.label for arc in words.arcs[target] if arc.label == Tag(TagKind.SKIP))
+            graph.edges[node].append(Edge(target, cost, Label(marks, label)))
     for arc in (arc for arcs in words.arcs for arc in arcs if arc.label == Tag(TagKind.WAKE)):
         graph.after_wake = next(
             e.target for e in graph.edges[arc.target] if not graph.states[e.target]
