@@ -1,7 +1,9 @@
 """The `compile` verb."""
 
+import gc
 import warnings
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from functools import partial
 
 from edge_asr._acoustics import load_model
@@ -9,13 +11,25 @@ from edge_asr._base.errors import EdgeAsrWarning, GrammarError
 from edge_asr._base.files import StrPath, refuse_to_overwrite, write_atomically
 from edge_asr._compile.confusable import warn_of_confusable
 from edge_asr._compile.flash import fit_flash
-from edge_asr._compile.pronounce import lexicon_of, pronounce
+from edge_asr._compile.pronounce import pronounce, sayable
 from edge_asr._compile.ram import pack_for_ram
 from edge_asr._compile.sizes import parse_size
 from edge_asr._language import read_grammar
 from edge_asr._language.graph import WordGraph
 from edge_asr._language.readers.lists import ListSource
 from edge_asr._language.readers.sources import GrammarSource, name_of
+
+
+@contextmanager
+def _without_garbage_collection() -> Iterator[None]:
+    """Graphs are many small objects that all stay alive, so searching them is wasted time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 def compile(
@@ -53,14 +67,13 @@ def compile(
     ram, flash = parse_size(ram, "ram"), parse_size(flash, "flash")
 
     acoustics = load_model(model)
-    lexicon = lexicon_of(acoustics, dictionary)
     read = partial(
         read_grammar,
         grammar,
         wake=wake,
         skip=skip if isinstance(skip, str) else list(skip or ()),
         lists=lists,
-        can_say=lexicon.can_say if lexicon else lambda word: True,
+        can_say=sayable(acoustics, dictionary),
         dictionary=dictionary,
     )
 
@@ -68,18 +81,19 @@ def compile(
         with warnings.catch_warnings(action="ignore", category=EdgeAsrWarning):  # said already
             return read(keep=share)
 
-    words = read()
-    pronunciations = pronounce(words, acoustics, dictionary)
-    if output is not None:
-        refuse_to_overwrite(output, [*words.files, *(lists or {}).values(), model, dictionary])
-    try:
-        warn_of_confusable(words, pronunciations)
-        packed = fit_flash(words, prune, pronunciations, acoustics, flash)
-    except RecursionError:
-        raise GrammarError(
-            f"{name_of(grammar)}: too deep to compile: hundreds of tags with no word between "
-            "them, or words that share hundreds of sounds"
-        ) from None
+    with _without_garbage_collection():
+        words = read()
+        pronunciations = pronounce(words, acoustics, dictionary)
+        if output is not None:
+            refuse_to_overwrite(output, [*words.files, *(lists or {}).values(), model, dictionary])
+        try:
+            warn_of_confusable(words, pronunciations)
+            packed = fit_flash(words, prune, pronunciations, acoustics, flash)
+        except RecursionError:
+            raise GrammarError(
+                f"{name_of(grammar)}: too deep to compile: hundreds of tags with no word "
+                "between them, or words that share hundreds of sounds"
+            ) from None
     blob = pack_for_ram(packed, ram)
     if output is not None:
         write_atomically(output, blob)

@@ -1,5 +1,7 @@
 """The words of a grammar in the units of a model."""
 
+from collections.abc import Callable
+
 from edge_asr._acoustics import SILENCE, Model
 from edge_asr._base.errors import EdgeAsrError, ModelError, warn
 from edge_asr._base.files import StrPath
@@ -12,14 +14,20 @@ Units = tuple[str, ...]
 Pronunciations = dict[str, list[Units]]  # a word as the grammar has it, to the ways of saying it
 
 
-def lexicon_of(model: Model, dictionary: StrPath | None) -> Lexicon | None:
+def sayable(model: Model, dictionary: StrPath | None) -> Callable[[str], bool]:
+    """Tells whether a word has a pronunciation."""
+    lexicon = _lexicon(model, dictionary)
+    return lexicon.can_say if lexicon else lambda word: fold(word) in model.tying.trees
+
+
+def _lexicon(model: Model, dictionary: StrPath | None) -> Lexicon | None:
     """A whole-word model needs none."""
     needed = model.tying.needs_dictionary
     return Lexicon(dictionary, extra=model.pronunciations) if needed else None
 
 
 def pronounce(graph: WordGraph, model: Model, dictionary: StrPath | None) -> Pronunciations:
-    lexicon = lexicon_of(model, dictionary)
+    lexicon = _lexicon(model, dictionary)
     labels = dict.fromkeys(arc.label for arcs in graph.arcs for arc in arcs)
     pronunciations: Pronunciations = {}
     for word in (label for label in labels if isinstance(label, str)):

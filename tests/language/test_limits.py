@@ -19,6 +19,11 @@ SEEDS = {
     "g.jsgf": """#JSGF V1.0; grammar g; import <g.a>;
         public <a> = /2/ [ go ] <b> + {s} | /1/ ( -1..2 ) {n} "x y" <a> ; // c
         public <b> = ( on | off ) * {t:1} | <b> <NULL> {u:v} z | <VOID> ;""",
+    "types.jsgf": """import <edge_asr.en.digits> ; skip please | <b> ; <b> = two:2 | the: x ;
+        public <a> = ( <digits> | 0.5..2.0, 0.5 ) {n[]} + ( <b> :y 1..2 ) {m!upper} 🎄 ;""",
+    "g.ini": """[A] \n r = ( on | off ) {s!upper} | 1..9,2 {n!float} \n @skip please \n ; note
+\\[ the: ] <r> ( a b ):( c d ) :e $rhasspy/days {d[]} \n[B] \n( two:2!int <A.r> ) {x} (:) {k:v}""",
+    "g.kws": "lamp on /1e-20/ \n @skip please \n lamp off / 1.0 /",
     "g.txt": "turn on , the light . \n # note \n stop",
     "g.arpa": "\\data\\ \n ngram 1=3 \n ngram 2=2 \n \\1-grams: \n -99 <s> -0.3 \n -0.3 </s> \n "
     "-0.3 a+b 0.1 \n \\2-grams: \n -0.1 <s> a+b \n -0.2 a+b </s> \n \\end\\ \n",

@@ -72,7 +72,7 @@ def _merged(intents: list[Rule]) -> list[Rule]:
 def _graph_of_intents(grammar: Grammar, file: str, symbols: Symbols) -> WordGraph:
     rules = _merged(grammar.intents)
     budget = Budget(file)
-    translator = Translator(budget)
+    translator = Translator(budget, symbols.can_say("oh"))
     union = Automaton([[], []], {1: 0})
     for rule in rules:
         union.add(0, intent_tag(rule.name), entry := union.add_state())

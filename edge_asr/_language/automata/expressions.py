@@ -22,10 +22,10 @@ from edge_asr._language.tags import Tag, TagKind
 
 
 class Translator:
-    def __init__(self, budget: Budget) -> None:
+    def __init__(self, budget: Budget, has_oh: bool = True) -> None:
         self.places: dict[str, str] = {}
         self._budget = budget
-        self._numbers = NumberSpeller(budget)
+        self._numbers = NumberSpeller(budget, has_oh)
         self._values = SlotValues(budget)
 
     def translate(self, expression: Expression) -> Automaton:

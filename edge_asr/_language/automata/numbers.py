@@ -10,6 +10,7 @@ from edge_asr._language.automata.automaton import Budget
 from edge_asr._language.lexicon.numbers import BELOW_TWENTY, SCALES, TENS
 from edge_asr._language.syntax import (
     NULL,
+    VOID,
     Choice,
     Expression,
     Numbers,
@@ -79,22 +80,25 @@ def _factor(span: Numbers) -> int:
 class NumberSpeller:
     """Numbers that end alike share one rule, so a range's size follows its digits."""
 
-    def __init__(self, budget: Budget) -> None:
+    def __init__(self, budget: Budget, has_oh: bool = True) -> None:
+        """A whole-word model may know every number but lack "oh"."""
         self._budget = budget
+        self._oh = Word("oh") if has_oh else VOID
         self._spellers: dict[tuple[int, int | None], _Speller] = {}
 
     def spell(self, span: Numbers) -> Expression:
         key = span.decimals, _factor(span) if span.counted else None
         if key not in self._spellers:
-            self._spellers[key] = _Speller(self._budget, *key)
+            self._spellers[key] = _Speller(self._budget, self._oh, *key)
         return self._spellers[key].signed(span.values)
 
 
 class _Speller:
     """`factor` is what one in the last decimal place adds to the slot, or None for no tags."""
 
-    def __init__(self, budget: Budget, decimals: int, factor: int | None) -> None:
+    def __init__(self, budget: Budget, oh: Expression, decimals: int, factor: int | None) -> None:
         self._budget = budget
+        self._oh = oh
         self._one = 10**decimals
         self._factor = factor
         self._rules: dict[tuple[_Values, bool], Rule] = {}
@@ -121,7 +125,7 @@ class _Speller:
             options.append(Series([self._whole(wholes), Choice(tails)]))
         below_one = _between(values, 1, self._one)
         options += [self._point(below_one), self._quarters(below_one)]
-        options.append(Series([Word("oh"), self._point(below_one)]))
+        options.append(Series([self._oh, self._point(below_one)]))
         if self._one // 2 in below_one:
             options.append(Series([Word("half"), self._add(self._one // 2)]))
         return Choice(options)
@@ -151,7 +155,7 @@ class _Speller:
             for digit in range(10):
                 self._budget.spend(1)
                 if rest := _rest(fractions, digit, worth):
-                    name = Word(_NAMES[digit]) if digit else Choice([Word("zero"), Word("oh")])
+                    name = Word(_NAMES[digit]) if digit else Choice([Word("zero"), self._oh])
                     tails: list[Expression] = [NULL] if rest[0] == 0 else []
                     if worth > 1:
                         tails.append(self._digits(rest, worth // 10))
@@ -184,7 +188,7 @@ class _Speller:
                 self._below_hundred(n, self._one, hundred) for n in _between(rest, 10, 100)
             ]
             if units := _between(rest, 1, 10):
-                tails.append(Series([Word("oh"), hundred, self._plain(units, leading=False)]))
+                tails.append(Series([self._oh, hundred, self._plain(units, leading=False)]))
             head = self._plain(tuple(counts), leading=False)
             options.append(Series([head, weighted(Choice(tails), _PAIRED_WEIGHT)]))
         return Choice(options)

@@ -26,7 +26,7 @@ MAX_VALUES = 10_000  # of a sequence within one slot
 
 CONVERTERS: dict[str, Callable[[Value], Value]] = {
     "int": lambda value: int(value),
-    "float": lambda value: Decimal(value),
+    "float": lambda value: Decimal(repr(float(value))),
     "bool": lambda value: int(str(value).lower() not in ("0", "false")),
     "lower": lambda value: str(value).lower(),
     "upper": lambda value: str(value).upper(),
@@ -101,7 +101,7 @@ class Substitutions:
         for step in steps:
             if len(ways) * len(step) > MAX_VALUES:
                 raise TooMany
-            self._budget.spend(len(ways) * len(step))
+            self._budget.spend(len(step) * sum(1 + len(written) // 50 for written, _ in ways))
             ways = [(a + b, Series([one, other])) for a, one in ways for b, other in step]
         return ways
 

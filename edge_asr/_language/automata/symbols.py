@@ -11,11 +11,11 @@ class Symbols:
     """`can_say` tells whether a word has a pronunciation. `texts` are the sources, by file."""
 
     def __init__(self, can_say: Callable[[str], bool], texts: Mapping[str, str]) -> None:
-        self._can_say = can_say
+        self.can_say = can_say
         self._texts = texts
 
     def is_silent(self, word: str) -> bool:
-        return not any(map(str.isalnum, word)) and not self._can_say(word)
+        return not any(map(str.isalnum, word)) and not self.can_say(word)
 
     def find(self, word: str) -> str | None:
         """The place of an unusual word, for readers that do not keep places."""

@@ -21,8 +21,9 @@ from edge_asr._language.size_limit import SizeLimit, read_source
 from edge_asr._language.syntax import VOID, Choice, Expression, Grammar, Rule, Slot, Word
 from edge_asr._language.words import content_lines
 
-_SECTION = re.compile(r"\s*\[\s*([^\[\]|(){}<>]+?)\s*\]\s*")
+_SECTION = re.compile(r"\s*+\[\s*+([^\[\]|(){}<>]++)\]\s*+")
 _FIRST_SECTION = re.compile(r"(?:\s*+(?:[#;]|@skip\s)[^\n]*+\n)*+\s*+\[[\w .:-]++\][ \t]*+\n")
+_TRAILING_COMMENT = re.compile(r"\s[#;]\s.*")
 _DEFINITION = re.compile(r"\s*+([^\s=|()\[\]{}<>]++)\s*=")
 _TOKEN = re.compile(
     r"""(?P<gap> \s+ )
@@ -35,7 +36,7 @@ _TOKEN = re.compile(
     re.VERBOSE,
 )
 _STRAY_CAUSES = {"{": "this tag is never closed", "<": "this rule's name is never closed"}
-_RANGE = re.compile(r"(-?[0-9.]+?)\.\.(-?[0-9.]+)(?:,([0-9.]+))?")
+_RANGE = re.compile(r"(-?\d++(?:\.\d++)?)\.\.(-?[\d.]++)(?:,([\d.]++))?")
 _NUMBER_PROGRAM = re.compile(r"rhasspy/number,(-?\d+),(-?\d+)(?:,(\d+))?")
 _BUILT_IN = {
     "rhasspy/days": "Monday Tuesday Wednesday Thursday Friday Saturday Sunday",
@@ -76,8 +77,8 @@ class _Reader(ExpansionParser):
             if skipped := skip_line(line, file, number):
                 grammar.skip.append(skipped)
             elif section := _SECTION.fullmatch(line):
-                self._intent, sentences = section[1], []
-                intents.append((Rule(section[1], Choice(sentences), place), sentences))
+                self._intent, sentences = section[1].strip(), []
+                intents.append((Rule(self._intent, Choice(sentences), place), sentences))
             elif not self._intent:
                 raise GrammarError(f"{place}: expected the name of an intent, as in [GetTime]")
             elif definition := _DEFINITION.match(line):
@@ -167,6 +168,7 @@ def _entries(text: str) -> list[list[tuple[int, str]]]:
     for number, line in content_lines(text):
         if line.lstrip().startswith(";"):
             continue
+        line = _TRAILING_COMMENT.sub("", line)
         first = entries[-1][0][1] if entries else ""
         if _indent(line) > _indent(first) and _DEFINITION.match(first):
             entries[-1].append((number, line))
@@ -188,4 +190,4 @@ def _tokenise(lines: list[tuple[int, str]], file: str) -> Iterator[Token]:
             if kind != "gap":
                 yield token
             before = kind
-    yield Token("line end", "", f"{file}:{number}:{len(line.rstrip()) + 1}")
+    yield Token("line end", "", f"{file}:{number}:{len(line.rstrip() or line) + 1}")

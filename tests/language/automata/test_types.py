@@ -156,6 +156,11 @@ def test_numbers_in_pairs_yield_to_two_numbers():
     assert slots(graph, "eight fifty") == {"n": 8, "m": 50}
 
 
+def test_a_model_that_lacks_oh_is_not_asked_for_it():
+    graph = read_grammar("public <r> = (0..200) {n};", can_say=lambda word: word != "oh")
+    assert "oh" not in graph.places and slots(graph, "one ten") == {"n": 110}
+
+
 def test_a_tag_around_a_rule_keeps_its_number():
     graph = read_grammar("""import <edge_asr.en.*>;
         <n> = (0..20) {n} | dozen {n:12} | many {n} | lots {n:many} | <inner> {n};

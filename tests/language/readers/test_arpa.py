@@ -1,9 +1,10 @@
+import gzip
 import math
 
 import pytest
 
-from edge_asr import EdgeAsrWarning, GrammarError
-from edge_asr._language import perplexity
+from edge_asr import EdgeAsrWarning, GrammarError, compile
+from edge_asr._language import perplexity, size_limit
 from tests.support.graphs import cost_of, graph_of
 from tools.benchmarks.meaning import meaning
 
@@ -76,3 +77,35 @@ def test_errors(tmp_path, old, new, message):
 def test_a_wrong_count_is_a_warning(tmp_path):
     with pytest.warns(EdgeAsrWarning, match="declares 4 2-grams but has 3"):
         graph_of(tmp_path, MODEL.replace("2=3", "2=4"), "m.arpa")
+
+
+def unigrams(*lines):
+    return f"\\data\\\nngram 1={len(lines)}\n\\1-grams:\n" + "\n".join(lines) + "\n\\end\\\n"
+
+
+def test_a_gzipped_model(tmp_path, monkeypatch):
+    packed, file = gzip.compress(unigrams("-0.3 go", "-0.3 </s>").encode()), tmp_path / "m.lm.gz"
+    file.write_bytes(packed)
+    assert compile(file) == compile(unigrams("-0.3 go", "-0.3 </s>"))
+    for data, cause in [
+        (packed[:-9], "damaged or cut short"),
+        (gzip.compress(b" " * 2000), "unpacks to more than"),
+        (b"Trie Language Model\3", "convert it to ARPA"),
+    ]:
+        monkeypatch.setattr(size_limit, "MAX_FILE_BYTES", 1000)
+        file.write_bytes(data)
+        with pytest.raises(GrammarError, match=cause):
+            compile(file)
+
+
+@pytest.mark.parametrize("token", [",", "_", ".", "--", "▁"])
+def test_a_token_that_is_not_spoken_is_left_out(token):
+    with pytest.warns(EdgeAsrWarning, match="<grammar>:5:6: tokens that are not spoken"):
+        blob = compile(unigrams("-0.5 go", f"-0.5 {token}", "-0.5 </s>"))
+    assert blob == compile(unigrams("-0.5 go", "-0.5 </s>"))
+
+
+@pytest.mark.parametrize("never", ["-99", "-99.999", "-inf"])
+def test_a_model_that_never_ends_may_end_anywhere(tmp_path, never):
+    graph = graph_of(tmp_path, unigrams("0 go", f"{never} </s>"), "m.arpa")
+    assert cost_of(graph, "go go") == 0

@@ -48,3 +48,11 @@ def test_perplexity_is_the_mean_choice_of_next_word(tmp_path):
 def test_perplexity_follows_weights(tmp_path):
     graph = graph_of(tmp_path, "public <r> = /3/ yes | /1/ no;")
     assert perplexity(graph, [["no"]]) == pytest.approx(4**0.5, rel=1e-3)
+
+
+def test_a_pocketsphinx_keyword_list(tmp_path):
+    text = "lamp on /1e-20/\nlamp off/1E+5/ \nstop\t/ 0.5 /\non/off\n"
+    with pytest.warns(EdgeAsrWarning, match="k:1:9: PocketSphinx's thresholds are ignored"):
+        assert sentences(graph_of(tmp_path, text, "k")) == {"lamp on", "lamp off", "stop", "on/off"}
+    with pytest.raises(GrammarError, match="k:2:6: a threshold is a number"):
+        graph_of(tmp_path, "go /1e-5/\nstop /1e-/\n", "k")
