@@ -7,7 +7,7 @@ from edge_asr._language.automata.automaton import reachable
 from edge_asr._language.graph import Arc, WordGraph
 from edge_asr._language.tags import Tag, TagKind
 
-SKIP_PENALTY = 4.0  # nats for each phrase
+SKIP_PENALTY = 2.0  # nats for each phrase; `tools.benchmarks.grammars --penalties` chose it
 MAX_COPIED_WORDS = 20_000
 
 _SKIP = Tag(TagKind.SKIP)

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
+from functools import lru_cache
 from itertools import chain, product, zip_longest
 
 from edge_asr._base.errors import GrammarError, warn
@@ -103,7 +104,7 @@ class Lexicon:
             return self._spelled(letters)
         if not may_guess:
             return []
-        guessed = bundled_model().guess(letters)
+        guessed = list(_guess(letters))
         if fold(word).endswith("é"):
             guessed = _with_final_vowel(guessed)
         if not guessed or spelling.may_be_initialism(cased):
@@ -114,6 +115,12 @@ class Lexicon:
         """Letter by letter. Only "a" has another sound than its name when it stands alone."""
         names = ("a." if letter == "a" else letter for letter in letters.replace("'", ""))
         return _in_turn(self._listed(name) for name in names)
+
+
+@lru_cache(maxsize=4096)
+def _guess(letters: str) -> tuple[Pronunciation, ...]:
+    """Kept, since a list of names that is compiled again has mostly the same ones."""
+    return tuple(bundled_model().guess(letters))
 
 
 def _with_final_vowel(variants: list[Pronunciation]) -> list[Pronunciation]:
