@@ -4,6 +4,7 @@ import torch
 from torch import Tensor
 
 from edge_asr._train.learned.network import Network
+from edge_asr._train.learned.product import product
 
 _PEAK_RATE = 4e-3
 _DECAY = 0.03
@@ -16,10 +17,9 @@ def _orthogonalised(matrix: Tensor) -> Tensor:
     """Push every singular value toward 1 by Newton-Schulz steps. Rows are no more than columns."""
     matrix = matrix / (matrix.norm() + 1e-7)
     for _ in range(5):
-        gram = matrix @ matrix.T
-        matrix = torch.addmm(
-            matrix, torch.addmm(gram, gram, gram, beta=-4.775, alpha=2.0315), matrix, beta=3.4445
-        )
+        gram = product(matrix, matrix.T)
+        polynomial = product(gram, gram).mul_(2.0315).sub_(gram, alpha=4.775)
+        matrix = product(polynomial, matrix).add_(matrix, alpha=3.4445)
     return matrix
 
 
