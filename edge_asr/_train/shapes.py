@@ -20,12 +20,13 @@ class Shape:
 
 SIZES = {
     "small": Shape(128, ((1, 2), (1, 2), (2, 1), (2, 1), (4, 0), (4, 0)), codes=16, batch_size=16),
-    # The wide dilations remember three seconds of the voice and the room.
+    # The wide dilations remember over two seconds of the voice and the room. The small shape's
+    # blocks are among these, in order, so that this network can be grown from that one.
     "large": Shape(
         256,
         (
-            *((1, 2), (1, 2), (2, 1), (1, 1), (4, 0), (2, 1)),
-            *((8, 0), (1, 1), (2, 1), (12, 0), (1, 1), (2, 1)),
+            *((1, 2), (1, 2), (1, 1), (2, 1), (8, 0), (2, 1)),
+            *((1, 2), (4, 0), (2, 1), (4, 0), (12, 0), (2, 1)),
         ),
         codes=64,
         batch_size=24,

@@ -26,10 +26,12 @@ from edge_asr._train.learned.tables import (
     with_network,
 )
 from edge_asr._train.learned.targets import target_arrays
+from edge_asr._train.learned.warm_start import adopt_network, fit_output_layer
 from edge_asr._train.shapes import Shape
 from edge_asr._train.workspace import Workspace
 
 _CALIBRATION_EXAMPLES = 128
+_WARM_START_EXAMPLES = 256
 _CHECKPOINT_STEPS = 250
 _MOST_TABLE_STEPS = 400
 _REPLAY_STEPS = 300
@@ -92,6 +94,14 @@ class Trainer:
         """Fine-tuning leaves out the recordings that are `set_aside`."""
         self._labelled, self._set_aside = labelled, set_aside
         self._prepare_examples()
+
+    def start_from(self, model: Model) -> None:
+        """A warm start, unless there is a checkpoint to go on from."""
+        if self.step == 0:
+            inputs, *targets = (part.cpu() for part in self._batch(_WARM_START_EXAMPLES, 2**30))
+            vectors = adopt_network(self.network.cpu(), model.quantizer, inputs)
+            fit_output_layer(self.network, vectors, *targets)
+            self.network.to(self._device)
 
     def train(self, until: int) -> None:
         rough, losses = self.fine_tuning_step, []

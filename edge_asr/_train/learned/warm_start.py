@@ -1,0 +1,104 @@
+"""Starting a network from a trained int8 one, which may be narrower and have fewer blocks.
+
+The trained network becomes the first channels of those blocks that have its timing. The other
+channels and blocks start out with next to no effect on it.
+"""
+
+import numpy as np
+import torch
+from torch import Tensor
+
+from edge_asr._acoustics import network as packed
+from edge_asr._acoustics.quantizer import Quantizer
+from edge_asr._base.errors import ModelError
+from edge_asr._train.learned.fused import FusedLoss
+from edge_asr._train.learned.network import INPUT_SCALE, Block, Network, NormedLinear, stacked
+
+# Batch norm ignores the length of a row, but the optimizer's steps are measured against it.
+_ROW_LENGTH, _FILTER_LENGTH = 1.4, 1.0
+_NEW_BLOCK_GAIN = 0.05
+_OUTPUT_STEPS, _OUTPUT_FRAMES, _OUTPUT_RATE = 200, 2048, 0.03
+
+
+def _affine(layer: packed.Layer) -> tuple[Tensor, Tensor]:
+    """From int8 inputs to int8 outputs, without the rounding."""
+    weights = layer.weights * (layer.gains_q16[:, None] / 65536)
+    return torch.tensor(weights).float(), torch.tensor(layer.biases_q2 / 4 - 0.5).float()
+
+
+def _lengths(rows: Tensor) -> Tensor:
+    return rows.norm(dim=1, keepdim=True) + 1e-9
+
+
+def _measure(layer: NormedLinear, inputs: Tensor) -> None:
+    sums = layer.linear(inputs.flatten(0, 1))
+    layer.norm.running_var, layer.norm.running_mean = torch.var_mean(sums, dim=0)
+
+
+def _adopt(layer: NormedLinear, weights: Tensor, bias: Tensor, inputs: Tensor) -> None:
+    outputs, width = weights.shape
+    layer.linear.weight[:outputs] = 0
+    layer.linear.weight[:outputs, :width] = weights * (_ROW_LENGTH / _lengths(weights))
+    if layer.norm.affine:
+        sums = inputs.flatten(0, 1)[:, :width] @ weights.T + bias
+        layer.norm.weight[:outputs], layer.norm.bias[:outputs] = torch.std_mean(sums, dim=0)
+    _measure(layer, inputs)
+
+
+def _adopt_block(block: Block, trained: packed.Block, values: Tensor, steps: Tensor) -> Tensor:
+    """A channel's value is (its int8 + 128) * its step. Returns the steps of the block's output."""
+    taps, offsets = _affine(trained.depthwise)
+    block.depthwise[:, : len(taps)] = (taps * (_FILTER_LENGTH / _lengths(taps))).T
+    gains = _lengths(taps)[:, 0] / (_FILTER_LENGTH * steps)
+    weights, bias = _affine(trained.pointwise)
+    skip = trained.skip_q12 / 4096
+    bias += weights @ (offsets - 128 * taps.sum(dim=1)) + 128 * (1 - skip)
+    steps = steps / skip
+    _adopt(block.pointwise, steps[:, None] * weights * gains, steps * bias, block.filter(values)[0])
+    return steps
+
+
+@torch.no_grad()
+def adopt_network(network: Network, quantizer: Quantizer, inputs: Tensor) -> Tensor:
+    """Returns the vectors of `inputs`, which also set the batch norms."""
+    if quantizer.kind != "learned":
+        raise ModelError("the model to start from has no network")
+    trained, shape = packed.unpack_network(quantizer), network.shape
+    timings = iter(shape.blocks)
+    if not (
+        len(trained.first.weights) <= shape.channels
+        and len(trained.last.weights) == shape.streams * shape.width
+        and all((block.dilation, block.ahead_taps) in timings for block in trained.blocks)
+    ):
+        raise ModelError("the network to start from does not fit inside the new one")
+    network.eval()
+    values = stacked(inputs, shape.delay)
+    weights, bias = _affine(trained.first)
+    weights /= INPUT_SCALE
+    steps = 1 / ((values.flatten(0, 1) @ weights.T).std(dim=0) + 1)
+    _adopt(network.first, steps[:, None] * weights, steps * (bias + 128), values)
+    values, waiting = torch.relu(network.first(values)), list(trained.blocks)
+    for block in network.blocks:
+        assert isinstance(block, Block)
+        if waiting and waiting[0][:2] == (block.dilation, block.ahead_taps):
+            steps = _adopt_block(block, waiting.pop(0), values, steps)
+        else:
+            block.pointwise.norm.weight[: len(steps)] = _NEW_BLOCK_GAIN
+            _measure(block.pointwise, block.filter(values)[0])
+        values = block(values)
+    weights, bias = _affine(trained.last)
+    _adopt(network.last, weights / steps, bias, values[:, shape.delay :])
+    return network.last(values[:, shape.delay :]).flatten(0, 1)
+
+
+def fit_output_layer(network: Network, vectors: Tensor, senones: Tensor, shares: Tensor) -> None:
+    """The senones may be new, and the errors of a random layer would undo the rest."""
+    layer, rng = network.output, np.random.default_rng(0)
+    adam = torch.optim.Adam(layer.parameters())
+    for step in range(_OUTPUT_STEPS):
+        adam.param_groups[0]["lr"] = _OUTPUT_RATE * (1 - step / _OUTPUT_STEPS)
+        rows = rng.integers(len(vectors), size=_OUTPUT_FRAMES)
+        batch = vectors[rows], layer.weight, layer.bias, senones[rows], shares[rows]
+        FusedLoss.apply(*batch).backward()
+        adam.step()
+        adam.zero_grad()

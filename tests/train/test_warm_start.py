@@ -1,0 +1,57 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from tests.support.require import require_module
+
+torch = require_module("torch")
+
+from edge_asr import ModelError  # noqa: E402
+from edge_asr._acoustics import load_model  # noqa: E402
+from edge_asr._acoustics.network import network_input  # noqa: E402
+from edge_asr._acoustics.quantizer import mel_frames  # noqa: E402
+from edge_asr._audio import load  # noqa: E402
+from edge_asr._train.learned.network import Network  # noqa: E402
+from edge_asr._train.learned.warm_start import adopt_network, fit_output_layer  # noqa: E402
+from edge_asr._train.shapes import SIZES  # noqa: E402
+
+
+@pytest.fixture(scope="module")
+def mel(pytestconfig):
+    frames = mel_frames(load(pytestconfig.rootpath / "examples/lights-synthetic.flac"))
+    return frames[: len(frames) // 2 * 2]
+
+
+@pytest.mark.parametrize("size", SIZES)
+def test_the_new_network_hears_what_the_trained_one_did(mel, size):
+    torch.manual_seed(0)
+    quantizer, network = load_model("english").quantizer, Network(9, SIZES[size])
+    inputs = torch.from_numpy(network_input(mel))[None]
+    vectors = adopt_network(network, quantizer, inputs)
+    torch.testing.assert_close(network.vectors(inputs), vectors)
+    wanted = quantizer.quantize(mel)[0]
+    alike = [np.corrcoef(a, b)[0, 1] for a, b in zip(vectors.numpy().T, wanted.T, strict=True)]
+    assert np.mean(alike) > 0.99
+
+
+@pytest.mark.parametrize(
+    ("name", "change", "message"),
+    [
+        ("english-tiny", {}, "no network"),
+        ("english", {"channels": 64}, "does not fit"),
+        ("english", {"blocks": SIZES["small"].blocks[::-1]}, "does not fit"),
+    ],
+)
+def test_a_network_that_does_not_fit_is_refused(name, change, message):
+    network = Network(9, replace(SIZES["small"], **change))
+    with pytest.raises(ModelError, match=message):
+        adopt_network(network, load_model(name).quantizer, torch.zeros(1, 8, 40))
+
+
+def test_the_output_layer_learns_new_senones():
+    torch.manual_seed(0)
+    network, vectors = Network(9, SIZES["small"]), torch.randn(500, 32)
+    senones = vectors[:, :9].argmax(dim=1, keepdim=True)
+    fit_output_layer(network, vectors, senones, torch.ones(500, 1))
+    assert (network.output(vectors).argmax(dim=1, keepdim=True) == senones).float().mean() > 0.9
