@@ -15,7 +15,7 @@ from tools.recipes.english.wav2vec2 import load_wav2vec2
 
 _SHARD_SECONDS = 600
 _BATCH_SECONDS = 16
-_STEP = 1 / 80  # Features have a spread of 0.2, and under one in 10,000 is clipped.
+_STEP = 1 / 80  # Features have a spread of 0.2, and one in 400 is clipped.
 # A frame of codes is centred 80 samples later than a frame of wav2vec2, and needs 160 more.
 _LEAD = 80
 

@@ -1,10 +1,12 @@
 """Hard trials on held-out speakers: each word of a sentence must be told from those that differ
 from it by one phone, quietly and in a noisy room."""
 
+import logging
 import re
 import tempfile
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -31,6 +33,9 @@ _PLAIN = re.compile("[a-z']+")
 _RIVALS = 4
 _LEAST_USES = 3  # of a rival in the training text, which keeps out odd names
 _FUNCTION_WORDS = 60  # These commonest words are slurred, and seldom what a command turns on.
+_SELF_LOOP_PENALTIES = (0.0, 1.0, 2.0, 3.0, 4.0)
+
+_log = logging.getLogger(__name__)
 
 Phones = tuple[str, ...]
 
@@ -131,3 +136,12 @@ def _graph(choices: list[list[str]], model: Model) -> SearchGraph:
         grammar.write_text(f"#JSGF V1.0; grammar trial; public <say> = {rule};")
         words = read_grammar(grammar)
     return expand(words, pronounce(words, model, None), model)
+
+
+def with_best_self_loop_penalty(model: Model, trials: Sequence[Trial]) -> Model:
+    bench, errors = Bench(trials, model), {}
+    for nats in _SELF_LOOP_PENALTIES:
+        candidate = replace(model, settings=replace(model.settings, self_loop_penalty=nats))
+        errors[candidate] = sum(choice.said != choice.heard for choice in bench.choices(candidate))
+        _log.info("self-loop penalty %g: %d minimal pairs wrong", nats, errors[candidate])
+    return min(errors, key=errors.__getitem__)

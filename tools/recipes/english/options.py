@@ -21,6 +21,7 @@ def recipe_parser(description: str | None) -> argparse.ArgumentParser:
         "--teacher-hours", type=float, default=math.inf, metavar="H", help="default: all the speech"
     )
     add("--effort", type=float, default=1, metavar="SHARE", help="of a full run's training steps")
+    add("--start-from", metavar="MODEL", help="default: for each student, the one that is bundled")
     add("--device", default="cpu", help="where the students train, such as cuda")
     add("--jobs", type=int, metavar="N")
     add("--cluster", metavar="ADDRESS", help="a Dask scheduler whose workers see the same files")

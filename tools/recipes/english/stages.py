@@ -11,9 +11,11 @@ from typing import Any
 
 from edge_asr._acoustics import Model, load_model
 from edge_asr._acoustics.transcript import Pronunciations
+from edge_asr._audio import SAMPLE_RATE
 from edge_asr._base.errors import CorpusError
 from edge_asr._base.executor import Executor
 from edge_asr._train.augmentation import CONDITIONS, Augmenter
+from edge_asr._train.hmm import Run
 from edge_asr._train.learned.targets import Targets
 from edge_asr._train.verb import pronounce_words
 from edge_asr._train.workspace import Workspace
@@ -23,10 +25,16 @@ from tools.recipes.english.selection import Selection, TestData, select
 from tools.recipes.english.sources import CORPORA, read_sources
 from tools.recipes.english.students import STUDENTS, distilled, train_student
 from tools.recipes.english.surroundings import Surroundings, read_surroundings
-from tools.recipes.english.teacher import Speech, Teacher, fit_teacher, label_clips
+from tools.recipes.english.teacher import Speech, Teacher, fit_teacher, label_clips, tie_on_features
+from tools.recipes.english.teacher_hmm import Coder
+from tools.recipes.english.tiny import TINY, TINY_HOURS, train_tiny
+from tools.recipes.english.variants import propose_variants
 
-_FITTING_HOURS = 4.5  # of transcribed speech, which the teacher hears before any other
+# The senones come from this much transcribed speech, which the teacher hears before any other. So
+# they stay the same as it hears more, and a student can go on learning them.
+_TYING_HOURS = 3
 _NOISE_BANK_SECONDS = 7200
+_TINY_NOISE_SECONDS = 900
 _BABBLE_CLIPS = 400
 
 _log = logging.getLogger(__name__)
@@ -72,7 +80,7 @@ class Stages:
     def _queue(self) -> list[Clip]:
         """The training clips in the order that the teacher is needed for them."""
         texts = [clip for clip in self.selection.training if clip.words]
-        first = first_hours(texts, _FITTING_HOURS)
+        first = first_hours(texts, _TYING_HOURS)
         queue = [*first, *(c for c in self.selection.training if not c.words), *texts[len(first) :]]
         known = self.pronunciations
         return [c if all(w in known for w in c.words) else replace(c, words=()) for c in queue]
@@ -84,20 +92,42 @@ class Stages:
         return Speech(features, self.pronunciations)
 
     @cached_property
+    def _lessons(self) -> list[Clip]:
+        """What the teacher is fitted to."""
+        return [clip for clip in first_hours(self._queue, self._args.teacher_hours) if clip.words]
+
+    @cached_property
+    def _senones(self) -> tuple[tuple[Coder, Model], Workspace]:
+        clips, count = first_hours(self._lessons, _TYING_HOURS), self._args.senones
+        workspace = self._workspace("senones", _digest(clips), count)
+        seed, folder = load_model("english"), workspace.folder
+        tied = workspace.once(
+            "hmm", lambda: tie_on_features(clips, self.speech, seed, count, folder, self._executor)
+        )
+        return tied, workspace
+
+    @cached_property
     def _teacher(self) -> tuple[Teacher, Workspace]:
-        clips = [clip for clip in first_hours(self._queue, self._args.teacher_hours) if clip.words]
-        workspace = self._workspace("teacher", _digest(clips), self._args.senones)
-        seed, senones = load_model("english"), self._args.senones
+        (tied, senones), clips, seed = self._senones, self._lessons, load_model("english")
+        workspace = self._workspace("teacher", senones.folder.name, _digest(clips))
         teacher = workspace.once(
-            "teacher",
-            lambda: fit_teacher(clips, self.speech, seed, senones, workspace, self._executor),
+            "teacher", lambda: fit_teacher(clips, self.speech, tied, seed, self._executor)
         )
         return teacher, workspace
 
     @cached_property
+    def _variants(self) -> Pronunciations:
+        teacher, workspace = self._teacher
+        return workspace.once(
+            "variants",
+            lambda: propose_variants(self._lessons, teacher, self.speech, self._executor),
+        )
+
+    @cached_property
     def _targets(self) -> dict[Clip, Targets]:
         teacher, workspace = self._teacher
-        targets = label_clips(self._queue, teacher, self.speech, workspace.folder, self._executor)
+        speech = self.speech._replace(pronunciations={**self.pronunciations, **self._variants})
+        targets = label_clips(self._queue, teacher, speech, workspace.folder, self._executor)
         _log.info("%.1f hours are labelled", hours_of(targets))
         return targets
 
@@ -110,24 +140,33 @@ class Stages:
             lambda: surroundings.augmenter(CONDITIONS["room"], seconds, training[:_BABBLE_CLIPS]),
         )
 
+    def tiny(self) -> Model:
+        clips = first_hours([clip for clip in self._queue if clip.words], TINY_HOURS)
+        # Every worker is sent the noise bank, so it gets a short one.
+        bank = self._augmenter.noise_bank[: _TINY_NOISE_SECONDS * SAMPLE_RATE]
+        augmenter = replace(self._augmenter, noise_bank=bank)
+        workspace = self._workspace("english-tiny", _digest(clips), TINY)
+        run = Run(clips, self.pronunciations, augmenter, self._executor, workspace)
+        return replace(train_tiny(run), about=provenance(clips))
+
     def student(self, name: str) -> Model:
-        teacher, lessons = self._teacher
+        teacher, senones = self._teacher[0], self._senones[1]
         student = STUDENTS[name]._replace(hours=STUDENTS[name].hours * self._args.effort)
-        workspace, targets = (
-            self._workspace(name, lessons.folder.name, student.shape),
-            self._targets,
-        )
+        workspace = self._workspace(name, senones.folder.name, student.shape)
+        targets = self._targets
         if name != "english-large":
             large = self.student("english-large")
             targets = distilled(large, targets, workspace.folder / "targets", self._executor)
         augmenter, device = self._augmenter, self._args.device
-        model = train_student(student, teacher.hmm, targets, augmenter, workspace, device)
+        start = load_model(self._args.start_from or name)
+        model = train_student(student, teacher.hmm, start, targets, augmenter, workspace, device)
         taught = [clip for clip in targets if clip in self.speech.features]
         about = provenance([*targets]) | {
             "hours_heard": round(student.hours, 1),
             "hours_labelled_by_teacher": round(hours_of(taught), 1),
         }
-        return replace(model, about=about)
+        variants = {word: [*map(list, said)] for word, said in self._variants.items()}
+        return replace(model, pronunciations=variants, about=about)
 
 
 def provenance(clips: Sequence[Clip]) -> dict[str, Any]:

@@ -41,6 +41,7 @@ STUDENTS = {
 def train_student(
     student: Student,
     hmm: Model,
+    start: Model,
     targets: Mapping[Clip, Targets],
     augmenter: Augmenter,
     workspace: Workspace,
@@ -55,6 +56,7 @@ def train_student(
         with flushing_denormals():
             trainer = Trainer(len(hmm.stay), student.shape, steps, augmenter, workspace, 0, device)
             trainer.teach([Labelled(*pair) for pair in targets.items()], set_aside)
+            trainer.start_from(start)
             trainer.train(steps)
             return trainer.finished(hmm)
 

@@ -12,14 +12,14 @@ from torch import Tensor
 
 from edge_asr._acoustics import Model
 from edge_asr._acoustics.alignment import Aligner
+from edge_asr._acoustics.network import log_priors
 from edge_asr._acoustics.transcript import Pronunciations
 from edge_asr._base.executor import Executor
 from edge_asr._base.progress import track
 from edge_asr._train.learned.store import Labels, align, in_shards
-from edge_asr._train.learned.tables import with_durations
+from edge_asr._train.learned.tables import fit_coarse_tables, with_durations, with_network
 from edge_asr._train.learned.targets import Targets, hard_targets, soft_targets, target_arrays
 from edge_asr._train.learned.trainer import flushing_denormals
-from edge_asr._train.workspace import Workspace
 from tools.recipes.english import teacher_hmm
 from tools.recipes.english.clips import Clip, first_hours
 from tools.recipes.english.frame_store import FrameStore, add_to_store
@@ -27,7 +27,7 @@ from tools.recipes.english.head import Head, train_head
 
 CHOICES = 6  # senones kept of a frame's posteriors
 
-_SEED_HOURS = 2
+_SEED_HOURS, _STAND_IN_HOURS = 2, 5
 _TRANSCRIPT_SHARE = 0.4  # of a target, where there is a transcript to align
 
 _log = logging.getLogger(__name__)
@@ -61,45 +61,53 @@ def _aligned(clips: Sequence[Clip], labels: Sequence[Labels | None]) -> dict[Cli
     return {clip: path for clip, path in zip(clips, labels, strict=True) if path is not None}
 
 
-def fit_teacher(
+def tie_on_features(
     clips: Sequence[Clip],
     speech: Speech,
     seed: Model,
     senones: int,
-    workspace: Workspace,
+    folder: Path,
     executor: Executor,
-) -> Teacher:
+) -> tuple[teacher_hmm.Coder, Model]:
     """`clips` have transcripts and features. The seed model only starts the first alignment."""
     few = first_hours(clips, _SEED_HOURS)
+    seeded = _aligned(few, align(few, seed, speech.pronunciations, executor))
+    labels = [*seeded.values()]
+    coder = teacher_hmm.fit_coder([speech.features[clip] for clip in seeded], labels)
+    shards = teacher_hmm.write_shards([*seeded, *clips[len(few) :]], speech.features, coder, folder)
+    return coder, teacher_hmm.tie_senones(
+        seed, labels, coder, shards, speech.pronunciations, senones, executor
+    )
 
-    def tie() -> tuple[teacher_hmm.Coder, Model]:
-        seeded = _aligned(few, align(few, seed, speech.pronunciations, executor))
-        labels = [*seeded.values()]
-        coder = teacher_hmm.fit_coder([speech.features[clip] for clip in seeded], labels)
-        order = [*seeded, *clips[len(few) :]]
-        shards = teacher_hmm.write_shards(order, speech.features, coder, workspace.folder)
-        return coder, teacher_hmm.tie_senones(
-            seed, labels, coder, shards, speech.pronunciations, senones, executor
-        )
 
-    coder, hmm = workspace.once("hmm", tie)
-
-    def realign() -> list[Labels | None]:
-        parts = executor.map(_teacher_labels, in_shards(clips), (coder, hmm, speech))
-        return [path for part in parts for path in part]
-
-    aligned = _aligned(clips, workspace.once("labels", realign))
+def fit_teacher(
+    clips: Sequence[Clip],
+    speech: Speech,
+    tied: tuple[teacher_hmm.Coder, Model],
+    seed: Model,
+    executor: Executor,
+) -> Teacher:
+    coder, hmm = tied
+    parts = executor.map(_teacher_labels, in_shards(clips), (coder, hmm, speech))
+    aligned = _aligned(clips, [path for part in parts for path in part])
     hmm = with_durations(hmm, aligned.values())
     with flushing_denormals():
         head = train_head([speech.features[c] for c in aligned], [*aligned.values()], len(hmm.stay))
-    codes = [seed.quantizer.encode(clip.load()) for clip in aligned]
-    stand_in = teacher_hmm.counted_model(
-        replace(hmm, quantizer=seed.quantizer),
-        np.concatenate(codes),
-        np.concatenate([*aligned.values()]),
-    )
-    # Counted tables take the streams for independent, which overstates their evidence.
-    return Teacher(coder, hmm, head, replace(stand_in, scores=0.3 * stand_in.scores))
+        return Teacher(coder, hmm, head, _stand_in(replace(hmm, quantizer=seed.quantizer), aligned))
+
+
+def _stand_in(model: Model, aligned: dict[Clip, Labels]) -> Model:
+    """Tables for the quantizer of `model`: counted first, then fitted as posteriors."""
+    clips = first_hours([*aligned], _STAND_IN_HOURS)
+    codes = np.concatenate([model.quantizer.encode(clip.load()) for clip in clips])
+    labels = np.concatenate([aligned[clip] for clip in clips])
+    # Counts take the streams for independent, which overstates their evidence.
+    tables = 0.3 * teacher_hmm.counted_model(model, codes, labels).scores
+    tables += log_priors(model.occupancy)[:, None, None] / model.quantizer.streams
+    parts = np.array_split(np.random.default_rng(0).permutation(len(codes)), len(codes) // 1000 + 1)
+    batches = ((codes[rows], hard_targets(labels[rows])) for rows in parts)
+    fitted = fit_coarse_tables(tables - tables.mean(axis=0), batches, len(parts))
+    return with_network(model, model.quantizer, fitted)
 
 
 def blended(logits: Tensor, other: Targets | None, share: float) -> Targets:

@@ -1,5 +1,5 @@
-"""The first layers of wav2vec2-base, arranged for a CPU: every convolution is a matrix product,
-and several recordings share each product. It takes half the time of the usual implementation."""
+"""The first layers of wav2vec2-base, arranged for a CPU: every convolution is a matrix product
+or an FFT, and several recordings share each product. Those and `_thinned` are approximate."""
 
 from collections.abc import Mapping, Sequence
 from functools import cache
@@ -11,12 +11,14 @@ from numpy.typing import NDArray
 from torch import Tensor
 from torch.nn import functional
 
+from edge_asr._train.learned.product import product
+
 FRAME = 320  # samples between feature frames
 LAYERS = 8  # later ones turn toward spelling, and away from sound
 
 _WINDOW = 400
 _CHUNK_FRAMES = 16  # Their convolutions stay in the cache.
-_THINNING, _PROBES, _RIDGE = 3, 2000, 1e-8
+_KEPT_SHARE, _PROBES, _RIDGE = 11 / 32, 2000, 1e-8
 _HEAD_WIDTH = 64
 _POSITION_GROUPS = 16
 
@@ -24,6 +26,9 @@ _POSITION_GROUPS = 16
 class Wav2Vec2:
     def __init__(self, weights: Mapping[str, Tensor]) -> None:
         self._weights = {name.removeprefix("wav2vec2."): w for name, w in weights.items()}
+        for name, weight in self._weights.items():
+            if weight.ndim == 2:  # Products take them by input.
+                self._weights[name] = weight.T.contiguous()
         convolutions = sorted(name for name in self._weights if ".conv_layers." in name)
         kernels = [self._weights[name] for name in convolutions if name.endswith("conv.weight")]
         self._first = kernels[0][:, 0].T
@@ -31,7 +36,9 @@ class Wav2Vec2:
             kernel.permute(2, 1, 0).flatten(0, 1).contiguous() for kernel in kernels[1:]
         ]
         gain, direction = (self._weights[f"encoder.pos_conv_embed.conv.weight_{p}"] for p in "gv")
-        self._position = gain * direction / direction.norm(dim=(0, 1), keepdim=True)
+        position = gain * direction / direction.norm(dim=(0, 1), keepdim=True)
+        spectrum = torch.fft.rfft(position, 2 * position.shape[2]).conj_physical().permute(2, 0, 1)
+        self._position = spectrum.unflatten(1, (_POSITION_GROUPS, -1)).contiguous()
         self._layers = [
             prefix
             for layer in range(LAYERS)
@@ -65,7 +72,7 @@ class Wav2Vec2:
         norm = "feature_extractor.conv_layers.0.layer_norm."
         kernel = self._first * self._weights[norm + "weight"] / (variance.float() + 1e-5).sqrt()
         bias = self._weights[norm + "bias"] - patches.mean(dim=0) @ kernel
-        kept = slice(None, None, _THINNING)
+        kept = torch.linspace(0, len(bias) - 1, round(_KEPT_SHARE * len(bias))).long()
         second = self._thinned(
             functional.gelu(patches[:: len(patches) // _PROBES + 1] @ kernel + bias), kept
         )
@@ -81,7 +88,7 @@ class Wav2Vec2:
         joined = torch.cat([chunk[: _CHUNK_FRAMES * 16] for chunk in chunks[:-1]] + chunks[-1:])
         return self._convolved(joined, self._kernels[2:])
 
-    def _thinned(self, probes: Tensor, kept: slice) -> Tensor:
+    def _thinned(self, probes: Tensor, kept: Tensor) -> Tensor:
         """The second kernel for the `kept` channels alone. The first layer's channels are smooth
         functions of ten samples, so least squares gives the others from them almost exactly."""
         probes = probes.double() / probes.norm(dim=1, keepdim=True)
@@ -96,38 +103,36 @@ class Wav2Vec2:
         for kernel in kernels:
             channels = values.shape[1]
             frames = (len(values) - len(kernel) // channels) // 2 + 1
-            sums = values[: 2 * frames].view(frames, -1) @ kernel[: 2 * channels]
-            if len(kernel) > 2 * channels:
-                sums.addmm_(values[2::2], kernel[2 * channels :])
-            values = functional.gelu(sums)
+            windows = values.as_strided((frames, len(kernel)), (2 * channels, 1))
+            values = functional.gelu(product(windows, kernel))
         return values
 
     def _positions(self, values: Tensor) -> Tensor:
+        """A grouped convolution of 128 taps, by overlap-save."""
+        taps = len(self._position) - 1
+        padded = functional.pad(values.T, (taps // 2, taps // 2 + -len(values) % taps))
+        spectra = torch.fft.rfft(padded.unfold(1, 2 * taps, taps)).permute(2, 0, 1)
+        mixed = self._position @ spectra.unflatten(1, (_POSITION_GROUPS, -1)).contiguous()
+        sums = torch.fft.irfft(mixed.flatten(1, 2).permute(1, 2, 0))[..., :taps].flatten(1)
         bias = self._weights["encoder.pos_conv_embed.conv.bias"]
-        padding = self._position.shape[2] // 2
-        wide = functional.conv1d(
-            values.T[None], self._position, bias, 1, padding, 1, _POSITION_GROUPS
-        )
-        return functional.gelu(wide[0, :, :-1].T)
+        return functional.gelu(sums.T[: len(values)] + bias)
 
     def _attention(self, values: Tensor, lengths: list[int], prefix: str) -> Tensor:
-        parts = [
-            self._linear(values, f"{prefix}{name}_proj")
-            .unflatten(1, (-1, _HEAD_WIDTH))
-            .split(lengths)
+        queries, keys, contents = (
+            self._linear(values, f"{prefix}{name}_proj").unflatten(1, (-1, _HEAD_WIDTH))
             for name in "qkv"
-        ]
-        attended = [
-            functional.scaled_dot_product_attention(*(t.transpose(0, 1)[None] for t in own))[0]
-            for own in zip(*parts, strict=True)
-        ]
-        joined = torch.cat([heads.transpose(0, 1).flatten(1) for heads in attended])
-        return self._linear(joined, prefix + "out_proj")
+        )
+        queries *= _HEAD_WIDTH**-0.5
+        attended = torch.empty_like(queries)
+        parts = (tensor.split(lengths) for tensor in (queries, keys, contents, attended))
+        for query, key, content, output in zip(*parts, strict=True):
+            for head in range(query.shape[1]):
+                shares = (query[:, head] @ key[:, head].T).softmax(dim=1)
+                output[:, head] = shares @ content[:, head]
+        return self._linear(attended.flatten(1), prefix + "out_proj")
 
     def _linear(self, values: Tensor, name: str) -> Tensor:
-        return functional.linear(
-            values, self._weights[f"{name}.weight"], self._weights[f"{name}.bias"]
-        )
+        return product(values, self._weights[f"{name}.weight"]).add_(self._weights[f"{name}.bias"])
 
     def _normed(self, values: Tensor, name: str) -> Tensor:
         gain, bias = self._weights[f"{name}.weight"], self._weights[f"{name}.bias"]
