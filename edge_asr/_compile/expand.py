@@ -13,6 +13,10 @@ from edge_asr._language.graph import WordGraph
 
 _PAUSE_STATE = 0
 _PAUSE = ""  # among the things that may come next, which are otherwise contexts
+_CACHED = (
+    *("non_emitting", "pauses", "starts", "nexts", "entries", "rest"),
+    *("states", "inner_states", "last_states", "cost"),
+)
 
 
 def expand(
@@ -22,7 +26,11 @@ def expand(
     tied: Mapping[int, int] | None = None,
 ) -> SearchGraph:
     """`tied` maps model states to those that stand in for them."""
-    return _Expansion(graph, pronunciations, model, tied or {}).run()
+    expansion = _Expansion(graph, pronunciations, model, tied or {})
+    try:
+        return expansion.run()
+    finally:
+        vars(expansion).clear()  # Its caches refer back to it, and would wait for the collector.
 
 
 class _Expansion:
@@ -46,7 +54,7 @@ class _Expansion:
         self._unfilled: list[tuple[int, int, str, frozenset[str]]] = []
         self._after_wake: int | None = None
         # Per instance, so that the caches go when it does.
-        for name in ("non_emitting", "pauses", "starts", "nexts", "entries", "rest", "last_states"):
+        for name in _CACHED:
             setattr(self, f"_{name}", cache(getattr(self, f"_{name}")))
 
     def run(self) -> SearchGraph:
@@ -146,16 +154,20 @@ class _Expansion:
 
     def _rest(self, step: Step, units: Units, word: str) -> Links:
         """A word from its second unit on, which is the same after any other word."""
+        last = self._last_unit(step, units[-2], units[-1], word)
+        return self._nodes.chain(self._inner_states(units, word), last)
+
+    def _inner_states(self, units: Units, word: str) -> list[int]:
         triples = zip(units, units[1:], units[2:], strict=False)
-        inner = [state for triple in triples for state in self._states(*triple, word)]
-        return self._nodes.chain(inner, self._last_unit(step, units[-2], units[-1], word))
+        return [state for triple in triples for state in self._states(*triple, word)]
 
     def _last_unit(self, step: Step, left: str, unit: str, word: str) -> Links:
         nodes = self._nodes
         label = nodes.label(Label(step.before, step.word))
         links: list[Link] = []
+        context = self._context(unit)
         for states, nexts in self._last_states(left, unit, word, self._nexts(step.target)):
-            node = self._arrive(step, self._context(unit), nexts)
+            node = self._arrive(step, context, nexts)
             links += nodes.chain(states, ((node, 0, label),))
         return nodes.union(links)
 

@@ -1,6 +1,7 @@
 """A store of search nodes that shares prefixes and suffixes as it is filled."""
 
 from collections.abc import Iterable, Sequence
+from operator import itemgetter
 
 from edge_asr._compile.blob.search_graph import NON_EMITTING, Edge, Label, SearchGraph
 from edge_asr._runtime.decoder import UNITS_PER_NAT
@@ -19,7 +20,7 @@ def cost_units(nats: float) -> int:
 
 
 def shifted(links: Links, cost: int) -> Links:
-    return tuple((node, own + cost, label) for node, own, label in links) if cost else links
+    return tuple([(node, own + cost, label) for node, own, label in links]) if cost else links
 
 
 class Nodes:
@@ -50,21 +51,23 @@ class Nodes:
         """The way into `states` in a row and then `links`, with their least cost pushed onto it."""
         if not links:
             return ()
-        least = min(cost for _, cost, _ in links)
-        links = shifted(links, -least)
+        least = links[0][1] if len(links) == 1 else min([link[1] for link in links])
+        if least:
+            links = shifted(links, -least)
         for state in reversed(states):
-            node = self._stored.get((state, links))
-            if node is None:
-                node = self._stored[state, links] = self.reserve(state, links)
+            node = self._stored.setdefault((state, links), fresh := len(self.states))
+            if node == fresh:
+                self.states.append(state)
+                self.links.append(links)
             links = ((node, 0, NO_LABEL),)
-        return shifted(links, least)
+        return shifted(links, least) if least else links
 
     def union(self, links: Iterable[Link]) -> Links:
         """Determinise links within words: no two that are unlabelled lead to the same state."""
         given = tuple(links)
         if len(given) < 2:
             return given
-        if given not in self._unions:
+        if (found := self._unions.get(given)) is None:
             merged: list[Link] = []
             by_state: dict[int, list[Link]] = {}
             for link in _cheapest(given):
@@ -78,63 +81,103 @@ class Nodes:
                 else:
                     onward = (way for n, cost, _ in group for way in shifted(self.links[n], cost))
                     merged += self.chain((state,), self.union(onward))
-            self._unions[given] = tuple(sorted(merged))
-        return self._unions[given]
+            found = self._unions[given] = tuple(sorted(merged))
+        return found
 
     def finish(self, start: int, after_wake: int | None, intents: list[str]) -> SearchGraph:
         """Minimise, and number what can be reached so that a node's first successor follows it."""
         self._stored.clear()
         self._unions.clear()
         roots = [start] if after_wake is None else [start, after_wake]
-        self._minimise(sorted(self._reachable(roots)), roots)
-        numbers = self._reachable(roots)
-
-        def edge(target: int, cost: int, label: int) -> Edge:
-            return Edge(target, cost / _FINE_STEPS_PER_NAT, self._labels[label])
-
+        self._minimise(roots)
+        order, numbers = self._depth_first(roots)
+        labels, links = self._labels, self.links
+        edges = [
+            [
+                Edge(numbers[to], cost / _FINE_STEPS_PER_NAT, labels[x])
+                for to, cost, x in links[node]
+            ]
+            for node in order
+        ]
+        for row in edges:
+            if len(row) > 1:
+                row.sort(key=itemgetter(0))
+        endings = sorted((numbers[n], *end) for n, end in self.finals.items() if numbers[n] >= 0)
         return SearchGraph(
-            states=[self.states[node] for node in numbers],
-            edges=[
-                sorted((edge(numbers[to], *rest) for to, *rest in self.links[n]), key=_target)
-                for n in numbers
-            ],
-            finals={numbers[n]: edge(0, *self.finals[n]) for n in numbers if n in self.finals},
+            states=[self.states[node] for node in order],
+            edges=edges,
+            finals={n: Edge(0, cost / _FINE_STEPS_PER_NAT, labels[x]) for n, cost, x in endings},
             intents=intents,
             after_wake=None if after_wake is None else numbers[after_wake],
         )
 
-    def _reachable(self, roots: list[int]) -> dict[int, int]:
-        numbers: dict[int, int] = {}
+    def _depth_first(self, roots: list[int]) -> tuple[list[int], list[int]]:
+        """The nodes that can be reached, and each node's position among those, or -1."""
+        order: list[int] = []
+        numbers = [-1] * len(self.states)
         stack = roots[::-1]
         while stack:
             node = stack.pop()
-            if node not in numbers:
-                numbers[node] = len(numbers)
-                stack += [link[0] for link in reversed(self.links[node])]
-        return numbers
+            if numbers[node] < 0:
+                numbers[node] = len(order)
+                order.append(node)
+                for link in self.links[node][::-1]:
+                    stack.append(link[0])
+        return order, numbers
 
-    def _minimise(self, nodes: list[int], roots: list[int]) -> None:
-        """Merge nodes with the same future, and bypass non-emitting states with one way on."""
+    def _sources(self, roots: list[int]) -> dict[int, list[int]]:
+        """Of each node that can be reached."""
+        sources: dict[int, list[int]] = {root: [] for root in roots}
+        waiting = list(roots)
+        for node in waiting:
+            for target, _, _ in self.links[node]:
+                if target in sources:
+                    sources[target].append(node)
+                else:
+                    sources[target] = [node]
+                    waiting.append(target)
+        return sources
+
+    def _minimise(self, roots: list[int]) -> None:
+        """Merge nodes with the same future, and bypass non-emitting states with one way on.
+
+        Sweeps go through the nodes in order, but visit only those for which something has changed.
+        Of nodes that are alike, the first is kept.
+        """
+        sources = self._sources(roots)
         twins: dict[int, int] = {}
         bypasses: dict[int, Link] = {}
-        changed = True
-        while changed:
-            before = len(twins) + len(bypasses)
-            seen: dict[tuple[object, ...], int] = {}
-            for node in nodes:
-                links = self.links[node]
-                if any(to in twins or to in bypasses for to, _, _ in links):
-                    links = _cheapest(self._redirect(link, twins, bypasses) for link in links)
-                    self.links[node] = links
-                if node in roots:
-                    continue
-                twin = seen.setdefault((self.states[node], links, self.finals.get(node)), node)
-                if twin != node:
-                    twins[node] = twin
-                elif self.states[node] == NON_EMITTING and len(links) == 1:
-                    bypasses[node] = links[0]
-            nodes = [node for node in nodes if node not in twins]
-            changed = len(twins) + len(bypasses) > before
+        holders: dict[tuple[object, ...], int] = {}
+        due, outdated = bytearray(len(self.states)), bytearray(len(self.states))
+        for node in sources:
+            due[node] = True
+        node = -1
+        while (node := due.find(True, node + 1)) >= 0 or (node := due.find(True)) >= 0:
+            due[node] = False
+            if node in twins:
+                continue
+            state, links, ending = self.states[node], self.links[node], self.finals.get(node)
+            if outdated[node]:
+                outdated[node] = False
+                if holders.get((state, links, ending)) == node:
+                    del holders[state, links, ending]
+                links = _cheapest([self._redirect(link, twins, bypasses) for link in links])
+                self.links[node] = links
+                for target, _, _ in links:
+                    sources[target].append(node)
+            if node in roots:
+                continue
+            holder = holders.setdefault((state, links, ending), node)
+            if holder > node:
+                holders[state, links, ending], due[holder] = node, True
+            if holder < node:
+                twins[node] = holder
+            elif state == NON_EMITTING and len(links) == 1 and bypasses.get(node) != links[0]:
+                bypasses[node] = links[0]
+            else:
+                continue
+            for source in sources[node]:
+                due[source] = outdated[source] = True
 
     def _redirect(self, link: Link, twins: dict[int, int], bypasses: dict[int, Link]) -> Link:
         node, cost, label = link
@@ -159,10 +202,11 @@ class Nodes:
         return None
 
 
-def _target(edge: Edge) -> int:
-    return edge.target
-
-
-def _cheapest(links: Iterable[Link]) -> Links:
-    costs = {(node, label): cost for node, cost, label in sorted(links, reverse=True)}
-    return tuple(sorted((node, cost, label) for (node, label), cost in costs.items()))
+def _cheapest(links: Sequence[Link]) -> Links:
+    """In order, and only the cheapest to each node with each label."""
+    if len(links) < 2:
+        return tuple(links)
+    first: dict[tuple[int, int], Link] = {}
+    for link in sorted(links):
+        first.setdefault((link[0], link[2]), link)
+    return tuple(first.values())

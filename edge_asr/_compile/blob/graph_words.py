@@ -53,10 +53,15 @@ def _only_skipping(graph: SearchGraph) -> set[int]:
     if not any(edge.label and _SKIP in edge.label.tags for row in graph.edges for edge in row):
         return set()
     sources: list[list[int]] = [[] for _ in graph.edges]
-    for node, edges in enumerate(graph.edges):
-        for edge in edges:
+    speaking, waiting = [], list(graph.finals)
+    for node in waiting:  # What lies past the first word that is said does not matter.
+        if any(map(says_word, graph.edges[node])):
+            speaking.append(node)
+            continue
+        for edge in graph.edges[node]:
+            if not sources[edge.target] and edge.target not in graph.finals:
+                waiting.append(edge.target)
             sources[edge.target].append(node)
-    speaking = (node for node, edges in enumerate(graph.edges) if any(map(says_word, edges)))
     return graph.finals.keys() - reachable(speaking, sources)
 
 
@@ -87,7 +92,10 @@ def pack_graph(
             flags |= _FINAL | (_EXTENSIBLE if edges and node not in complete else 0)
             words += [*_notes(graph.finals[node], label_number), _END << 2 | _ARC]
         # It is followed last, so it must be the last to that node: order settles homophones.
-        next_door = next((edge for edge in reversed(edges) if edge.target == node + 1), None)
+        next_door = None
+        for edge in edges:
+            if edge.target == node + 1:
+                next_door = edge
         for edge in edges:
             if edge is next_door:
                 continue
