@@ -19,7 +19,7 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8"),
 )
 _JSGF_ENCODING = re.compile(rb"\s*#JSGF[ \t]+[\w.]+[ \t]+([\w-]+)", re.IGNORECASE)
-_GRAMMAR_TEXT = re.compile(r"\n|>\s*=")
+_GRAMMAR_TEXT = re.compile(r'\n|>\s*=|^\s*\{\s*"')
 _APOSTROPHES = str.maketrans(dict.fromkeys("\u2018\u2019\u02bc\u00b4`", "'"))
 
 
@@ -32,6 +32,11 @@ def is_grammar_text(source: object) -> bool:
     """Whether a string is a grammar itself, and not the path of one."""
     looks_so = isinstance(source, str) and _GRAMMAR_TEXT.search(source)
     return bool(looks_so) and not os.path.exists(str(source))
+
+
+def names_standard_sentences(source: object) -> bool:
+    """Whether it is "home-assistant:LANGUAGE", or a place in those sentences."""
+    return isinstance(source, str) and source.startswith("home-assistant:") and "\n" not in source
 
 
 def read_text(path: StrPath, error: type[EdgeAsrError] = EdgeAsrError) -> str:

@@ -14,7 +14,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "grammar",
         metavar="GRAMMAR",
         nargs="+",
-        help="files of phrases, JSGF, sentences.ini, YAML or ARPA, or a folder",
+        help="files of phrases, JSGF, sentences.ini, YAML or ARPA, a folder, or home-assistant:en",
     )
     parser.add_argument("-o", "--output", metavar="B.easr", required=True, help="the blob to write")
     add_model_options(parser)

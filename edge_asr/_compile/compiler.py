@@ -9,6 +9,12 @@ from functools import partial
 from edge_asr._acoustics import load_model
 from edge_asr._base.errors import EdgeAsrWarning, GrammarError
 from edge_asr._base.files import StrPath, refuse_to_overwrite, write_atomically
+from edge_asr._base.progress import stages
+from edge_asr._compile.choice_of_model import (
+    HOME_ASSISTANT_MODEL,
+    check_language,
+    standard_sentences,
+)
 from edge_asr._compile.confusable import warn_of_confusable
 from edge_asr._compile.flash import fit_flash
 from edge_asr._compile.pronounce import pronounce, sayable
@@ -48,7 +54,8 @@ def compile(
 
     Args:
         grammar: A file of phrases, JSGF, Rhasspy or Home Assistant sentences, or an ARPA model;
-            a folder of grammars; the grammar's own text; or a list of these, which are merged.
+            a folder of grammars; the grammar's own text; "home-assistant:en"; or a list of
+            these, which are merged.
         output: Where to write the blob as well.
         model: An .eam file, or a bundled model such as "english" (the default) or "english-tiny".
         dictionary: A file of pronunciations that take precedence.
@@ -66,7 +73,10 @@ def compile(
     """
     ram, flash = parse_size(ram, "ram"), parse_size(flash, "flash")
 
-    acoustics = load_model(model)
+    standard = standard_sentences(grammar)
+    acoustics = load_model(HOME_ASSISTANT_MODEL if standard and model is None else model)
+    if standard and dictionary is None:
+        check_language(standard.partition(":")[2], standard, acoustics, refuse=True)
     read = partial(
         read_grammar,
         grammar,
@@ -81,18 +91,23 @@ def compile(
         with warnings.catch_warnings(action="ignore", category=EdgeAsrWarning):  # said already
             return read(keep=share)
 
-    with _without_garbage_collection():
+    with _without_garbage_collection(), stages(3, shown=bool(standard)) as begin:
+        begin("reading the sentences")
         words = read()
+        check_language(words.language, name_of(grammar), acoustics)
+        begin("pronouncing the words")
         pronunciations = pronounce(words, acoustics, dictionary)
         if output is not None:
             refuse_to_overwrite(output, [*words.files, *(lists or {}).values(), model, dictionary])
+        begin("building the search graph")
         try:
-            warn_of_confusable(words, pronunciations)
+            if not standard:  # They have many likenesses that no user can mend.
+                warn_of_confusable(words, pronunciations)
             packed = fit_flash(words, prune, pronunciations, acoustics, flash)
         except RecursionError:
             raise GrammarError(
-                f"{name_of(grammar)}: too deep to compile: hundreds of tags with no word "
-                "between them, or words that share hundreds of sounds"
+                f"{name_of(grammar)}: too deep to compile: hundreds of tags with no word between "
+                "them, or words that share hundreds of sounds"
             ) from None
     blob = pack_for_ram(packed, ram)
     if output is not None:

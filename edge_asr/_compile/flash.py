@@ -8,6 +8,7 @@ from typing import NamedTuple
 from edge_asr._acoustics import Model
 from edge_asr._base.errors import EdgeAsrError, warn
 from edge_asr._compile.blob import pack_blob
+from edge_asr._compile.blob.container import join_sections, split_sections
 from edge_asr._compile.blob.search_graph import SearchGraph
 from edge_asr._compile.expand import expand
 from edge_asr._compile.pronounce import Pronunciations
@@ -52,10 +53,10 @@ def fit_flash(
     @cache
     def build(plan: Plan) -> Packed:
         if plan.senones == best.senones and plan.ngram_share == 1:
-            return _pack(graph, model, plan)
+            return _pack(graph, model, plan, words.sections)
         tied_model, tied = tying.tie(plan.senones)
         kept = words if plan.ngram_share == 1 else prune(plan.ngram_share)
-        return _pack(expand(kept, pronunciations, model, tied), tied_model, plan)
+        return _pack(expand(kept, pronunciations, model, tied), tied_model, plan, words.sections)
 
     def size(plan: Plan) -> int:
         return len(build(plan).blob)
@@ -86,9 +87,11 @@ def fit_flash(
     return build(plan)
 
 
-def _pack(graph: SearchGraph, model: Model, plan: Plan) -> Packed:
+def _pack(graph: SearchGraph, model: Model, plan: Plan, sections: dict[str, bytes]) -> Packed:
     tables = {"table_bits": plan.table_bits, "garbage_states": plan.garbage_states}
     blob = pack_blob(graph, model, **tables, max_tokens=0, max_history=0)
+    if sections:
+        blob = join_sections(split_sections(blob) | sections)
     return Packed(blob, len(graph.states))
 
 

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from edge_asr._acoustics import SILENCE, Model
 from edge_asr._base.errors import EdgeAsrError, ModelError, warn
 from edge_asr._base.files import StrPath
-from edge_asr._base.text import fold
+from edge_asr._base.text import fold, names_standard_sentences
 from edge_asr._language.graph import WordGraph
 from edge_asr._language.lexicon import Lexicon
 from edge_asr._language.lexicon.normalize import without_symbols
@@ -48,6 +48,8 @@ def _variants(word: str, lexicon: Lexicon, place: str | None) -> list[Units]:
     if plain != word and not lexicon.lookup(word) and lexicon.can_say(plain):
         warn(f"{place + ': ' if place else ''}the symbols in {word!r} are silent")
         word = plain
+    if names_standard_sentences(place):  # The guesses are right, and the words are not the user's.
+        return lexicon.guess(word)
     return lexicon.pronunciations(word)
 
 

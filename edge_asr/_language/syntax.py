@@ -120,6 +120,8 @@ class Grammar:
     skip: list[Expression] = field(default_factory=list)
     skip_between: bool = True  # else skip phrases come only before and after a command
     has_fragments: bool = False
+    language: str = ""  # if a file states it
+    sections: dict[str, bytes] = field(default_factory=dict)  # of the blob, for the host alone
 
 
 def parts(expression: Expression) -> list[Expression]:

@@ -6,12 +6,16 @@ from typing import Any
 
 from edge_asr._base.errors import EdgeAsrError, ModelError
 from edge_asr._base.files import StrPath
-from edge_asr._base.text import is_grammar_text
+from edge_asr._base.text import is_grammar_text, names_standard_sentences
 from edge_asr._runtime.decoder import arena_size
 
 BlobBytes = bytes | bytearray | memoryview
 BlobSource = StrPath | BlobBytes
 _SIGNATURE = b"EASR"
+
+
+class Loaded(bytes):
+    """A blob that has the options built in, and so is not at odds with them."""
 
 
 def load_blob(
@@ -24,6 +28,8 @@ def load_blob(
     lists: Mapping[str, Any] | None = None,
 ) -> bytes:
     """The options are for a grammar; a blob has them built in."""
+    if isinstance(source, Loaded):
+        return bytes(source)
     if isinstance(source, BlobBytes):
         name, blob = "the bytes", bytes(source)
     elif isinstance(source, str | os.PathLike):
@@ -65,8 +71,12 @@ def kept_lists(lists: Mapping[str, Any] | None) -> dict[str, Any]:
     return {name: kept(values) for name, values in (lists or {}).items()}
 
 
+def is_blob(path: str) -> bool:
+    return _read_if_blob(path) is not None
+
+
 def _read_if_blob(path: str) -> bytes | None:
-    if is_grammar_text(path) or os.path.isdir(path):
+    if is_grammar_text(path) or names_standard_sentences(path) or os.path.isdir(path):
         return None
     try:
         with open(path, "rb") as file:
@@ -74,7 +84,7 @@ def _read_if_blob(path: str) -> bytes | None:
             if start.startswith(b"PK\3\4"):
                 raise ModelError(f"{path}: this looks like a model; give a blob or a grammar")
             # A phrase may begin with the same letters, but not go on with the zeros of a version.
-            is_blob = (start.startswith(_SIGNATURE) and 0 in start) or path.endswith(".easr")
-            return start + file.read() if is_blob else None
+            seems_so = (start.startswith(_SIGNATURE) and 0 in start) or path.endswith(".easr")
+            return start + file.read() if seems_so else None
     except OSError as error:
         raise EdgeAsrError(f"{path}: {error.strerror}") from error

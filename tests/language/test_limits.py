@@ -30,6 +30,14 @@ SEEDS = {
     "g.yaml": """intents: { A: { data: [ { sentences: [ "go [ to ] <r> {n} ( a ; b ) {c}" ] ,
         slots: { k: v } } ] } } \nexpansion_rules: { r: "light[s] | x" } \nlists: {
         n: { range: { from: 1 , to: 30 } } , c: { values: [ on , { in: "a|b" , out: 1 } ] } }""",
+    "home.yaml": """skip_words: [ please ] \nb: &b { requires_context: { d: { value: a , slot: true
+        } } } \nintents: { A: { data: [ { <<: *b , excludes_context: { d: [ b ] } , sentences: [
+        "{name} [ {t}% | {1..3:u} ]" ] , slots: { s: [ 1 , x ] } } ] } } \nlists: { t: { range: {
+        from: 1 , to: 3 , step: 2 , fractions: halves , multiplier: -0.5 } } , name: { values: [
+        { in: A&B , out: 1.5 , context: { d: a } } , C ] } }""",
+    "g.json": """{ "language" : "en" , "intents" : { "A" : { "data" : [ { "sentences" : [ "go {x}"
+        ] , "slots" : { "k" : true , "n" : 1.5 , "z" : null } } ] } } , "lists" : { "x" : { "values"
+        : [ "a" , 7 ] } } }""",
 }
 
 
@@ -44,7 +52,7 @@ SEEDS = {
 )
 @given(st.data())
 def test_altered_files(tmp_path, name, data):
-    if name.endswith("yaml"):
+    if name.endswith(("yaml", "json")):
         require_module("hassil")
     pieces = SEEDS[name].split(" ")
     inserts = st.lists(st.sampled_from(pieces) | st.text(max_size=3), max_size=2)

@@ -14,7 +14,8 @@ from edge_asr._acoustics.quantizer import section_version
 _FORMAT_1_SECTIONS = frozenset(
     ["SETS", "QUAN", "TABL", "ROWS", "GRPH", "LABL", "TAGS", "GARD", "INTS", "SLOT", "TEXT"]
 )
-_OPTIONAL_SECTIONS = frozenset(["NOTE"])  # A runtime that passes these over gives the same results.
+# A runtime that passes these over gives the same results.
+_OPTIONAL_SECTIONS = frozenset(["NOTE", "HASS"])
 _FORMAT_1_SETTINGS_BYTES = 92
 _FORMAT_1_TAG_KINDS = 11
 

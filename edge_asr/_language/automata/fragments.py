@@ -7,7 +7,7 @@ from edge_asr._language.automata.slots import SlotEnd
 from edge_asr._language.syntax import Fragment
 from edge_asr._language.words import spoken_words
 
-_SPOKEN_SIGNS = {"%": "percent", "&": "and", "°": "degrees"}
+SPOKEN_SIGNS = {"%": "percent", "&": "and", "°": "degrees"}
 
 _Position = tuple[int, str, tuple[SlotEnd, ...]]
 
@@ -32,7 +32,7 @@ def join_fragments(source: Automaton, budget: Budget) -> Automaton:
                 after = (target, text, (*ends, label))
             else:
                 after = (target, "", ())
-                written += [_SPOKEN_SIGNS.get(w, w) for _, w in spoken_words(text.strip("-"))]
+                written += [SPOKEN_SIGNS.get(w, w) for _, w in spoken_words(text.strip("-"))]
                 written += ends if isinstance(label, Fragment) else [*ends, label]
             if after not in numbers:
                 numbers[after] = result.add_state()

@@ -24,7 +24,8 @@ def with_skip_phrases(graph: WordGraph, phrases: WordGraph, between: bool, file:
             f"words they would take over {MAX_COPIED_WORDS:,} words"
         )
     if not between:
-        homes = [s for s in homes if s == 0 or not graph.finals.keys().isdisjoint(_ahead(graph, s))]
+        homes = [0]
+        _add_ending(graph, phrases)
     for home in homes:
         _add_loop(graph.arcs, home, phrases)
     return replace(graph, places=phrases.places | graph.places)
@@ -33,6 +34,17 @@ def with_skip_phrases(graph: WordGraph, phrases: WordGraph, between: bool, file:
 def without_skip_phrases(graph: WordGraph) -> WordGraph:
     skipped = {s for s, arcs in enumerate(graph.arcs) if arcs and arcs[0].label == _SKIP}
     return replace(graph, arcs=[[a for a in row if a.target not in skipped] for row in graph.arcs])
+
+
+def _add_ending(graph: WordGraph, phrases: WordGraph) -> None:
+    """One copy serves every command, since nothing else can follow it."""
+    before, after = len(graph.arcs), len(graph.arcs) + 1
+    graph.arcs += [[], []]
+    _add_loop(graph.arcs, after, phrases)
+    graph.arcs[before] = list(graph.arcs[after])
+    for state, cost in graph.finals.items():
+        graph.arcs[state].append(Arc(before, None, cost))
+    graph.finals = graph.finals | {after: 0.0}
 
 
 def _ahead(graph: WordGraph, state: int) -> list[int]:

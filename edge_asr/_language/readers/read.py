@@ -15,8 +15,9 @@ from edge_asr._language.automata.symbols import Symbols
 from edge_asr._language.graph import Arc, WordGraph
 from edge_asr._language.lexicon import Lexicon
 from edge_asr._language.ngram.graph import graph_of_ngrams
-from edge_asr._language.readers import home_assistant, jsgf
+from edge_asr._language.readers import jsgf
 from edge_asr._language.readers.arpa import is_arpa, parse_arpa
+from edge_asr._language.readers.home_assistant.read import is_sentence_file, read_home_assistant
 from edge_asr._language.readers.lists import Lists, ListSource
 from edge_asr._language.readers.phrases import phrase, read_phrases
 from edge_asr._language.readers.rhasspy import is_rhasspy, read_rhasspy
@@ -27,7 +28,6 @@ from edge_asr._language.tags import Tag, TagKind
 from edge_asr._language.words import spoken_words
 
 _JSGF = re.compile(r"^[ \t]*+#JSGF\b|(^|;)[ \t]*+(public[ \t]*)?<[^<>\s]+>[ \t]*=", re.I | re.M)
-_YAML = re.compile(r"^intents:[ \t]*(#.*)?$", re.M)
 _MANIFEST = re.compile(r"""\s*(\{\s*"|(\w+[\t,;|])*path[\t,;|]\w)""", re.I)
 
 
@@ -59,13 +59,14 @@ def read_grammar(
         model = model.pruned(keep) if keep < 1 else model
         graph = graph_of_ngrams(model, places, file, symbols.is_silent)
     else:
-        _read_into(grammar, sources, given, limit)
+        _read_into(grammar, sources, given, limit, can_say)
         given.refuse_unused(file)
         graph = graph_of_grammar(grammar, file, symbols)
     if grammar.skip:
         phrases = graph_of_expression(Choice(grammar.skip), f"{file}: skip phrases", symbols)
         graph = with_skip_phrases(graph, phrases, grammar.skip_between, file)
     graph.files = [*dict.fromkeys([*(each.file for each in sources), *limit.files])]
+    graph.language, graph.sections = grammar.language, grammar.sections
     return graph if wake is None else _after_wake_phrase(graph, wake)
 
 
@@ -73,7 +74,7 @@ def _kind(source: Source) -> str:
     text, suffix = source.text, os.path.splitext(source.file.lower().removesuffix(".gz"))[1]
     if is_arpa(text) or suffix == ".arpa":
         return "arpa"
-    if _YAML.search(text) or suffix in (".yaml", ".yml"):
+    if is_sentence_file(text) or suffix in (".yaml", ".yml"):
         return "home assistant"
     if _JSGF.search(text) or suffix in jsgf.SUFFIXES:
         return "jsgf"
@@ -86,7 +87,13 @@ def _kind(source: Source) -> str:
     return "phrases"
 
 
-def _read_into(grammar: Grammar, sources: list[Source], lists: Lists, limit: SizeLimit) -> None:
+def _read_into(
+    grammar: Grammar,
+    sources: list[Source],
+    lists: Lists,
+    limit: SizeLimit,
+    can_say: Callable[[str], bool],
+) -> None:
     by_kind = defaultdict(list)
     for source in sources:
         limit.count(source.text, source.file)
@@ -96,9 +103,7 @@ def _read_into(grammar: Grammar, sources: list[Source], lists: Lists, limit: Siz
     jsgf.read_jsgf(by_kind["jsgf"], grammar, lists, limit)
     read_rhasspy(by_kind["rhasspy"], grammar, lists, limit)
     warn_of_overwritten_slots(grammar.intents)
-    for source in by_kind["home assistant"]:
-        grammar.intents += home_assistant.intent_rules(source.text, source.file)
-        grammar.has_fragments = True
+    read_home_assistant(by_kind["home assistant"], grammar, lists, limit, can_say)
 
 
 def _skip_phrases(skip: str | Iterable[str] | None) -> list[Expression]:

@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 from edge_asr._base.errors import GrammarError, warn
 from edge_asr._base.files import StrPath
-from edge_asr._base.text import is_grammar_text, tidy_text
+from edge_asr._base.text import is_grammar_text, names_standard_sentences, tidy_text
+from edge_asr._language.readers.home_assistant.layouts import sentence_folder, standard_text
 from edge_asr._language.size_limit import read_source
 
 GrammarSource = StrPath | Sequence[StrPath]
@@ -45,6 +46,9 @@ def read_sources(grammar: GrammarSource, other_inputs: Iterable[object] = ()) ->
             name = _TEXT_NAME if number == 0 else f"<grammar {number + 1}>"
             sources[name] = Source(name, tidy_text(str(each), name, GrammarError))
             continue
+        if names_standard_sentences(each):
+            sources[str(each)] = Source(str(each), standard_text(str(each)))
+            continue
         is_folder = os.path.isdir(each)
         for file in _in_folder(each, not_grammars) if is_folder else [os.fspath(each)]:
             if (key := os.path.realpath(file)) not in sources or not is_folder:
@@ -55,7 +59,7 @@ def read_sources(grammar: GrammarSource, other_inputs: Iterable[object] = ()) ->
 def _in_folder(folder: StrPath, not_grammars: set[str]) -> list[str]:
     """Plain text counts only where there is nothing else, as it is often a list or a note."""
     files: list[str] = []
-    for root, folders, names in os.walk(folder):
+    for root, folders, names in os.walk(sentence_folder(os.fspath(folder))):
         folders[:] = sorted(name for name in folders if not name.startswith("."))
         paths = (os.path.join(root, name) for name in sorted(names) if not name.startswith("."))
         files += (

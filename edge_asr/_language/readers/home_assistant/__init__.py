@@ -1,0 +1,1 @@
+"""Home Assistant's sentences, in each of the layouts that they come in."""

@@ -1,0 +1,86 @@
+"""Adding Home Assistant's sentences to a grammar, and getting them back from a blob."""
+
+import json
+import re
+import zlib
+from collections.abc import Callable
+from decimal import Decimal
+
+from edge_asr._base.errors import GrammarError, ModelError, warn
+from edge_asr._base.text import names_standard_sentences
+from edge_asr._language.readers.home_assistant.document import (
+    TOP_LEVEL_KEYS,
+    Document,
+    checked,
+    expect,
+    literal_value,
+)
+from edge_asr._language.readers.home_assistant.layouts import merged_files
+from edge_asr._language.readers.home_assistant.markup import Table, parse_markup
+from edge_asr._language.readers.home_assistant.templates import Templates
+from edge_asr._language.readers.home_assistant.transcript import Transcriber
+from edge_asr._language.readers.lists import Lists
+from edge_asr._language.readers.phrases import phrase
+from edge_asr._language.readers.sources import Source
+from edge_asr._language.size_limit import MAX_FILE_BYTES, SizeLimit
+from edge_asr._language.syntax import Choice, Grammar, Rule
+
+SECTION = "HASS"  # of a blob: the sentences, from which `serve` writes its transcripts
+
+_KEYS = "|".join(TOP_LEVEL_KEYS)
+_YAML = re.compile(rf"^(?:{_KEYS}):[ \t]*(#.*)?$", re.M)
+_JSON = re.compile(rf'\s*\{{\s*"(?:{_KEYS}|language)"\s*:')
+
+
+def is_sentence_file(text: str) -> bool:
+    is_manifest = re.match(r"\s*\{.*\}[ \t]*\n\s*\{", text[:10_000])
+    return bool(_YAML.search(text) or (_JSON.match(text) and not is_manifest))
+
+
+def read_home_assistant(
+    sources: list[Source],
+    grammar: Grammar,
+    lists: Lists,
+    limit: SizeLimit,
+    can_say: Callable[[str], bool],
+) -> None:
+    def outside(name: str) -> list[Document] | None:
+        if (entries := lists.entries(name)) is None:
+            return None
+        return [
+            literal_value(spoken, float(value) if isinstance(value, Decimal) else value)
+            for spoken, value, _ in entries
+        ]
+
+    if not sources:
+        return
+    file = sources[0].file
+    document = checked(merged_files([(each.file, each.text) for each in sources], limit))
+    templates = Templates(document, file, outside=outside, can_say=can_say)
+    for name in document["intents"]:
+        sentences = [sentence.expression for sentence in templates.sentences(name)]
+        # Most homes have nothing to say to some of the standard intents.
+        if sentences or not names_standard_sentences(name.place):
+            grammar.intents.append(Rule(str(name), Choice(sentences), name.place))
+    for reason, place in templates.left_out.items():
+        warn(f"{place}: {reason}")
+    if not document["intents"] and not grammar.intents and not grammar.phrases:
+        raise GrammarError(
+            f"{file}: there are no sentences; for the standard ones, put home-assistant:en first"
+        )
+    skipped = [phrase(text, text.place) for text in document["skip_words"]]
+    grammar.skip += [words for words in skipped if words.items]
+    if any(names_standard_sentences(each.file) for each in sources):
+        grammar.skip_between = False
+    grammar.has_fragments = True
+    grammar.language = document["language"]
+    grammar.sections[SECTION] = zlib.compress(json.dumps(document).encode(), 9)
+
+
+def transcriber_of(section: bytes, name: str) -> Transcriber:
+    try:
+        text = zlib.decompressobj().decompress(section, MAX_FILE_BYTES).decode()
+        document = checked(expect(parse_markup(text, name), Table, "it", name))
+        return Transcriber(document, name)
+    except (zlib.error, UnicodeError, GrammarError) as error:
+        raise ModelError(f"{name}: its Home Assistant sentences are damaged: {error}") from None
