@@ -2,19 +2,31 @@
 
 import argparse
 import asyncio
+import os
 import signal
 import sys
-from contextlib import AbstractAsyncContextManager, suppress
+from collections.abc import AsyncGenerator
+from contextlib import AsyncExitStack, aclosing, suppress
 from pathlib import Path
+from typing import Any
 
-from edge_asr._base.errors import import_extra
+from edge_asr._apps.serve.commands import Commands
+from edge_asr._base.errors import EdgeAsrError, import_extra
 from edge_asr._cli._options import add_source_options, source_options
 from edge_asr._cli._output import one_line
-from edge_asr._recognize.recognizer import Recognizer
+from edge_asr._compile import compile
+from edge_asr._recognize.blob_source import is_blob, load_blob
+
+_GRAMMAR_OPTIONS = ("model", "dictionary", "wake", "skip", "lists")
+
+_Changes = AsyncGenerator[tuple[bytes, str], None]
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_source_options(parser)
+    parser.add_argument(
+        "more", nargs="*", metavar="GRAMMAR", help="more files or folders of the same grammar"
+    )
     parser.add_argument(
         "--uri",
         default="tcp://127.0.0.1:10300",
@@ -23,22 +35,84 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--language", default="en", metavar="CODE", help="the language to announce (default: en)"
     )
+    parser.add_argument(
+        "--home-assistant",
+        metavar="URL",
+        help="take names from this Home Assistant, and follow them; set the token in HASS_TOKEN",
+    )
+    parser.add_argument(
+        "--zeroconf", action="store_true", help="announce the server, for Home Assistant to find"
+    )
 
 
 def run(args: argparse.Namespace) -> None:
     import_extra("wyoming", "serve")
+    if args.zeroconf:
+        import_extra("zeroconf", "serve")
+        if not args.uri.startswith("tcp:"):
+            raise EdgeAsrError("--zeroconf needs a --uri of tcp://HOST:PORT")
+    if (args.more or args.home_assistant is not None) and is_blob(args.blob):
+        raise EdgeAsrError(
+            f"{args.blob}: a blob has its names built in; give the grammar, "
+            "such as home-assistant:en"
+        )
+    options = source_options(args)
+    del options["source"]
+    compiling = {name: options[name] for name in _GRAMMAR_OPTIONS}
+    commands = Commands(args.blob, **options)
+    others = [load_blob(source, **compiling) for source in args.also]
+    if args.home_assistant is not None:
+        changes = _followed(args, compiling)
+    else:
+        changes, grammar = None, [args.blob, *args.more]
+        blob = compile(grammar, **compiling) if args.more else load_blob(args.blob, **compiling)
+        commands.load([blob, *others])
+    with suppress(KeyboardInterrupt, asyncio.CancelledError):
+        asyncio.run(_serve(args, commands, changes, others))
+
+
+def _followed(args: argparse.Namespace, compiling: dict[str, Any]) -> _Changes:
+    for module in "websockets", "hassil":
+        import_extra(module, "hass")
+    from edge_asr._apps.serve.home_assistant.client import websocket_url
+    from edge_asr._apps.serve.home_assistant.recompile import blobs
+
+    url = websocket_url(args.home_assistant)
+    if not (token := os.environ.get("HASS_TOKEN", "").strip()):
+        raise EdgeAsrError(
+            "set HASS_TOKEN to a long-lived access token, from the Security tab of an "
+            "administrator's profile in Home Assistant"
+        )
+    return blobs(url, token, [args.blob, *args.more], compiling)
+
+
+async def _serve(
+    args: argparse.Namespace, commands: Commands, changes: _Changes | None, others: list[bytes]
+) -> None:
     from edge_asr._apps.serve.server import serving
 
-    recognizer = Recognizer(**source_options(args))
-    server = serving(recognizer, args.uri, name=Path(args.blob).stem, language=args.language)
-    with suppress(KeyboardInterrupt):
-        asyncio.run(_serve_until_stopped(server))
+    async def take(blob: bytes, summary: str) -> None:
+        await asyncio.to_thread(commands.load, [blob, *others])
+        _say(f"compiled with {summary}")
+
+    if task := asyncio.current_task():
+        with suppress(NotImplementedError):  # Windows has no such handlers.
+            asyncio.get_running_loop().add_signal_handler(signal.SIGTERM, task.cancel)
+    async with AsyncExitStack() as stack:
+        if changes:
+            await stack.enter_async_context(aclosing(changes))
+            await take(*await anext(changes))
+        server = serving(commands, args.uri, name=Path(args.blob).stem, language=args.language)
+        uri = await stack.enter_async_context(server)
+        _say(f"listening on {uri}")
+        if args.zeroconf:
+            from edge_asr._apps.serve.announce import announced
+
+            await stack.enter_async_context(announced(uri))
+        while changes and (change := await anext(changes, None)):
+            await take(*change)
+        await asyncio.Event().wait()
 
 
-async def _serve_until_stopped(server: AbstractAsyncContextManager[str]) -> None:
-    stop = asyncio.Event()
-    with suppress(NotImplementedError):  # Windows has no such handlers.
-        asyncio.get_running_loop().add_signal_handler(signal.SIGTERM, stop.set)
-    async with server as uri:
-        print(f"listening on {one_line(uri)}", file=sys.stderr, flush=True)
-        await stop.wait()
+def _say(line: str) -> None:
+    print(one_line(line), file=sys.stderr, flush=True)

@@ -1,6 +1,6 @@
 """The intent and slots that a word graph gives a sentence, as the decoder would build them."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 from edge_asr._language import WordGraph
 from edge_asr._language.tags import DIGITS, TIME, Tag, TagKind
@@ -9,9 +9,11 @@ Labels = tuple[str | Tag | None, ...]
 Slot = tuple[str, object]
 
 
-def paths(graph: WordGraph, sentence: str) -> Iterator[tuple[Labels, float]]:
-    """The labels and the cost of every path that says the sentence."""
-    words = sentence.split()
+def paths(
+    graph: WordGraph, sentence: str, key: Callable[[str], str] = str
+) -> Iterator[tuple[Labels, float]]:
+    """The labels and the cost of every path that says the sentence. Words are compared by `key`."""
+    words = key(sentence).split()
     waiting: list[tuple[int, int, Labels, float]] = [(0, 0, (), 0.0)]
     while waiting:
         state, position, labels, total = waiting.pop()
@@ -20,7 +22,7 @@ def paths(graph: WordGraph, sentence: str) -> Iterator[tuple[Labels, float]]:
         for target, label, cost in graph.arcs[state]:
             if not isinstance(label, str):
                 waiting.append((target, position, (*labels, label), total + cost))
-            elif words[position : position + 1] == [label]:
+            elif words[position : position + 1] == [key(label)]:
                 waiting.append((target, position + 1, (*labels, label), total + cost))
 
 

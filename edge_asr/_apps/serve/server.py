@@ -6,19 +6,24 @@ from collections.abc import AsyncIterator, Callable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import asynccontextmanager
 from pathlib import Path
+from typing import Protocol
 from urllib.parse import urlsplit
 
 from edge_asr._apps.serve.conversation import Conversation, describe
 from edge_asr._audio import Samples
 from edge_asr._base.errors import EdgeAsrError
-from edge_asr._recognize.recognizer import Recognizer
+from edge_asr._runtime.result import Result
 
 MAX_CLIENTS = 64
 
 
+class Listener(Protocol):
+    def recognize(self, samples: Samples, /) -> Result: ...
+
+
 @asynccontextmanager
 async def serving(
-    recognizer: Recognizer, uri: str, *, name: str, language: str
+    recognizer: Listener, uri: str, *, name: str, language: str
 ) -> AsyncIterator[str]:
     """Serve until the block ends. Gives the URI in use, with the port chosen for port 0."""
     info = describe(name, language)

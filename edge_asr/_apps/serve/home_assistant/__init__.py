@@ -1,0 +1,1 @@
+"""Following the names of a running Home Assistant."""

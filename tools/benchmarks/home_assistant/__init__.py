@@ -1,0 +1,1 @@
+"""The standard sentences of Home Assistant, in an invented home."""
