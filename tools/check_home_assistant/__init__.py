@@ -1,0 +1,1 @@
+"""From audio to a light changing state, through a real Home Assistant."""
