@@ -21,6 +21,16 @@ static inline int32_t easr_mul_q16(int32_t value, int16_t factor) {
 #endif
 }
 
+/* sum + easr_mul_q16(value, factor) */
+static inline int32_t easr_add_mul_q16(int32_t sum, int32_t value, int16_t factor) {
+#if defined(EASR_DSP)
+    __asm__("smlawb %0, %1, %2, %3" : "=r"(sum) : "r"(value), "r"(factor), "r"(sum));
+    return sum;
+#else
+    return sum + easr_mul_q16(value, factor);
+#endif
+}
+
 static inline int8_t easr_saturate8(int32_t value) {
 #if defined(EASR_DSP)
     __asm__("ssat %0, #8, %0" : "+r"(value));

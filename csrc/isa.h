@@ -14,6 +14,14 @@
 #define EASR_DSP 1
 #endif
 
+/* Before a loop. At -O2, GCC unrolls none unasked. */
+#if defined(__clang__) || (defined(__GNUC__) && __GNUC__ >= 8)
+#define EASR_PRAGMA(text) _Pragma(#text)
+#define EASR_UNROLL(times) EASR_PRAGMA(GCC unroll times)
+#else
+#define EASR_UNROLL(times)
+#endif
+
 /* Whether this CPU runs the vector kernels of this build. Slow: ask once, and pass the answer to
  * the kernels as `simd`. */
 bool easr_has_simd(void);

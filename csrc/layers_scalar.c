@@ -2,10 +2,14 @@
 #include "layers.h"
 
 static void dense(const uint8_t *weights, const int8_t *input, size_t inputs, size_t outputs,
-                  int32_t start, int32_t *sums) {
+                  int32_t *sums) {
+    int32_t total = 0;
+    for (size_t i = 0; i < inputs; i++) {
+        total += input[i];
+    }
     for (size_t output = 0; output < outputs; output++) {
         const uint8_t *four = weights + (output & ~(size_t)7) * inputs + (output & 7) * 4;
-        int32_t sum = start;
+        int32_t sum = easr_dense_start(total);
         for (size_t i = 0; i < inputs; i += 4) {
             const uint8_t *w = four + 8 * i;
             sum +=
@@ -47,8 +51,26 @@ void easr_rescale_wide(const int32_t *sums, const uint8_t *scaling, const int8_t
     }
 }
 
+/* The learned quantizer's streams have two dimensions. */
+static uint8_t nearest_in_plane(const int8_t *codebook, int32_t x, int32_t y, size_t codes) {
+    const int8_t *at = codebook, *after_best = at;
+    int32_t least = INT32_MAX;
+    do {
+        const int32_t up = at[codes] - y, across = *at++ - x;
+        const int32_t distance = across * across + up * up;
+        if (distance < least) {
+            least = distance;
+            after_best = at;
+        }
+    } while (at != codebook + codes);
+    return (uint8_t)(after_best - codebook - 1);
+}
+
 static uint8_t nearest(const int8_t *codebook, const int8_t *vector, size_t dimensions,
                        size_t codes) {
+    if (dimensions == 2) {
+        return nearest_in_plane(codebook, vector[0], vector[1], codes);
+    }
     int32_t least = INT32_MAX;
     size_t best = 0;
     for (size_t code = 0; code < codes; code++) {
@@ -70,7 +92,8 @@ const easr_layers *easr_choose_layers(bool simd) {
 #if defined(EASR_AVX2) || defined(EASR_NEON)
     return simd ? &easr_vector_layers : &scalar;
 #elif defined(EASR_DSP)
-    static const easr_layers dsp = {easr_dense_simd, depthwise, rescale, nearest};
+    static const easr_layers dsp = {easr_dense_simd, easr_depthwise_simd, easr_rescale_simd,
+                                    nearest};
     return simd ? &dsp : &scalar;
 #else
     (void)simd;

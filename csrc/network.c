@@ -54,12 +54,7 @@ static void stack_frame(network_state *network, const int16_t *mel_q8) {
 
 static void run_dense(const pass *p, const easr_layer *layer, const uint8_t *weights,
                       const int8_t *input, const int8_t *skip, int16_t skip_q12) {
-    int32_t total = 0;
-    for (size_t i = 0; i < layer->inputs; i++) {
-        total += input[i];
-    }
-    p->kernels->dense(weights, input, layer->inputs, layer->outputs, -EASR_WEIGHT_ZERO * total,
-                      p->sums);
+    p->kernels->dense(weights, input, layer->inputs, layer->outputs, p->sums);
     p->rescale(p->sums, weights + layer->inputs * layer->outputs, skip, skip_q12, layer->outputs,
                p->values);
 }

@@ -1,4 +1,4 @@
-/* Kernels for the magnitude spectrum of a frame: a 512-point real FFT, done as a 256-point complex
+/* Kernels for the mel spectrum of a frame: a 512-point real FFT, done as a 256-point complex
  * one in four radix-4 stages. Twiddles halve, so 32 bits hold full scale without normalising, and
  * rounding stays some 45 dB under the input's last bit. */
 #ifndef EASR_SPECTRUM_H
@@ -27,9 +27,9 @@ extern const int16_t easr_band_rise_q15[EASR_BINS];
 extern const int16_t easr_band_floor_q8[EASR_BANDS];
 extern const int16_t easr_log2_q10[33];
 
-/* Each writes every band's weighted sum of magnitudes. They apply pre-emphasis first, with a
+/* Each writes a mel frame, from each band's weighted sum of magnitudes. They apply pre-emphasis first, with a
  * coefficient of 1, which also removes any DC offset. `samples` holds EASR_WINDOW + 2. */
-void easr_spectrum_scalar(const int16_t *samples, int32_t *scratch, int32_t *bands);
-void easr_spectrum_vector(const int16_t *samples, int32_t *scratch, int32_t *bands);
+void easr_spectrum_scalar(const int16_t *samples, int32_t *scratch, int16_t *mel_q8);
+void easr_spectrum_vector(const int16_t *samples, int32_t *scratch, int16_t *mel_q8);
 
 #endif

@@ -10,7 +10,7 @@ typedef struct {
 static inline point rotate(int32_t re, int32_t im, const int16_t *twiddle, size_t row) {
     int16_t cosine = twiddle[0], sine = twiddle[row];
     return (point){easr_mul_q16(re, cosine) - easr_mul_q16(im, sine),
-                   easr_mul_q16(re, sine) + easr_mul_q16(im, cosine)};
+                   easr_add_mul_q16(easr_mul_q16(re, sine), im, cosine)};
 }
 
 static inline void butterfly(const point *in, size_t span, point *out) {
@@ -29,9 +29,8 @@ __attribute__((always_inline))
 #endif
 static inline void
 stage(point *points, size_t span, const int16_t *twiddles) {
-    for (size_t offset = 0; offset < span; offset++) {
-        const int16_t *twiddle = twiddles + offset;
-        for (point *at = points + offset; at < points + EASR_BINS; at += 4 * span) {
+    for (point *at = points; at != points + EASR_BINS; at += 3 * span) {
+        for (const int16_t *twiddle = twiddles; twiddle != twiddles + span; twiddle++, at++) {
             point out[4];
             butterfly(at, span, out);
             at[0] = (point){out[0].re >> 1, out[0].im >> 1};
@@ -42,19 +41,50 @@ stage(point *points, size_t span, const int16_t *twiddles) {
     }
 }
 
-/* Within 3% of the hypotenuse, with no multiplication. */
-static inline int32_t magnitude(int32_t re, int32_t im) {
-    re = re < 0 ? -re : re;
-    im = im < 0 ? -im : im;
-    int32_t large = re > im ? re : im, small = re > im ? im : re;
-    int32_t diagonal = large - (large >> 3) + (small >> 1);
-    return large > diagonal ? large : diagonal;
+/* Masks take fewer instructions than comparisons do. */
+static inline int32_t negative_part(int32_t value) {
+    return value & value >> 31;
 }
 
-void easr_spectrum_scalar(const int16_t *samples, int32_t *scratch, int32_t *bands) {
+/* Within 3% of the hypotenuse, with no multiplication. */
+static inline int32_t magnitude(int32_t re, int32_t im) {
+    re = (re ^ re >> 31) - (re >> 31);
+    im = (im ^ im >> 31) - (im >> 31);
+    const int32_t shortfall = negative_part(re - im), large = re - shortfall;
+    return large - negative_part((large >> 3) - ((im + shortfall) >> 1));
+}
+
+static inline int leading_zeros(uint32_t value) {
+#if defined(__GNUC__)
+    return __builtin_clzl(value) - (int)(8 * sizeof(long) - 32);
+#else
+    int count = 0;
+    for (; !(value & 0x80000000u); value <<= 1) {
+        count++;
+    }
+    return count;
+#endif
+}
+
+/* log2 of the square of a magnitude. */
+static inline int32_t log_power_q8(uint32_t magnitude) {
+    int zeros = leading_zeros(magnitude);
+    uint32_t mantissa = magnitude << zeros;
+    const int16_t *knot = easr_log2_q10 + (mantissa >> 26 & 31);
+    int32_t between = (knot[1] - knot[0]) * (int32_t)(mantissa >> 18 & 255);
+    return (31 - zeros) * 512 + ((knot[0] * 256 + between + 256) >> 9);
+}
+
+void easr_spectrum_scalar(const int16_t *samples, int32_t *scratch, int16_t *mel_q8) {
     point *points = (point *)scratch, *ordered = points + EASR_BINS;
-    for (size_t n = 0; n < EASR_WINDOW; n++) {
-        scratch[n] = ((samples[n + 1] - samples[n]) * easr_window_q14[n]) >> EASR_WINDOW_SHIFT;
+    int32_t before = samples[0];
+    for (size_t n = 0; n < EASR_WINDOW; n += 4) {
+        EASR_UNROLL(4)
+        for (size_t i = 0; i < 4; i++) {
+            const int32_t sample = samples[n + i + 1];
+            scratch[n + i] = ((sample - before) * easr_window_q14[n + i]) >> EASR_WINDOW_SHIFT;
+            before = sample;
+        }
     }
     memset(scratch + EASR_WINDOW, 0, (2 * EASR_BINS - EASR_WINDOW) * sizeof *scratch);
     stage(points, 64, easr_twiddles_q15);
@@ -81,10 +111,12 @@ void easr_spectrum_scalar(const int16_t *samples, int32_t *scratch, int32_t *ban
         int32_t whole = 0, rising = 0;
         for (size_t bin = easr_band_edges[edge]; bin < easr_band_edges[edge + 1]; bin++) {
             whole += scratch[bin] >> 1;
-            rising += easr_mul_q16(scratch[bin], easr_band_rise_q15[bin]);
+            rising = easr_add_mul_q16(rising, scratch[bin], easr_band_rise_q15[bin]);
         }
         if (edge > 0) {
-            bands[edge - 1] = risen + (whole - rising);
+            const int32_t level_q8 = log_power_q8((uint32_t)(risen + (whole - rising)) + 1) -
+                                     easr_band_floor_q8[edge - 1];
+            mel_q8[edge - 1] = (int16_t)(level_q8 > 0 ? level_q8 : 0);
         }
         risen = rising;
     }
