@@ -14,7 +14,10 @@ _TRACE = re.compile(r"Trace \d+: (0x[0-9a-f]+) \[.*\] (.*)")
 
 
 def profile(target: Target, folder: Path, samples: NDArray[np.int16]) -> Counter[str]:
-    """Start-up is left out. The log takes some 200 MB of disk for each second of audio."""
+    """Start-up is left out, and so is the end of the input, which drains the look-ahead.
+
+    The log takes up to 200 MB of disk for each second of audio.
+    """
     run(target, folder, samples, "-d", "in_asm,exec,nochain", "-D", "trace.log")
     counts: Counter[str] = Counter()
     lengths: dict[str, int] = {}  # of the translated blocks, by their address on the host
@@ -25,6 +28,8 @@ def profile(target: Target, folder: Path, samples: NDArray[np.int16]) -> Counter
                 translated += 1
             elif trace := _TRACE.match(line):
                 block, function = trace.groups()
+                if function == "easr_finish":
+                    break
                 if translated:
                     lengths[block], translated = translated, 0
                 started = started or function == "board_start"

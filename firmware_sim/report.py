@@ -44,7 +44,6 @@ def simulate(
 def _costs(target: Target, folder: Path, device: Run, facts: dict[str, Any]) -> dict[str, Any]:
     flash, ram = memory(target, folder)
     blocks = device.instructions or [0]
-    awake = np.array(device.instructions, np.int64)[~np.array(device.rested, bool)]
     quiet = run(target, folder, quiet_room(5)).instructions[_SETTLING_BLOCKS:]
     return {
         "flash_bytes": flash,
@@ -54,7 +53,7 @@ def _costs(target: Target, folder: Path, device: Run, facts: dict[str, Any]) -> 
         "peak_stack_bytes": device.stack_bytes,
         "instructions_per_second": {
             "mean": per_second(blocks),
-            "awake": per_second(awake),
+            "awake": per_second(device.awake()),
             "quiet_room": per_second(quiet),
             "worst_10_ms": least_clock(blocks, 1),
             "worst_20_ms": least_clock(blocks, 2),

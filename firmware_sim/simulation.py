@@ -21,17 +21,24 @@ _VALUE_TYPES = {"words": str, "number": int, "decimal": float}
 class Run:
     results: list[dict[str, Any]] = field(default_factory=list)
     instructions: list[int] = field(default_factory=list)  # for each block
-    rested: list[bool] = field(default_factory=list)  # whether the energy VAD passed it over
+    rested: list[bool] = field(default_factory=list)  # whether EASR_IDLE_MS grew in it
     updates: list[str] = field(default_factory=list)  # "installed", or why one was refused
     checksum: int = 0
     tokens_full: int = 0
     stack_bytes: int = 0
 
+    def awake(self) -> NDArray[np.int64]:
+        """The instructions of each block that the energy VAD did not pass over."""
+        rested = np.array(self.rested, bool)
+        # Rest is counted in frames of codes, which can be two blocks long.
+        rested[:-1] |= rested[1:].copy()
+        return np.array(self.instructions, np.int64)[~rested]
+
 
 def run(target: Target, folder: Path, samples: NDArray[np.int16], *options: str) -> Run:
     """`options` go to the emulator."""
     (folder / "audio.raw").write_bytes(samples.astype("<i2").tobytes())
-    printed = call([*target.emulator, f"./{IMAGE}", *options], folder)
+    printed = call([target.emulator[0], *options, *target.emulator[1:], f"./{IMAGE}"], folder)
     return _parse((folder / OUTPUT).read_text("utf-8", "replace") if target.is_bare else printed)
 
 

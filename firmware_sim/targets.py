@@ -44,12 +44,18 @@ def _cortex_m(cpu: str, machine: str, megahertz: int, flash_kib: int, ram_kib: i
     return Target("arm-none-eabi-", (*flags.split(), *script), tuple(emulator.split()), True, board)
 
 
+def _linux(prefix: str, emulator: str, cpu: str, *flags: str) -> Target:
+    return Target(prefix, ("-static", *flags), (emulator, "-cpu", cpu))
+
+
 TARGETS = {
     # The emulated board has megabytes; the limits are those of a common small Cortex-M4.
     "cortex-m4": _cortex_m("cortex-m4", "mps2-an386", 25, flash_kib=256, ram_kib=64),
     "microbit": _cortex_m("cortex-m0", "microbit", 16, flash_kib=256, ram_kib=16),
-    "aarch64": Target("aarch64-linux-gnu-", ("-static",), ("qemu-aarch64",)),
-    "armv7": Target("arm-linux-gnueabihf-", ("-static", "-mfpu=neon"), ("qemu-arm",)),
+    # The cores of the Raspberry Pi Zero 2 and 3, of the Pi 5, and of the Pi 2.
+    "aarch64": _linux("aarch64-linux-gnu-", "qemu-aarch64", "cortex-a53"),
+    "aarch64-dotprod": _linux("aarch64-linux-gnu-", "qemu-aarch64", "cortex-a76"),
+    "armv7": _linux("arm-linux-gnueabihf-", "qemu-arm", "cortex-a7", "-mfpu=neon"),
     "rv32": Target(
         "riscv64-unknown-elf-",
         (*_RV32_FLAGS, "-I", str(_HERE / "rv32")),

@@ -1,14 +1,16 @@
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
 import soundfile
 
 import edge_asr
+from edge_asr._acoustics.network import learned_quantizer, unpack_network
 from firmware_sim.profile import profile
 from firmware_sim.report import simulate
-from firmware_sim.simulation import matches_host, run
-from firmware_sim.targets import TARGETS, build
+from firmware_sim.simulation import Run, matches_host, run
+from firmware_sim.targets import TARGETS, build, call
 from firmware_sim.updates import simulate_update
 from tests.support.chords import chord_blob, network_model
 from tests.support.require import require_tool
@@ -26,8 +28,9 @@ def folder_for(tmp_path_factory):
     def folder(name):
         for tool in TARGETS[name].tools:
             require_tool(tool)
-        (root / name).mkdir(exist_ok=True)
-        return root / name
+        shared = root / name.removesuffix("-dotprod")  # the same build, on another core
+        shared.mkdir(exist_ok=True)
+        return shared
 
     return folder
 
@@ -66,13 +69,46 @@ def test_the_network_gives_the_same_scores_as_on_the_host(name, folder_for, tmp_
     assert not matches_host(device, blob, audio // 2)
 
 
+@pytest.mark.parametrize("name", ["cortex-m4", "aarch64", "aarch64-dotprod", "armv7"])
+def test_inputs_at_their_limits_give_the_same_scores(name, folder_for, tmp_path):
+    """The Cortex-M4's dense layer takes a path of its own for -128 next to a positive input."""
+    model = network_model()
+    network = unpack_network(model.quantizer)
+    (block,) = network.blocks
+    steep = block.depthwise._replace(gains_q16=np.full(32, 8000, np.int16))
+    network = network._replace(blocks=[block._replace(depthwise=steep)])
+    quantizer = learned_quantizer(network, model.quantizer.codebooks, 16)
+    blob = chord_blob(tmp_path, RULES, replace(model, quantizer=quantizer))
+    build(TARGETS[name], blob, folder_for(name))
+    assert matches_host(run(TARGETS[name], folder_for(name), AUDIO), blob, AUDIO)
+
+
+@pytest.mark.parametrize("name", ["aarch64", "aarch64-dotprod"])
+def test_one_build_uses_dot_products_only_on_a_core_that_has_them(name, folder_for, tmp_path):
+    build(TARGETS[name], chord_blob(tmp_path, RULES, network_model()), folder_for(name))
+    functions = profile(TARGETS[name], folder_for(name), say("st"))
+    assert ("dense_dot" in functions) == (name == "aarch64-dotprod")
+
+
+@pytest.mark.parametrize("level", ["-O0", "-Os"])
+def test_the_cortex_m4_kernels_find_registers_at_any_optimisation(level, tmp_path):
+    compiler = [require_tool("arm-none-eabi-gcc"), "-mcpu=cortex-m4", "-mthumb", level]
+    call([*compiler, "-c", str(Path(__file__).parents[2] / "csrc/layers_dsp.c")], tmp_path)
+    assert "smlad" in call(["arm-none-eabi-objdump", "-d", "layers_dsp.o"], tmp_path)
+
+
+def test_both_blocks_of_a_frame_at_rest_are_left_out_of_the_awake_work():
+    device = Run(instructions=[9, 1, 1, 1, 1, 8], rested=[False, False, True, False, True, False])
+    assert device.awake().tolist() == [9, 8]
+
+
 @pytest.mark.parametrize("name", ["cortex-m4", "microbit"])
 def test_the_timer_counts_what_the_emulator_logs(name, folder_for, tmp_path):
     build(TARGETS[name], chord_blob(tmp_path, RULES), folder_for(name))
     audio = say("st")
     counted = sum(run(TARGETS[name], folder_for(name), audio).instructions)
     logged = profile(TARGETS[name], folder_for(name), audio).total()
-    # The log also holds the printing and the end of the input.
+    # The log also holds the printing.
     assert 0.85 * logged < counted < logged
 
 
