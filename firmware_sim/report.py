@@ -3,8 +3,6 @@
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 import edge_asr
 from edge_asr import _audio
 from firmware_sim.profile import profile
