@@ -17,7 +17,21 @@ typedef struct {
     uint32_t bytes;
 } section;
 
-enum { SETTINGS, QUANTIZER, TABLE, ROWS, GRAPH, LABELS, TAGS, GUARDS, INTENTS, SLOTS, TEXT, COUNT };
+enum {
+    SETTINGS,
+    QUANTIZER,
+    TABLE,
+    ROWS,
+    GRAPH,
+    LABELS,
+    TAGS,
+    GUARDS,
+    INTENTS,
+    SLOTS,
+    TEXT,
+    RATING,
+    COUNT
+};
 
 static uint32_t crc32(const uint8_t *data, size_t bytes) {
     static const uint32_t of_nibble[16] = {0x00000000, 0x1DB71064, 0x3B6E20C8, 0x26D930AC,
@@ -58,7 +72,7 @@ static bool find_sections(const header *head, section *found) {
         NAME('S', 'E', 'T', 'S'), NAME('Q', 'U', 'A', 'N'), NAME('T', 'A', 'B', 'L'),
         NAME('R', 'O', 'W', 'S'), NAME('G', 'R', 'P', 'H'), NAME('L', 'A', 'B', 'L'),
         NAME('T', 'A', 'G', 'S'), NAME('G', 'A', 'R', 'D'), NAME('I', 'N', 'T', 'S'),
-        NAME('S', 'L', 'O', 'T'), NAME('T', 'E', 'X', 'T')};
+        NAME('S', 'L', 'O', 'T'), NAME('T', 'E', 'X', 'T'), NAME('C', 'O', 'N', 'F')};
     const directory_entry *first = (const directory_entry *)(head + 1);
     if (head->sections > (head->bytes - sizeof *head) / sizeof *first) {
         return false;
@@ -68,6 +82,10 @@ static bool find_sections(const header *head, section *found) {
         const directory_entry *entry = first;
         while (entry < end && entry->name != names[i]) {
             entry++;
+        }
+        if (i == RATING && (entry == end || head->version < 2)) {
+            found[i] = (section){NULL, 0};
+            continue;
         }
         if (entry == end || entry->offset % 4 || entry->offset > head->bytes ||
             entry->bytes > head->bytes - entry->offset) {
@@ -85,7 +103,10 @@ static bool within(uint32_t value, uint32_t least, uint32_t most) {
 
 static bool open_settings(easr_blob *blob, const section *found) {
     const easr_settings *s = blob->settings = found[SETTINGS].data;
-    return found[SETTINGS].bytes >= sizeof *s && within(s->senones, 8, 1u << 24) &&
+    blob->rating = found[RATING].data;
+    return (!blob->rating || (found[RATING].bytes >= sizeof *blob->rating &&
+                              within(blob->rating->scale_q8, 1, 1024))) &&
+           found[SETTINGS].bytes >= sizeof *s && within(s->senones, 8, 1u << 24) &&
            within(s->dense_senones, 8, s->senones) && (s->senones | s->dense_senones) % 8 == 0 &&
            within(s->silence_senones, 1, s->dense_senones) &&
            (s->table_bits == 4 || s->table_bits == 8) &&
@@ -193,6 +214,7 @@ static bool open_graph(easr_blob *blob, const section *found) {
     }
     uint32_t node = 0;
     bool valid = true;
+    blob->awake_node = 0;
     for (uint32_t at = 0; at <= last && valid; at++) {
         const uint32_t word = graph[at], value = word >> EASR_KIND_BITS;
         switch (word & EASR_KIND_MASK) {
@@ -200,6 +222,7 @@ static bool open_graph(easr_blob *blob, const section *found) {
             valid = (!(node & EASR_FALLS_THROUGH) || check_arc(graph, last, node, at)) &&
                     word >> EASR_SENONE_SHIFT <
                         (word & EASR_NON_EMITTING ? EASR_LEVELS : blob->settings->senones);
+            blob->awake_node = word & EASR_AWAKE && easr_is_pause(word) ? at : blob->awake_node;
             node = word;
             break;
         case EASR_ARC:

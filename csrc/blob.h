@@ -86,12 +86,22 @@ typedef struct EASR_MAY_ALIAS {
     int32_t table_offset;       /* was taken off every senone's cost */
 } easr_settings;
 
+/* The section CONF of format 2. With it, the decoder follows levels and margins, and a confidence
+ * is a product of these two logistics and those of the settings. */
+typedef struct EASR_MAY_ALIAS {
+    uint16_t allowance; /* the excess of a frame that adds nothing to a worst stretch */
+    uint16_t scale_q8;  /* what a nat counts for in a stretch or a margin */
+    easr_logistic surroundings, margin;
+} easr_rating;
+
+EASR_STATIC_ASSERT(sizeof(easr_rating) == 48, the_rating_matches_the_blob_format);
 EASR_STATIC_ASSERT(sizeof(easr_tag) == 8 && sizeof(easr_label) == 8 && sizeof(easr_settings) == 92,
                    structs_match_the_blob_format);
 
 typedef struct {
     easr_quantizer quantizer;
     const easr_settings *settings;
+    const easr_rating *rating;            /* null if the blob has none */
     const uint8_t *table;                 /* [stream][code][senone] */
     const easr_u16 *biases, *scales;      /* by senone */
     const uint8_t (*transition_costs)[2]; /* by senone */
@@ -102,6 +112,7 @@ typedef struct {
     const easr_u32 *intent_names, *slot_names;
     const char *text;
     uint32_t line_bytes; /* of all senones, for one code of one stream */
+    uint32_t awake_node; /* the pause after the wake phrase; 0 if the grammar has none */
     uint16_t intents, slots;
 } easr_blob;
 

@@ -1,16 +1,18 @@
-/* Confidence: a logistic function of a few measures of a path, with weights from the blob. */
+/* Confidence, from 0 to EASR_CERTAIN: logistic functions of a few measures of a path, with weights
+ * from the blob.
+ *
+ * In format 1 a sentence has one logistic. In format 2 it is right only if several things all hold,
+ * so its confidence is a product: of each word's match, the sentence's, the lack of unexplained
+ * speech in and around it, and its margin over other meanings. No part can make up for another. */
 #ifndef EASR_CONFIDENCE_H
 #define EASR_CONFIDENCE_H
 
-#include "search.h"
+#include "measures.h"
 
-/* Both write EASR_FEATURES values, in 256ths. The model's CONFIDENCE_FEATURES say what each is. */
-void easr_result_features(const easr_result *result, int16_t *features_q8);
-void easr_word_features(const easr_search *search, const easr_backpointer *word,
-                        int16_t *features_q8);
+uint16_t easr_sentence_confidence(const easr_result *sentence);
+uint16_t easr_word_confidence(const easr_result *sentence, const easr_backpointer *word);
 
-/* Both 0 to EASR_CERTAIN. A wake phrase is rated as one long word. */
-uint16_t easr_wake_confidence(const easr_search *search, uint16_t history);
-uint16_t easr_confidence(const easr_logistic *logistic, const int16_t *features_q8);
+/* Of a wake phrase, allowing for what a command after it will say in its favour. */
+uint16_t easr_phrase_confidence(const easr_result *phrase);
 
 #endif

@@ -2,6 +2,8 @@
 
 #include <string.h>
 
+#include "wake.h"
+
 #define HOP_MS (1000 * EASR_HOP / EASR_SAMPLE_RATE)
 
 /* Room is kept as for 64-bit pointers, so that an arena's size is the same on every CPU. */
@@ -62,6 +64,8 @@ static uint32_t lay_out(const easr_blob *blob, uint32_t nbest, void *arena, easr
     search->tokens = take(&plan, tokens * (uint32_t)sizeof(easr_token));
     search->history.backpointers = take(&plan, backpointers * (uint32_t)sizeof(easr_backpointer));
     search->history.signatures = take(&plan, nbest > 1 ? backpointers * 4 : 0);
+    search->history.notes = take(&plan, blob->rating ? backpointers * 4 : 0);
+    search->levels = take(&plan, blob->rating ? sizeof(easr_levels) : 0);
 
     /* The front end and the search take turns with the rest. */
     arena_plan front_end = plan;
@@ -126,12 +130,18 @@ int easr_set(easr_decoder *d, easr_option option, int32_t value) {
     if (!d) {
         return EASR_ERROR_ARGUMENT;
     }
+    const uint32_t frames = ((uint32_t)value + d->search.frame_ms - 1) / d->search.frame_ms;
     if (option == EASR_THRESHOLD && value >= 0 && value <= EASR_CERTAIN) {
         d->endpoint.threshold = (uint16_t)value;
     } else if (timeout < EASR_TIMEOUTS && value >= SHORTEST_TIMEOUT_MS &&
                value <= LONGEST_TIMEOUT_MS) {
-        d->endpoint.timeouts[timeout] =
-            ((uint32_t)value + d->search.frame_ms - 1) / d->search.frame_ms;
+        d->endpoint.timeouts[timeout] = frames;
+    } else if (option == EASR_FOLLOW_UP_MS && value >= 0 && value <= LONGEST_TIMEOUT_MS) {
+        d->endpoint.window.follow_up = frames;
+    } else if (option == EASR_REPORT_WAKING && is_flag) {
+        d->endpoint.window.reported = value;
+    } else if (option == EASR_SPOT && is_flag) {
+        d->search.spotting = value;
     } else if (option == EASR_SINGLE_UTTERANCE && is_flag) {
         d->single_utterance = value;
     } else if (option == EASR_IDLE_GATE && is_flag) {
@@ -160,6 +170,18 @@ int easr_activate(easr_decoder *d, int intent, int active) {
     return EASR_OK;
 }
 
+int easr_wake(easr_decoder *d) {
+    if (!d) {
+        return EASR_ERROR_ARGUMENT;
+    }
+    easr_wake_by_hand(&d->endpoint);
+    return EASR_OK;
+}
+
+int easr_is_awake(const easr_decoder *d) {
+    return d ? d->search.awake : EASR_ERROR_ARGUMENT;
+}
+
 int easr_reset(easr_decoder *d) {
     if (!d) {
         return EASR_ERROR_ARGUMENT;
@@ -181,9 +203,9 @@ void easr_decode_codes(easr_decoder *d, const uint8_t *codes) {
     d->scratch = easr_retype(d->scratch); /* The search had it. */
     easr_endpoint_observe(&d->endpoint);
     if (!d->single_utterance) {
-        const bool was_open = d->endpoint.open;
+        const bool was_open = d->endpoint.state != EASR_IDLE;
         easr_endpoint_decide(&d->endpoint);
-        if (was_open && !d->endpoint.open) {
+        if (was_open && d->endpoint.state == EASR_IDLE) {
             easr_quantizer_new_utterance(&d->blob.quantizer, d->quantizer_state);
         }
     }
@@ -191,6 +213,9 @@ void easr_decode_codes(easr_decoder *d, const uint8_t *codes) {
 
 static void decode_mel(easr_decoder *d, const int16_t *mel_q8) {
     uint8_t codes[EASR_MAX_STREAMS];
+    if (d->search.levels) {
+        easr_levels_push_mel(d->search.levels, mel_q8);
+    }
     if (easr_quantizer_push(&d->blob.quantizer, d->quantizer_state, d->simd, d->scratch, mel_q8,
                             codes)) {
         easr_decode_codes(d, codes);
@@ -204,14 +229,18 @@ static void pass_over(easr_decoder *d) {
         d->skipped = 0;
         d->search.frame++;
         d->idle_frames++;
+        if (d->search.levels) {
+            easr_levels_note_speech(d->search.levels, 0);
+        }
+        easr_wake_expire(&d->endpoint);
     }
 }
 
 static void take_frame(easr_decoder *d) {
-    const bool idle =
-        d->gated && !d->single_utterance && !d->endpoint.open && easr_vad_is_idle(&d->vad);
+    const bool idle = d->gated && !d->single_utterance && d->endpoint.state == EASR_IDLE &&
+                      easr_vad_is_idle(&d->vad);
     if (idle && !d->resting) {
-        easr_search_drop(&d->search, 0);
+        easr_search_drop(&d->search, 0, 0);
     } else if (!idle && d->resting) {
         easr_quantizer_new_utterance(&d->blob.quantizer, d->quantizer_state);
     }
@@ -303,6 +332,9 @@ const char *easr_slot_name(const easr_decoder *d, int slot) {
 const easr_result *easr_get_result(const easr_decoder *d, int rank) {
     if (!d || !d->endpoint.ready || rank < 0 || (uint32_t)rank >= d->search.nbest) {
         return NULL;
+    }
+    if (d->endpoint.window.waking) {
+        return rank == 0 ? d->endpoint.partial : NULL;
     }
     const easr_result *result = &d->endpoint.settled[rank];
     return rank == 0 || result->history != EASR_NONE ? result : NULL;

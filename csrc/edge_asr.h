@@ -44,7 +44,10 @@ typedef enum {
     EASR_WAKE_WINDOW_MS = 5,      /* the wait for a command after the wake phrase. Default 5000 */
     EASR_LONGEST_MS = 6,          /* the longest utterance. Default 30000 */
     EASR_IDLE_GATE = 7,           /* 1: rest while the room is quiet. Default 1 */
-    EASR_SIMD = 8                 /* 0: scalar code only. The results are the same. Default 1 */
+    EASR_SIMD = 8,                /* 0: scalar code only. The results are the same. Default 1 */
+    EASR_FOLLOW_UP_MS = 9,        /* the wake window after an accepted command. Default 0: none */
+    EASR_REPORT_WAKING = 10,      /* 1: a wake phrase gives a result, EASR_WOKEN. Default 0 */
+    EASR_SPOT = 11                /* 1: find phrases inside talk, with no rejections. Default 0 */
 } easr_option;
 
 /* All count from easr_reset(). */
@@ -62,7 +65,8 @@ typedef enum {
     EASR_NO_SPEECH = 1,
     EASR_LOW_CONFIDENCE = 2,
     EASR_INCOMPLETE = 3,
-    EASR_TOO_LONG = 4
+    EASR_TOO_LONG = 4,
+    EASR_WOKEN = 5 /* only with EASR_REPORT_WAKING: the times and confidence are the phrase's */
 } easr_reason;
 
 typedef struct easr_decoder easr_decoder;
@@ -84,6 +88,13 @@ int easr_set(easr_decoder *decoder, easr_option option, int32_t value);
 
 /* Switches an intent, or EASR_ALL_INTENTS, on (1) or off (0). Call it between utterances. */
 int easr_activate(easr_decoder *decoder, int intent, int active);
+
+/* Opens the wake window as the wake phrase would, for a button or a follow-up question. It does
+ * nothing for a grammar with no wake phrase. easr_reset() closes the window. */
+int easr_wake(easr_decoder *decoder);
+
+/* 1 while the wake window is open. */
+int easr_is_awake(const easr_decoder *decoder);
 
 /* Forgets all audio and sets the clock to 0. Options and active intents stay. */
 int easr_reset(easr_decoder *decoder);
@@ -140,6 +151,12 @@ int32_t easr_result_value_text(const easr_result *result, int slot, int index, c
                                size_t size);
 int easr_result_value_number(const easr_result *result, int slot, int index, int32_t *number,
                              int *decimals);
+/* The confidence that a slot holds what was said; EASR_ERROR_ABSENT if it is not set. */
+int easr_result_slot_confidence(const easr_result *result, int slot);
+
+/* The wake phrase that the result followed, written as by easr_result_text(). EASR_ERROR_ABSENT if
+ * there was none, as when easr_wake() opened the window. */
+int32_t easr_result_wake_text(const easr_result *result, char *text, size_t size);
 
 /* The word at `index`, which lies in the blob; null past the last. The outputs may be null. */
 const char *easr_result_word(const easr_result *result, int index, int64_t *start_ms,

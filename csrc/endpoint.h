@@ -1,4 +1,5 @@
-/* The endpointer: decides when an utterance has ended, and which hypothesis to report. */
+/* The endpointer: a state machine that decides when an utterance has ended. docs/listening.md
+ * draws it. What is then reported is verdict.h's matter, and the wake window is wake.h's. */
 #ifndef EASR_ENDPOINT_H
 #define EASR_ENDPOINT_H
 
@@ -13,6 +14,22 @@ EASR_STATIC_ASSERT(EASR_LONGEST_MS - EASR_COMPLETE_PAUSE_MS == EASR_LONGEST &&
 EASR_STATIC_ASSERT(EASR_COMPLETE == false && EASR_EXTENSIBLE_PAUSE == true,
                    extensible_indexes_the_timeouts);
 
+typedef enum {
+    EASR_IDLE,     /* nothing is under way */
+    EASR_SPEAKING, /* speech, and no whole sentence that explains it best */
+    EASR_PAUSED,   /* the same, in a pause */
+    EASR_ENDING    /* a whole sentence leads, and waits out its pause */
+} easr_state;
+
+typedef struct {
+    uint32_t opened, frames; /* when, modulo 2^32, and for how long */
+    uint32_t phrase_end;     /* of the last wake phrase that opened it */
+    uint32_t follow_up;      /* EASR_FOLLOW_UP_MS, in frames */
+    uint16_t confidence;     /* in what opened it; 0 once a command has used it up */
+    bool reported;           /* EASR_REPORT_WAKING */
+    bool waking;             /* the result that is ready is `partial`, a wake phrase */
+} easr_window;
+
 /* Two lists and three single hypotheses: the pointers below. */
 #define EASR_HELD_RESULTS(nbest) (2 * (nbest) + 3)
 
@@ -25,14 +42,14 @@ typedef struct {
     easr_result *refused;  /* the most confident sentence that was rejected in this utterance */
     easr_result *fragment; /* the best path when speech last stopped */
     easr_result *partial;  /* what easr_get_partial() last returned */
+    easr_window window;
     uint32_t timeouts[EASR_TIMEOUTS]; /* in frames */
     uint32_t speech_start;            /* the utterance's first frame of speech, modulo 2^32 */
     uint32_t speech_end;              /* the frame after its last sustained speech, likewise */
-    uint32_t
-        speech_level; /* tells speech from clicks: 2 up a frame of speech, 1 down a quiet one */
+    uint32_t sustain; /* tells speech from clicks: 2 up a frame of speech, 1 down a quiet one */
     uint32_t since_verdict; /* frames since a sentence was rejected; older ones are not offered */
     uint16_t threshold;     /* the least confidence to accept, 0 to EASR_CERTAIN */
-    bool open;              /* an utterance is under way: there is something to conclude */
+    uint8_t state;          /* an easr_state */
     bool heard;             /* enough speech to report, whatever it was */
     bool ready;             /* `settled` is the result */
 } easr_endpoint;

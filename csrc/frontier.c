@@ -2,6 +2,8 @@
 
 #include <string.h>
 
+#include "foreground.h"
+
 /* The cost of either of two paths: -log(exp(-a) + exp(-b)). */
 static int32_t log_add(int32_t a, int32_t b) {
     static const uint8_t gain[14] = {10, 8, 7, 6, 5, 4, 3, 2, 2, 1, 1, 1, 1, 1};
@@ -35,19 +37,21 @@ static void mark_tokens(easr_search *s, const easr_token *tokens, uint32_t count
     }
 }
 
-uint16_t easr_frontier_remember(easr_search *s, const easr_backpointer *backpointer,
+uint16_t easr_frontier_remember(easr_search *s, const easr_backpointer *backpointer, easr_note note,
                                 uint32_t signature) {
     if (s->history.first_free == EASR_NONE && !s->short_of_history) {
         mark_tokens(s, s->tokens, s->count);
         mark_tokens(s, s->next, s->low);
         mark_tokens(s, s->next + s->high, s->capacity - s->high);
         easr_history_mark(&s->history, s->leaving);
+        easr_history_mark(&s->history, s->wake);
         for (uint32_t i = 0; i < s->held_count; i++) {
             easr_history_mark(&s->history, s->held[i].history);
+            easr_history_mark(&s->history, s->held[i].rival);
         }
         s->short_of_history = easr_history_sweep(&s->history) < s->history.size / 8u;
     }
-    return easr_history_add(&s->history, backpointer, signature);
+    return easr_history_add(&s->history, backpointer, note, signature);
 }
 
 void easr_frontier_clear(easr_search *s) {
@@ -146,11 +150,24 @@ void easr_frontier_place(easr_search *s, const easr_token *from, uint32_t node, 
     if (s->low == s->high) {
         drop_worst(s);
     }
+    easr_note note = {0};
+    uint8_t closeness = label ? 0 : from->closeness;
+    if (s->levels) {
+        note = s->history.notes[from->history];
+        note.meaning =
+            easr_meaning_after(s, from->history, label) & ((1u << EASR_MEANING_BITS) - 1);
+        note.closeness = from->closeness;
+        cost += s->blob->labels[label].word ? easr_foreground_word(s, from->history, &note) : 0;
+    }
     const uint32_t signature = s->nbest > 1 ? signature_after(s, from->history, label) : 0;
     uint32_t bucket = 0;
     easr_token *token = find_rival(s, node, signature, &bucket);
     if (token) {
         const bool wins = cost < token->cost;
+        if (s->levels) {
+            closeness = easr_contest(s, token, cost, note.meaning, closeness);
+            token->closeness = closeness & EASR_CLOSEST;
+        }
         if (s->blob->settings->sum_paths && emits && !easr_is_pause(word) &&
             (s->nbest == 1 || s->history.signatures[token->history] == signature)) {
             token->cost = cost = log_add(cost, token->cost);
@@ -166,19 +183,22 @@ void easr_frontier_place(easr_search *s, const easr_token *from, uint32_t node, 
         const easr_backpointer backpointer = {.payload = label & EASR_PAYLOAD_MASK,
                                               .states = from->states,
                                               .frame = s->frame & EASR_FRAME_MASK,
-                                              .peak_q3 = from->peak_q3,
+                                              .peak = from->peak,
                                               .previous = from->history,
                                               .excess = from->excess};
-        moved.history = easr_frontier_remember(s, &backpointer, signature);
-        moved.excess = moved.peak_q3 = moved.states = 0;
+        moved.history = easr_frontier_remember(s, &backpointer, note, signature);
+        moved.excess = moved.peak = moved.states = 0;
+        if (s->levels) {
+            moved.run = 0;
+        }
         if (moved.history == EASR_NONE) {
             return;
         }
     }
-    if (emits && moved.states < UINT8_MAX) {
-        moved.states++;
+    if (emits) {
+        enter_state(&moved);
     }
-    moved.recent_q8 |= EASR_ENTERED;
+    moved.closeness = closeness & EASR_CLOSEST;
     moved.node = node;
     moved.cost = cost;
     if (!token) {

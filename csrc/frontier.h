@@ -2,7 +2,7 @@
 #ifndef EASR_FRONTIER_H
 #define EASR_FRONTIER_H
 
-#include "search.h"
+#include "margin.h"
 
 /* What every token does on every frame is worth inlining even when compiling for size. */
 #if defined(__GNUC__)
@@ -15,13 +15,17 @@ EASR_HOT int32_t least(int32_t a, int32_t b) {
     return a < b ? a : b;
 }
 
+EASR_HOT int32_t most(int32_t a, int32_t b) {
+    return a > b ? a : b;
+}
+
 void easr_frontier_clear(easr_search *s);
 
 /* Histogram pruning: lowers the limit until about `quota` tokens lie within it. */
 void easr_frontier_narrow(easr_search *s, uint32_t quota);
 
 /* Adds a backpointer, sweeping the table first if it is full. EASR_NONE if that frees nothing. */
-uint16_t easr_frontier_remember(easr_search *s, const easr_backpointer *backpointer,
+uint16_t easr_frontier_remember(easr_search *s, const easr_backpointer *backpointer, easr_note note,
                                 uint32_t signature);
 
 /* Any move: across a label, to a non-emitting state, in an n-best list, summing, or with no room
@@ -54,25 +58,43 @@ EASR_HOT void note_cost(easr_search *s, int32_t cost) {
     }
 }
 
+EASR_HOT void enter_state(easr_token *token) {
+    if (token->states < EASR_MOST_STATES) {
+        token->states++;
+        token->entered = true;
+    }
+}
+
 /* The usual move, to a state within a word, where Viterbi recombination keeps the best token. */
 EASR_HOT void place_simply(easr_search *s, const easr_token *from, uint32_t node, int32_t cost) {
     uint32_t bucket = first_bucket(s, node), index;
     while ((index = s->buckets[bucket]) != EASR_NONE && s->next[index].node != node) {
         bucket = next_bucket(s, bucket);
     }
+    uint8_t closeness = from->closeness;
     if (index == EASR_NONE) {
         EASR_ASSERT(s->low < s->high);
         index = s->low++;
         s->buckets[bucket] = (uint16_t)index;
-    } else if (cost >= s->next[index].cost) {
-        return;
+    } else {
+        easr_token *holder = &s->next[index];
+        /* Most meetings are of two alignments of one path, with nothing to hand on. */
+        if (s->history.notes &&
+            (holder->history != from->history || holder->closeness != closeness)) {
+            closeness =
+                easr_contest(s, holder, cost, s->history.notes[from->history].meaning, closeness);
+            holder->closeness = closeness & EASR_CLOSEST;
+        }
+        if (cost >= holder->cost) {
+            return;
+        }
     }
     easr_token *token = &s->next[index];
     *token = *from;
     token->node = node;
     token->cost = cost;
-    token->recent_q8 |= EASR_ENTERED;
-    token->states = (uint8_t)(from->states + (from->states < UINT8_MAX));
+    token->closeness = closeness & EASR_CLOSEST;
+    enter_state(token);
     note_cost(s, cost);
 }
 

@@ -9,21 +9,25 @@ void easr_history_clear(easr_history *history) {
 
 static bool same(const easr_backpointer *a, const easr_backpointer *b) {
     return a->previous == b->previous && a->excess == b->excess && a->payload == b->payload &&
-           a->frame == b->frame && a->states == b->states && a->peak_q3 == b->peak_q3;
+           a->frame == b->frame && a->states == b->states && a->peak == b->peak;
 }
 
 uint16_t easr_history_add(easr_history *history, const easr_backpointer *backpointer,
-                          uint32_t signature) {
+                          easr_note note, uint32_t signature) {
     EASR_ASSERT(backpointer->previous == EASR_NONE || backpointer->previous < history->size);
     /* The arcs that fan out of a word's end share one backpointer. */
     if (history->newest != EASR_NONE &&
-        same(&history->backpointers[history->newest], backpointer)) {
+        same(&history->backpointers[history->newest], backpointer) &&
+        (!history->notes || history->notes[history->newest].closeness == note.closeness)) {
         return history->newest;
     }
     const uint16_t index = history->newest = history->first_free;
     if (index != EASR_NONE) {
         history->first_free = history->backpointers[index].previous;
         history->backpointers[index] = *backpointer;
+        if (history->notes) {
+            history->notes[index] = note;
+        }
         if (history->signatures) {
             history->signatures[index] = signature;
         }

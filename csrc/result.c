@@ -171,9 +171,7 @@ const char *easr_result_word(const easr_result *result, int index, int64_t *star
         *end_ms = ms_of(search, end > least_age ? end : least_age);
     }
     if (confidence) {
-        int16_t features_q8[EASR_FEATURES];
-        easr_word_features(search, word, features_q8);
-        *confidence = easr_confidence(&search->blob->settings->word, features_q8);
+        *confidence = easr_word_confidence(result, word);
     }
     return search->blob->text + search->blob->labels[easr_label_of(word)].word;
 }

@@ -2,14 +2,15 @@
 
 #include <string.h>
 
+#include "foreground.h"
 #include "frontier.h"
 
 #define SPENT INT32_MAX    /* the cost of a non-emitting token once it has moved on */
 #define MOST_EXCESS 511    /* of one frame, in 1/16 nat */
 #define FARTHEST (1 << 27) /* no cost strays further from 0 between frames */
 
-EASR_STATIC_ASSERT(MOST_EXCESS << 4 < EASR_ENTERED, the_running_excess_leaves_its_flag_free);
-EASR_STATIC_ASSERT(MOST_EXCESS >> 1 <= UINT8_MAX, the_peak_excess_fits_a_byte);
+EASR_STATIC_ASSERT((MOST_EXCESS << 4) + 15 <= EASR_MOST_SUM, the_running_mean_fits_its_field);
+EASR_STATIC_ASSERT(EASR_MOST_SUM >> 5 <= UINT8_MAX, the_peak_fits_a_byte);
 EASR_STATIC_ASSERT(EASR_MAX_BEAM < FARTHEST && FARTHEST <= SPENT / 4, costs_do_not_overflow);
 
 EASR_HOT int32_t senone_excess(const easr_search *s, uint32_t senone) {
@@ -119,14 +120,23 @@ static void follow_epsilon_arcs(easr_search *s) {
     }
 }
 
-static void start_sentences(easr_search *s, int32_t cost) {
-    const easr_backpointer origin = {.payload = s->cost_offset & EASR_PAYLOAD_MASK,
-                                     .frame = s->frame & EASR_FRAME_MASK,
-                                     .previous = EASR_NONE,
-                                     .excess = easr_saturate16(s->start_cost)};
-    if (cost <= s->limit) {
-        const easr_token start = {.cost = cost, .history = easr_frontier_remember(s, &origin, 0)};
-        if (start.history != EASR_NONE) {
+static void start_sentences(easr_search *s, int32_t garbage) {
+    int32_t cost = s->start_cost;
+    easr_note note = {0};
+    easr_backpointer origin = {.payload = s->cost_offset & EASR_PAYLOAD_MASK,
+                               .frame = s->frame & EASR_FRAME_MASK,
+                               .previous = EASR_NONE,
+                               .excess = s->spotting ? 0 : easr_saturate16(cost)};
+    cost = s->levels ? easr_foreground_origin(s, &origin, &note) : cost;
+    easr_token start = {.cost = (s->spotting ? 0 : cost) - garbage};
+    if (start.cost > s->limit) {
+        return;
+    }
+    start.history = easr_frontier_remember(s, &origin, note, 0);
+    if (start.history != EASR_NONE) {
+        leave_non_emitting(s, &start);
+        if (s->awake) {
+            start.node = s->blob->awake_node;
             leave_non_emitting(s, &start);
         }
     }
@@ -138,31 +148,59 @@ static void put_first(easr_search *s, easr_token *best) {
     *best = first;
 }
 
-/* Keeps the tokens within the beam, and adds the frame to their confidence measures. */
+/* Adds the frame to a token's confidence measures. */
+EASR_HOT void measure(const easr_search *s, easr_token *token, uint32_t senone) {
+    int32_t excess = least(most(senone ? senone_excess(s, senone) : s->pause_cost, 0), MOST_EXCESS);
+    int32_t run = (int32_t)token->run;
+    if (!s->levels) {
+        const uint32_t memory = s->gap > 12 ? 4 : 3; /* log2 of about a gap */
+        run += (excess << 4 >> memory) - (run >> memory);
+    } else {
+        const int32_t rise = (excess - s->blob->rating->allowance) * s->blob->rating->scale_q8 / 32;
+        run = least(most(run + rise, 0), (int32_t)EASR_MOST_SUM);
+    }
+    if (!senone || token->entered) {
+        token->excess = (uint32_t)least((int32_t)token->excess + excess, (int32_t)EASR_MOST_SUM) &
+                        EASR_MOST_SUM;
+    }
+    if (run >> 5 > (int32_t)token->peak) {
+        token->peak = (uint8_t)(run >> 5);
+    }
+    token->run = (uint32_t)run & EASR_MOST_SUM;
+    token->entered = false;
+}
+
+/* Whether a path in a pause goes on. After the wake phrase, a gap wipes out what it has heard. */
+static bool keeps_waiting(const easr_search *s, easr_token *token, uint32_t word) {
+    if (word & EASR_AWAKE && s->quiet >= s->gap) {
+        token->excess = 0;
+    }
+    return s->history.notes[token->history].peak >= s->outshouted || s->forced;
+}
+
+/* Keeps the tokens within the beam, and measures them. */
 static void prune(easr_search *s) {
-    const uint32_t memory = s->gap > 12 ? 4 : 3; /* log2 of about a gap */
     const easr_u32 *graph = s->blob->graph;
-    const int32_t limit = s->limit, least_cost = s->best;
+    const int32_t limit = s->limit;
+    int32_t least_cost = INT32_MAX;
     easr_token *kept = s->tokens, *best = kept;
     uint32_t flags = 0;
-    for (const easr_token *token = s->next, *end = token + s->low; token < end; token++) {
+    for (easr_token *token = s->next, *end = token + s->low; token < end; token++) {
         if (token->cost > limit) {
             continue;
         }
         const uint32_t word = graph[token->node], senone = word >> EASR_SENONE_SHIFT;
-        const int32_t behind = senone ? senone_excess(s, senone) : s->pause_cost;
-        const int32_t excess = least(behind < 0 ? 0 : behind, MOST_EXCESS);
-        const int32_t before = token->recent_q8 & (int32_t)~EASR_ENTERED;
-        const int32_t recent = before - (before >> memory) + (excess << 4 >> memory);
-        const int32_t counted = !senone || token->recent_q8 & EASR_ENTERED ? excess : 0;
         EASR_ASSERT(!(word & EASR_NON_EMITTING) && token->history < s->history.size);
+        if (!senone && s->levels && !keeps_waiting(s, token, word)) {
+            continue;
+        }
         flags |= word;
-        best = token->cost == least_cost ? kept : best;
-        *kept = *token;
-        kept->excess = (uint16_t)least(token->excess + counted, UINT16_MAX);
-        kept->recent_q8 = (uint16_t)recent;
-        kept->peak_q3 = (uint8_t)(recent >> 5 > token->peak_q3 ? recent >> 5 : token->peak_q3);
-        kept++;
+        if (token->cost <= least_cost) {
+            least_cost = token->cost;
+            best = kept;
+        }
+        measure(s, token, senone);
+        *kept++ = *token;
     }
     s->count = (uint32_t)(kept - s->tokens);
     s->has_final = flags & EASR_FINAL;
@@ -190,9 +228,13 @@ static void advance(easr_search *s, int32_t garbage, bool audible) {
     if (audible) {
         take_self_loops(s, garbage);
     }
+    if (s->spotting) {
+        /* A phrase in talk needs one frame of its final pause. */
+        s->costs.costs[0] = (uint16_t)(s->costs.best + garbage);
+    }
     leave_emitting(s, garbage);
     if (audible) {
-        start_sentences(s, s->start_cost - garbage);
+        start_sentences(s, garbage);
     }
     follow_epsilon_arcs(s);
     if (s->short_of_history) {
@@ -205,8 +247,8 @@ static void advance(easr_search *s, int32_t garbage, bool audible) {
 
 /* Caps the lead of the best path, by adding to every cost, so that a sentence that starts now is
  * within the beam. */
-static void offset_costs(easr_search *s, int32_t most) {
-    const int32_t surplus = s->count ? -most - s->tokens[0].cost : 0;
+static void offset_costs(easr_search *s, int32_t lead) {
+    const int32_t surplus = s->count ? -lead - s->tokens[0].cost : 0;
     if (surplus > 0) {
         s->cost_offset += (uint32_t)surplus;
         for (uint32_t i = 0; i < s->count; i++) {
@@ -234,15 +276,22 @@ void easr_search_step(easr_search *s, const uint8_t *codes, bool simd) {
         const int32_t silence = senone_excess(s, 0);
         const int32_t garbage = least(silence, (int32_t)settings->speech_penalty);
         s->pause_cost = silence - garbage;
+        if (s->levels) {
+            easr_foreground_weigh_frame(s);
+            s->costs.costs[0] = (uint16_t)(s->costs.best + garbage + s->pause_cost);
+        }
         s->garbage_cost += (int64_t)settings->table_offset + s->costs.best + garbage;
         advance(s, garbage, true);
         s->token_frames += s->count;
         s->checksum = (s->checksum * 31 + (uint32_t)s->costs.best) * 31 + (uint32_t)s->best;
+    } else if (s->levels) {
+        easr_levels_note_speech(s->levels, 4 * s->levels->speech[0]);
     }
     s->frame++;
     s->quiet = s->pause_cost ? 0 : s->quiet + (s->quiet < EASR_FRAME_MASK);
     s->start_cost = s->quiet >= s->gap ? 0 : least(s->start_cost + s->pause_cost, FARTHEST / 2);
-    offset_costs(s, s->quiet >= s->gap ? (int32_t)settings->restart_penalty : FARTHEST);
+    offset_costs(s,
+                 s->quiet >= s->gap || s->spotting ? (int32_t)settings->restart_penalty : FARTHEST);
 }
 
 void easr_search_overrun(easr_search *s) {
@@ -255,12 +304,13 @@ void easr_search_overrun(easr_search *s) {
     offset_costs(s, FARTHEST);
 }
 
-void easr_search_drop(easr_search *s, uint32_t age) {
+void easr_search_drop(easr_search *s, uint32_t age, uint32_t flags) {
     const uint32_t count = s->count;
     easr_token *best = s->tokens;
     s->count = 0;
     for (uint32_t i = 0; i < count; i++) {
-        if (easr_search_age(s, easr_history_origin(&s->history, s->tokens[i].history)) < age) {
+        if (easr_search_age(s, easr_history_origin(&s->history, s->tokens[i].history)) < age &&
+            !(s->blob->graph[s->tokens[i].node] & flags)) {
             easr_token *kept = &s->tokens[s->count++];
             *kept = s->tokens[i];
             best = kept->cost < best->cost ? kept : best;
@@ -277,5 +327,14 @@ void easr_search_reset(easr_search *s) {
     s->beam = EASR_MAX_BEAM;
     s->quiet = s->gap;
     s->repeats = UINT8_MAX;
+    s->wake = EASR_NONE;
+    s->wake_level = 0;
+    s->awake = false;
+    if (s->levels) {
+        const easr_quantizer *quantizer = &s->blob->quantizer;
+        *s->levels = (easr_levels){.ahead = (uint8_t)least(quantizer->delay, EASR_MOST_AHEAD),
+                                   .stride = quantizer->stride,
+                                   .gap = (uint8_t)s->gap};
+    }
     s->simple = s->nbest == 1 && !s->blob->settings->sum_paths;
 }

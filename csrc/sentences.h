@@ -27,6 +27,11 @@ static inline uint32_t since(const easr_search *search, uint32_t frame) {
     return (uint32_t)search->frame - frame;
 }
 
+/* What an unfinished path must gain on a whole sentence to be clearly better, in 1/16 nat. */
+static inline int32_t clear_lead(const easr_search *search) {
+    return 4 * (int32_t)search->blob->settings->speech_penalty;
+}
+
 static inline uint32_t node_of(const easr_search *search, const easr_token *token) {
     return search->blob->graph[token->node];
 }

@@ -23,6 +23,7 @@ __all__ = [
     "ModelError",
     "Recognizer",
     "Result",
+    "Waking",
     "Word",
     "adapt",
     "compile",
@@ -37,6 +38,7 @@ __all__ = [
 _LAZY_MODULES = {
     "Recognizer": "_recognize.recognizer",
     "Result": "_runtime.result",
+    "Waking": "_runtime.result",
     "Word": "_runtime.result",
     "adapt": "_adapt",
     "compile": "_compile",
@@ -54,7 +56,7 @@ if _typing.TYPE_CHECKING:
     from edge_asr._evaluate import evaluate
     from edge_asr._lm import lm
     from edge_asr._recognize.recognizer import Recognizer
-    from edge_asr._runtime.result import Result, Word
+    from edge_asr._runtime.result import Result, Waking, Word
     from edge_asr._train import train
 else:
 

@@ -72,6 +72,16 @@ class Quantizer:
     def encode(self, samples: NDArray[np.int16]) -> NDArray[np.uint8]:
         return self.quantize(mel_frames(samples))[1]
 
+    def levels(self, mel: NDArray[np.int16]) -> NDArray[np.uint8]:
+        """The level in dB of each frame of codes, and of the frames that the last looks ahead."""
+        mel = np.ascontiguousarray(mel[: len(mel) // self.stride * self.stride], np.int16)
+        levels = np.zeros(len(mel), np.uint8)
+        lib.easr_probe_levels(
+            ffi.from_buffer("int16_t[]", mel), len(mel), ffi.from_buffer("uint8_t[]", levels)
+        )
+        peaks: NDArray[np.uint8] = levels.reshape(-1, self.stride).max(axis=1)
+        return np.concatenate([peaks, peaks[-1:].repeat(self.delay)])
+
     def quantize(
         self, mel: NDArray[np.int16], simd: bool = True
     ) -> tuple[NDArray[np.int8], NDArray[np.uint8]]:

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-# What csrc/confidence.c measures of a sentence, in this order. A frame's excess is how many nats
-# its state lies behind the best state. A single word has the first six.
+# What csrc/measures.c gives each logistic, in this order. A frame's excess is how many nats its
+# state lies behind the best state. A model with no `stretch_allowance` has only the first two.
 CONFIDENCE_FEATURES = (
     "mean",  # excess of the words, over the first frame of each state
     "worst_word",  # the same for the worst word
@@ -16,10 +16,45 @@ CONFIDENCE_FEATURES = (
     "gain",  # nats per frame by which the sentence beats the garbage model
     "lag",  # log2(1 + nats by which an unfinished sentence beat this one)
 )
+SENTENCE_FEATURES = (
+    *("mean", "worst_word"),
+    "stretch",  # the peak of a CUSUM of the excess over the allowance in any word, in scaled nats
+    *("brevity", "length", "pace"),
+    "noise",  # (48 - dB from the noise floor up to the speaker's peak) / 16, or 0
+    "log_stretch",  # log2(1 + stretch)
+    *("gain", "lag"),
+)
+WORD_FEATURES = (
+    "mean",
+    "words",  # log2(words in the sentence)
+    *SENTENCE_FEATURES[2:8],
+    "others_mean",  # of the sentence's other words
+    "others_stretch",  # log2(1 + their mean stretch)
+)
+# Amounts of the speaker's unexplained speech are log2(1 + nats / 4).
+SURROUNDINGS_FEATURES = (
+    "inside",  # in the pauses between the words
+    "before",  # in the 200 ms before them
+    "earlier",  # in the 400 ms before that
+    *("brevity", "length"),
+    "after",  # in the 200 ms after them
+    "noise",
+    "later",  # in the 400 ms after that
+    "talk",  # (32 - dB from the fading peak of earlier speech up to the speaker's) / 16, or 0
+    "next_to",  # all of these but the earlier
+)
+MARGIN_FEATURES = (
+    "mean",
+    "margin",  # over the best path of another meaning, in scaled nats up to 32
+    "log_margin",  # log2(1 + margin)
+    *["unused"] * 3,
+    "noise",
+    *["unused"] * 3,
+)
 
 
-def _weights(bias: float, **by_feature: float) -> tuple[float, ...]:
-    return (bias, *(by_feature.get(feature, 0.0) for feature in CONFIDENCE_FEATURES))
+def weights_of(features: tuple[str, ...], bias: float, **by_feature: float) -> tuple[float, ...]:
+    return (bias, *(by_feature.get(feature, 0.0) for feature in features))
 
 
 @dataclass(frozen=True)
@@ -43,5 +78,12 @@ class Settings:
     sum_paths: bool = False  # add the probabilities of paths that meet within a word
     skip_repeats: int = 0  # frames in a row to pass over when their codes repeat
     # The logit of a confidence: a bias, then a weight for each feature.
-    confidence: tuple[float, ...] = _weights(7.5, mean=-0.9, unexplained=-2.0)
-    word_confidence: tuple[float, ...] = _weights(7.0, mean=-1.0)
+    confidence: tuple[float, ...] = weights_of(CONFIDENCE_FEATURES, 7.5, mean=-0.9, unexplained=-2)
+    word_confidence: tuple[float, ...] = weights_of(CONFIDENCE_FEATURES, 7.0, mean=-1.0)
+    # The excess of a frame that adds nothing to a stretch. Calibration sets it. Above 0 the decoder
+    # follows levels and margins, the weights above are those of SENTENCE_FEATURES and
+    # WORD_FEATURES, and a confidence is the product of all four logistics.
+    stretch_allowance: float = 0.0
+    evidence_scale: float = 1.0  # what a nat counts for in a stretch or a margin, which saturate
+    surroundings_confidence: tuple[float, ...] = weights_of(SURROUNDINGS_FEATURES, 10.0)
+    margin_confidence: tuple[float, ...] = weights_of(MARGIN_FEATURES, 10.0)

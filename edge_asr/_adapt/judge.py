@@ -52,7 +52,7 @@ class Judge:
         decoder.set(lib.EASR_SINGLE_UTTERANCE, True)
         for clip in clips:
             decoder.reset()
-            decoder.feed_codes(clip.heard_by(model.quantizer)[1])
+            decoder.feed_codes(clip.heard_by(model.quantizer)[1], model.quantizer.levels(clip.mel))
             results.append(decoder.finish_single())
         return results
 

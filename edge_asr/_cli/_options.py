@@ -10,6 +10,7 @@ _TIMEOUTS = {
     "extensible_pause": "the pause that ends a command that could go on",
     "incomplete_pause": "the pause after which an unfinished command is given up",
     "wake_window": "the wait for a command after the wake phrase",
+    "follow_up": "how long after a command another needs no wake phrase",
     "longest": "the longest utterance",
 }
 
@@ -76,7 +77,16 @@ def add_source_options(parser: argparse.ArgumentParser) -> None:
     )
     add_model_options(parser)
     add_grammar_options(parser)
-    parser.add_argument("--wake", metavar="PHRASE", help="what must be said before each command")
+    add_wake_option(parser)
+
+
+def add_wake_option(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--wake",
+        action="append",
+        metavar="PHRASE",
+        help="what must be said before each command; may be repeated",
+    )
 
 
 def add_recognizer_options(parser: argparse.ArgumentParser) -> None:
@@ -85,6 +95,14 @@ def add_recognizer_options(parser: argparse.ArgumentParser) -> None:
     timeouts = parser.add_argument_group("timeouts of a stream, in seconds")
     for name, meaning in _TIMEOUTS.items():
         timeouts.add_argument("--" + name.replace("_", "-"), type=float, metavar="S", help=meaning)
+
+
+def add_spot_option(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--spot",
+        action="store_true",
+        help="find the grammar's phrases inside running talk, with their times",
+    )
 
 
 def source_options(args: argparse.Namespace) -> dict[str, Any]:
@@ -98,7 +116,8 @@ def timeout_options(args: argparse.Namespace) -> dict[str, Any]:
 
 
 def open_recognizer(args: argparse.Namespace, nbest: int = 1) -> "edge_asr.Recognizer":
-    return edge_asr.Recognizer(**source_options(args), **timeout_options(args), nbest=nbest)
+    options = source_options(args) | timeout_options(args)
+    return edge_asr.Recognizer(**options, nbest=nbest, spot=args.spot)
 
 
 def add_executor_options(parser: argparse.ArgumentParser) -> None:

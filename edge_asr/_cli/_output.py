@@ -40,7 +40,8 @@ def _describe(result: Result) -> str:
     if result.accepted:
         return f"{_describe_sentence(result)} [{result.confidence:.2f}]"
     candidate = f': "{result.candidate}" [{result.confidence:.2f}]' if result.candidate else ""
-    return f"rejected ({result.reason}){candidate}"
+    doubt = f", unsure of: {', '.join(result.doubtful)}" if result.doubtful else ""
+    return f"rejected ({result.reason}){candidate}{doubt}"
 
 
 def _describe_sentence(result: Result) -> str:

@@ -3,7 +3,7 @@
 import argparse
 import sys
 
-from edge_asr._cli._options import add_grammar_options, add_model_options
+from edge_asr._cli._options import add_grammar_options, add_model_options, add_wake_option
 from edge_asr._cli._output import one_line
 from edge_asr._compile import compile
 from edge_asr._compile.blob import describe_blob
@@ -21,7 +21,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_grammar_options(parser)
     parser.add_argument("--ram", metavar="SIZE", help="the largest arena, such as 32k")
     parser.add_argument("--flash", metavar="SIZE", help="the largest blob, such as 224k")
-    parser.add_argument("--wake", metavar="PHRASE", help="words that must come before a command")
+    add_wake_option(parser)
 
 
 def run(args: argparse.Namespace) -> None:

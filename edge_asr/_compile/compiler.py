@@ -2,7 +2,7 @@
 
 import gc
 import warnings
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import partial
 
@@ -46,7 +46,7 @@ def compile(
     dictionary: StrPath | None = None,
     ram: int | str | None = None,
     flash: int | str | None = None,
-    wake: str | None = None,
+    wake: str | Sequence[str] | None = None,
     skip: str | Iterable[str] | None = None,
     lists: Mapping[str, ListSource] | None = None,
 ) -> bytes:
@@ -61,7 +61,7 @@ def compile(
         dictionary: A file of pronunciations that take precedence.
         ram, flash: The largest arena and the largest blob, in bytes or as "32k". A limit that
             cannot be met is refused with the smallest that can.
-        wake: A phrase that must come before each command.
+        wake: A phrase that must come before each command, or several, of which any will do.
         skip: Phrases that may be said anywhere in a command, and are left out of the result.
         lists: The values of rules, by the rule's name: a file, the names, or a mapping from each
             name to the value that a slot gets.

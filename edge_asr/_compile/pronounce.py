@@ -16,18 +16,18 @@ Pronunciations = dict[str, list[Units]]  # a word as the grammar has it, to the 
 
 def sayable(model: Model, dictionary: StrPath | None) -> Callable[[str], bool]:
     """Tells whether a word has a pronunciation."""
-    lexicon = _lexicon(model, dictionary)
+    lexicon = lexicon_of(model, dictionary)
     return lexicon.can_say if lexicon else lambda word: fold(word) in model.tying.trees
 
 
-def _lexicon(model: Model, dictionary: StrPath | None) -> Lexicon | None:
+def lexicon_of(model: Model, dictionary: StrPath | None) -> Lexicon | None:
     """A whole-word model needs none."""
     needed = model.tying.needs_dictionary
     return Lexicon(dictionary, extra=model.pronunciations) if needed else None
 
 
 def pronounce(graph: WordGraph, model: Model, dictionary: StrPath | None) -> Pronunciations:
-    lexicon = _lexicon(model, dictionary)
+    lexicon = lexicon_of(model, dictionary)
     labels = dict.fromkeys(arc.label for arcs in graph.arcs for arc in arcs)
     pronunciations: Pronunciations = {}
     for word in (label for label in labels if isinstance(label, str)):

@@ -26,7 +26,7 @@ def evaluate(
     report: StrPath | None = None,
     model: StrPath | None = None,
     dictionary: StrPath | None = None,
-    wake: str | None = None,
+    wake: str | Sequence[str] | None = None,
     skip: str | Iterable[str] | None = None,
     lists: Mapping[str, ListSource] | None = None,
     rescore: StrPath | None = None,

@@ -1,7 +1,7 @@
 """From what a user names, a blob or a grammar, to the bytes of a blob."""
 
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from edge_asr._base.errors import EdgeAsrError, ModelError
@@ -23,7 +23,7 @@ def load_blob(
     *,
     model: StrPath | None = None,
     dictionary: StrPath | None = None,
-    wake: str | None = None,
+    wake: str | Sequence[str] | None = None,
     skip: str | Iterable[str] | None = None,
     lists: Mapping[str, Any] | None = None,
 ) -> bytes:

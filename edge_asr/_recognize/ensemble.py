@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from edge_asr._compile.blob.container import split_sections
 from edge_asr._native import lib
-from edge_asr._runtime.decoder import Decoder
+from edge_asr._runtime.decoder import WOKEN, Decoder
 from edge_asr._runtime.result import Result
 
 # Choices are made only at multiples of this many samples, so that chunk sizes do not matter.
@@ -44,12 +44,20 @@ class EnsembleDecoder:
         for decoder in self._decoders:
             decoder.activate(intents)
 
+    def wake(self) -> None:
+        for decoder in self._decoders:
+            decoder.wake()
+
+    def is_awake(self) -> bool:
+        return any(decoder.is_awake() for decoder in self._decoders)
+
     def reset(self) -> None:
         for decoder in self._decoders:
             decoder.reset()
         self._samples = 0
         self._held: list[tuple[int, Result]] = []  # with the number of its decoder
         self._reported: Result | None = None
+        self._woken_until = 0.0
         self._baselines = deque([[0.0] * len(self._decoders)], _REMEMBERED_STEPS)
 
     def feed(self, samples: NDArray[np.int16]) -> list[Result]:
@@ -99,6 +107,11 @@ class EnsembleDecoder:
 
     def _release(self, wait: bool) -> list[Result]:
         results = []
+        for _, waking in self._held:
+            if waking.reason == WOKEN and waking.start >= self._woken_until:
+                results.append(waking)
+                self._woken_until = waking.end
+        self._held = [held for held in self._held if held[1].reason != WOKEN]
         while self._held:
             end = min(result.end for _, result in self._held)
             rivals = [held for held in self._held if held[1].start < end or held[1].end == end]

@@ -2,7 +2,7 @@
 
 import math
 import threading
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager
 from functools import partial
 from typing import TYPE_CHECKING, cast
@@ -14,8 +14,8 @@ from edge_asr._base.files import StrPath
 from edge_asr._native import lib
 from edge_asr._recognize.blob_source import BlobBytes, BlobSource, kept, kept_lists, load_blob
 from edge_asr._recognize.swapping import SwappingDecoder
-from edge_asr._runtime.decoder import Decoder
-from edge_asr._runtime.result import Result
+from edge_asr._runtime.decoder import WOKEN, Decoder
+from edge_asr._runtime.result import Result, Waking
 
 if TYPE_CHECKING:
     from edge_asr._language.readers.lists import ListSource
@@ -57,7 +57,8 @@ def _open(
 class Recognizer:
     """Recognizes the commands of a blob, or of a grammar that is compiled on the spot.
 
-    One thread at a time may give it audio; any may use `partial`, `activate` and `set_lists`.
+    One thread at a time may give it audio; any may use `partial`, `activate`, `set_lists`, `wake`
+    and `awake`.
 
     Args:
         source: A blob's path or bytes, or a grammar's file, folder or text. Given a list of these,
@@ -71,6 +72,9 @@ class Recognizer:
         incomplete_pause: The seconds of pause after which an unfinished command is given up.
         wake_window: The seconds to wait for a command after the wake phrase.
         longest: The longest utterance of a stream, in seconds.
+        follow_up: The seconds after an accepted command in which another needs no wake phrase.
+        on_wake: Called with a `Waking` as soon as a stream's wake phrase is heard.
+        spot: Find the grammar's phrases inside running talk. A stream then gives no rejections.
 
     Example:
         The methods' examples go on from this one.
@@ -87,7 +91,7 @@ class Recognizer:
         *,
         model: StrPath | None = None,
         dictionary: StrPath | None = None,
-        wake: str | None = None,
+        wake: str | Sequence[str] | None = None,
         skip: str | Iterable[str] | None = None,
         lists: "Mapping[str, ListSource] | None" = None,
         threshold: float | None = None,
@@ -98,6 +102,9 @@ class Recognizer:
         incomplete_pause: float | None = None,
         wake_window: float | None = None,
         longest: float | None = None,
+        follow_up: float | None = None,
+        on_wake: Callable[[Waking], object] | None = None,
+        spot: bool = False,
     ) -> None:
         self._threshold = _DEFAULT_THRESHOLD if threshold is None else threshold
         _check_range("threshold", self._threshold, 0, 1)
@@ -108,6 +115,10 @@ class Recognizer:
             if seconds is not None:
                 _check_range(name, seconds, 0.01, 600)
                 options[option] = round(seconds * 1000)
+        if follow_up is not None:
+            _check_range("follow_up", follow_up, 0, 600)
+            options[lib.EASR_FOLLOW_UP_MS] = round(follow_up * 1000)
+        options[lib.EASR_SPOT] = bool(spot)
 
         several = isinstance(source, Sequence) and not isinstance(source, str | BlobBytes)
         sources = cast(Sequence[BlobSource], source if several else [source])
@@ -127,6 +138,8 @@ class Recognizer:
             self._live.set(option, value)
             self._single.set(option, value)
         self._single.set(lib.EASR_SINGLE_UTTERANCE, True)
+        self._live.set(lib.EASR_REPORT_WAKING, on_wake is not None)
+        self._on_wake, self._is_woken = on_wake, False
         self._converter: Converter | None = None
         self._rate: int = SAMPLE_RATE
         self._taking_audio = threading.Lock()
@@ -166,6 +179,31 @@ class Recognizer:
         with self._in_decoder:
             partial = self._live.partial()
         return partial.text if partial else ""
+
+    @property
+    def awake(self) -> bool:
+        """Whether the wake window is open, so that a command needs no wake phrase.
+
+        Example:
+            >>> recognizer.awake
+            False
+        """
+        with self._in_decoder:
+            return self._is_woken or self._live.is_awake()
+
+    def wake(self) -> None:
+        """Open the wake window as the wake phrase would: for a button, or a follow-up question.
+
+        It opens with the next audio, whether that is a chunk, a stream or a recording.
+
+        Example:
+            >>> lamp = edge_asr.Recognizer("examples/lights.jsgf", wake="computer")
+            >>> lamp.wake()
+            >>> lamp.recognize("examples/lights-synthetic.flac").intent
+            'switch'
+        """
+        with self._in_decoder:
+            self._is_woken = True
 
     def activate(self, intents: Iterable[str] | None) -> None:
         """Listen for some intents only. Call it between utterances.
@@ -225,6 +263,7 @@ class Recognizer:
         with self._alone():
             with self._in_decoder:
                 self._single.reset()
+                self._pass_on_waking(self._single)
             for block in blocks(audio, rate):
                 with self._in_decoder:
                     self._single.feed(block)
@@ -242,7 +281,7 @@ class Recognizer:
             ...     print(result.text)
             turn on the kitchen lights
         """
-        self.reset()
+        self._start_stream()
         for block in blocks(audio, rate):
             yield from self.feed(block)
         yield from self.finish()
@@ -259,7 +298,7 @@ class Recognizer:
             ...     if result.accepted:
             ...         print(result.intent, result.slots)
         """
-        self.reset()
+        self._start_stream()
         with closing(microphone_blocks(device)) as heard:
             for block in heard:
                 yield from self.feed(block)
@@ -290,7 +329,9 @@ class Recognizer:
                 )
             converted = self._converter.convert(samples)
             with self._in_decoder:
-                return self._live.feed(converted)
+                self._pass_on_waking(self._live)
+                results = self._live.feed(converted)
+        return self._without_wakings(results)
 
     def finish(self) -> list[Result]:
         """End the stream, and return what remains. The next chunk starts a new one at time 0.
@@ -305,7 +346,8 @@ class Recognizer:
         with self._alone(), self._in_decoder:
             converter, self._converter = self._converter, None
             results = self._live.feed(converter.flush()) if converter else []
-            return results + self._live.finish()
+            results += self._live.finish()
+        return self._without_wakings(results)
 
     def reset(self) -> None:
         """Drop the stream without a result. The next chunk starts a new one at time 0.
@@ -318,9 +360,25 @@ class Recognizer:
             >>> recognizer.finish()
             []
         """
+        self._start_stream()
+        self._is_woken = False
+
+    def _start_stream(self) -> None:
         with self._alone(), self._in_decoder:
             self._converter = None
             self._live.reset()
+
+    def _pass_on_waking(self, decoder: SwappingDecoder) -> None:
+        if self._is_woken:
+            self._is_woken = False
+            decoder.wake()
+
+    def _without_wakings(self, results: list[Result]) -> list[Result]:
+        """Those go to `on_wake`, which may use the recognizer: no lock is held."""
+        for each in results:
+            if each.reason == WOKEN and self._on_wake:
+                self._on_wake(Waking(each.wake or "", each.start, each.end, each.confidence))
+        return [each for each in results if each.reason != WOKEN]
 
     @contextmanager
     def _alone(self) -> Iterator[None]:

@@ -54,7 +54,7 @@ class SwappingDecoder:
     def feed(self, samples: Samples) -> list[Result]:
         results = []
         while self._waiting and len(samples) and not self._options.get(lib.EASR_SINGLE_UTTERANCE):
-            if self._decoder.partial() is None:
+            if self._decoder.partial() is None and not self._decoder.is_awake():
                 results += self._resume()
             else:
                 results += self._feed(samples[:_STEP])

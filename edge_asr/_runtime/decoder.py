@@ -2,6 +2,7 @@
 
 import itertools
 from collections.abc import Callable, Collection, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
@@ -13,11 +14,13 @@ from edge_asr._native import ffi, lib
 from edge_asr._runtime.result import Result, SlotValue, Word
 
 UNITS_PER_NAT = 16  # The runtime keeps costs as integers, in 1/16 nat.
+WOKEN = "woken"  # the reason of a result that is only a wake phrase
 _REASONS = {
     lib.EASR_NO_SPEECH: "no_speech",
     lib.EASR_LOW_CONFIDENCE: "low_confidence",
     lib.EASR_INCOMPLETE: "incomplete",
     lib.EASR_TOO_LONG: "too_long",
+    lib.EASR_WOKEN: WOKEN,
 }
 
 
@@ -66,9 +69,18 @@ class Decoder:
         self.handle = handle[0]
         self.intents = self._names(lib.easr_intent_name)
         self._slots = self._names(lib.easr_slot_name)
+        self._threshold = 0.5
 
     def set(self, option: int, value: int) -> None:
         _checked(lib.easr_set(self.handle, option, value))
+        if option == lib.EASR_THRESHOLD:
+            self._threshold = value / lib.EASR_CERTAIN
+
+    def wake(self) -> None:
+        lib.easr_wake(self.handle)
+
+    def is_awake(self) -> bool:
+        return bool(lib.easr_is_awake(self.handle))
 
     def count(self, counter: int) -> int:
         return int(lib.easr_count(self.handle, counter))
@@ -87,11 +99,15 @@ class Decoder:
         place, left = ffi.new("int16_t **", buffer), ffi.new("size_t *", len(buffer))
         return self._read_while(lambda: lib.easr_feed(self.handle, place, left))
 
-    def feed_codes(self, codes: NDArray[np.uint8]) -> list[Result]:
-        """For tests and tuning: what the blob's own quantizer gave, (frames, streams)."""
-        buffer = ffi.from_buffer("uint8_t[]", np.ascontiguousarray(codes, np.uint8))
-        place, left = ffi.new("uint8_t **", buffer), ffi.new("size_t *", len(buffer))
-        return self._read_while(lambda: lib.easr_probe_feed_codes(self.handle, place, left))
+    def feed_codes(
+        self, codes: NDArray[np.uint8], levels: NDArray[np.uint8] | None = None
+    ) -> list[Result]:
+        """For tests and tuning: what the blob's own quantizer gave, (frames, streams).
+
+        `levels` has one for each frame, and then as many as the quantizer looks ahead.
+        """
+        with self._frames(codes, levels) as cursor:
+            return self._read_while(lambda: lib.easr_probe_feed_codes(self.handle, *cursor))
 
     def finish(self) -> list[Result]:
         return self._read_while(lambda: lib.easr_finish(self.handle))
@@ -112,6 +128,19 @@ class Decoder:
     def frames(self) -> int:
         return int(lib.easr_probe_frames(self.handle))
 
+    @contextmanager
+    def _frames(
+        self, codes: NDArray[np.uint8], levels: NDArray[np.uint8] | None
+    ) -> Iterator[tuple[Any, Any]]:
+        """The place and the count that the probe moves along."""
+        levels = np.zeros(len(codes), np.uint8) if levels is None else levels
+        ahead = len(levels) - len(codes)
+        for level in levels[:ahead].tolist():
+            lib.easr_probe_hear_level(self.handle, level)
+        rows = np.ascontiguousarray(np.column_stack([codes, levels[ahead:]]), np.uint8)
+        with ffi.from_buffer("uint8_t[]", rows) as buffer:
+            yield ffi.new("uint8_t **", buffer), ffi.new("size_t *", len(rows))
+
     def _names(self, name_of: Callable[[Any, int], Any]) -> tuple[str, ...]:
         return tuple(map(_string, _until_null(lambda number: name_of(self.handle, number))))
 
@@ -129,7 +158,12 @@ class Decoder:
         if best.accepted:
             return best
         emptied: dict[str, Any] = {"text": "", "intent": None, "slots": {}, "words": ()}
-        return replace(best, **emptied, _unrejected=best)
+        doubtful = self._doubtful(best.words) if best.reason == "low_confidence" else ()
+        return replace(best, **emptied, slot_confidence={}, doubtful=doubtful, _unrejected=best)
+
+    def _doubtful(self, words: tuple[Word, ...]) -> tuple[str, ...]:
+        """Confidences multiply, so two words nearer to the threshold than to 1 can fail it."""
+        return tuple(word.text for word in words if word.confidence < (1 + self._threshold) / 2)
 
     def _read_sentence(self, result: Any) -> Result:
         """In full, even if it was rejected."""
@@ -149,7 +183,16 @@ class Decoder:
             reason=reason,
             candidate=None if reason is None else text,
             score=lib.easr_result_score(result) / UNITS_PER_NAT,
+            slot_confidence={
+                name: confidence / lib.EASR_CERTAIN
+                for slot, name in enumerate(self._slots)
+                if (confidence := lib.easr_result_slot_confidence(result, slot)) >= 0
+            },
+            wake=_written(lib.easr_result_wake_text, result),
         )
+
+    def _text(self, result: Any) -> str:
+        return _written(lib.easr_result_text, result) or ""
 
     def _read_words(self, result: Any) -> Iterator[Word]:
         ms, confidence = ffi.new("int64_t[2]"), ffi.new("int *")

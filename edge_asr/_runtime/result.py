@@ -29,6 +29,31 @@ class Word:
 
 
 @dataclass(frozen=True)
+class Waking:
+    """A wake phrase, as it is heard. See `on_wake` of `Recognizer`.
+
+    Attributes:
+        phrase: Its words.
+        start, end: Seconds from the start of the input.
+        confidence: 0 to 1.
+
+    Example:
+        >>> wakings = []
+        >>> recognizer = edge_asr.Recognizer(
+        ...     "public <room> = the kitchen lights;", wake="turn on", on_wake=wakings.append
+        ... )
+        >>> results = list(recognizer.stream("examples/lights-synthetic.flac"))
+        >>> wakings[0].phrase
+        'turn on'
+    """
+
+    phrase: str
+    start: float
+    end: float
+    confidence: float
+
+
+@dataclass(frozen=True)
 class Result:
     """One utterance. A rejected one has no text, intent, slots or words.
 
@@ -37,7 +62,7 @@ class Result:
         text: The words as the grammar spells them, without the wake phrase.
         intent: The public rule that matched, if the grammar has rules.
         slots: Each slot's name, and its text or integer.
-        confidence: 0 to 1.
+        confidence: The chance that this intent and these slots are what was said, 0 to 1.
         start, end: Seconds from the start of the input.
         words: A `Word` for each word of the text.
         reason: Of a rejection: "no_speech", "low_confidence", "incomplete" or "too_long".
@@ -45,6 +70,10 @@ class Result:
         alternatives: The runners-up of an n-best list, best first.
         score: What ranks them: the natural log of how much more likely the sentence is than any
             speech at all.
+        slot_confidence: Each slot's name, and the chance that its value is what was said.
+        wake: The wake phrase that it followed, if any.
+        doubtful: Of a rejection: the candidate's words that were in doubt. There are none when the
+            trouble is other speech next to them.
 
     Example:
         >>> recognizer = edge_asr.Recognizer("examples/lights.jsgf")
@@ -65,6 +94,9 @@ class Result:
     candidate: str | None = None
     alternatives: tuple["Result", ...] = ()
     score: float = 0.0
+    slot_confidence: dict[str, float] = field(default_factory=dict)
+    wake: str | None = None
+    doubtful: tuple[str, ...] = ()
     # Of a rejection: the candidate in full.
     _unrejected: "Result | None" = field(default=None, repr=False, compare=False)
     # Of a whole recording: the mean log likelihood of a frame.
@@ -80,8 +112,10 @@ class Result:
         keys = ["accepted", "text", "intent", "slots", "confidence", "start", "end"]
         plain = {key: getattr(self, key) for key in keys}
         plain |= {"slots": dict(self.slots), "words": [asdict(word) for word in self.words]}
+        plain |= {"slot_confidence": dict(self.slot_confidence), "wake": self.wake}
         if not self.accepted:
             plain |= {"reason": self.reason, "candidate": self.candidate}
+            plain["doubtful"] = list(self.doubtful)
         if self.alternatives:
             plain["score"] = self.score
             plain["alternatives"] = [

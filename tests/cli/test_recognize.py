@@ -44,7 +44,8 @@ def listening(folder):
 def test_json_has_the_documented_keys(folder):
     (result,) = recognize(folder, "red.wav")
     assert list(result) == [
-        *("file", "accepted", "text", "intent", "slots", "confidence", "start", "end", "words")
+        *("file", "accepted", "text", "intent", "slots", "confidence", "start", "end", "words"),
+        *("slot_confidence", "wake"),
     ]
     assert result["file"] == str(folder / "red.wav")
     assert (result["intent"], result["slots"]) == ("paint", {"color": "red"})

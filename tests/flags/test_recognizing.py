@@ -107,6 +107,13 @@ def test_wake(command, hears, grammar):
     assert hears(command, "set añil off", "off", grammar, *CHORDS, "--wake", "set añil")
 
 
+@each_recognizer
+def test_wake_may_be_repeated(command, hears, grammar):
+    for phrase in ("hey", "set añil"):
+        options = grammar, *CHORDS, "--wake", "hey", "--wake", "set añil"
+        assert hears(command, f"{phrase} off", "off", *options)
+
+
 @covers("--skip", "recognize listen serve eval")
 @covers("--list", "recognize listen serve eval")
 @each_recognizer
@@ -179,6 +186,29 @@ def test_wake_window(command, first_result):
     words = "hey" + pause(2) + "off"
     assert first_result("recognize", words, BLOB)["text"] == "off"
     assert not first_result(command, words, BLOB, "--wake-window", 0.5)["accepted"]
+
+
+@covers("--follow-up", "recognize")
+def test_recognize_follow_up(clip):
+    path = clip("hey off" + pause(1) + "off" + pause(2))
+    for options, count in [((), 1), (("--follow-up", 3), 2)]:
+        results = json_lines("recognize", BLOB, path, "--stream", *options)
+        assert [r["wake"] for r in results if r["accepted"]] == ["hey"] * count
+
+
+@covers("--follow-up", "listen")
+def test_listen_follow_up(rig):
+    rig.add_file_device(speak("hey off" + pause(1) + "off" + pause(3)))
+    with running("listen", BLOB, "--json", "--follow-up", 3) as listener:
+        assert [json.loads(listener.stdout.readline())["text"] for _ in range(2)] == ["off"] * 2
+
+
+@covers("--spot", "recognize listen")
+@each_stream
+def test_spot(command, first_result, write):
+    heard = "añil hey añil set two one añil hey añil", write("g.txt", "set two one"), *CHORDS
+    assert not first_result("recognize", *heard)["accepted"]
+    assert first_result(command, *heard, "--spot")["text"] == "set two one"
 
 
 @covers("--longest", "recognize listen")

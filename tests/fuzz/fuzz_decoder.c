@@ -39,6 +39,7 @@ static void read_result(const easr_decoder *decoder, const easr_result *result) 
     sink = name ? strlen(name) : 0;
     sink = (size_t)(easr_result_start_ms(result) ^ easr_result_end_ms(result));
     sink = (size_t)easr_result_score(result);
+    easr_result_wake_text(result, text, sizeof text);
     if (easr_result_text(result, text, sizeof text) >= 0) {
         sink = strlen(text);
     }
@@ -48,6 +49,7 @@ static void read_result(const easr_decoder *decoder, const easr_result *result) 
     for (int slot = 0; slot < 8 && (name = easr_slot_name(decoder, slot)); slot++) {
         sink = strlen(name);
         easr_result_slot_number(result, slot, &number);
+        sink = (size_t)easr_result_slot_confidence(result, slot);
         easr_result_slot_text(result, slot, text, sizeof text);
         sink = (size_t)easr_result_slot_is_list(result, slot);
         for (int i = 0, decimals; i <= easr_result_slot_count(result, slot) && i < 4; i++) {
@@ -100,6 +102,12 @@ static void exercise(easr_decoder *decoder, uint32_t random) {
     easr_set(decoder, EASR_SIMD, next_random(&random) % 2);
     for (easr_option timeout = EASR_COMPLETE_PAUSE_MS; timeout <= EASR_LONGEST_MS; timeout++) {
         easr_set(decoder, timeout, (int32_t)(next_random(&random) % 900));
+    }
+    easr_set(decoder, EASR_FOLLOW_UP_MS, (int32_t)(next_random(&random) % 2 * 500));
+    easr_set(decoder, EASR_REPORT_WAKING, next_random(&random) % 2);
+    easr_set(decoder, EASR_SPOT, next_random(&random) % 4 == 0);
+    if (next_random(&random) % 4 == 0) {
+        easr_wake(decoder);
     }
     easr_activate(decoder, (int)(next_random(&random) % 6), 0);
     feed_audio(decoder, &random);

@@ -26,10 +26,11 @@ def test_results_as_json(blob):
     recognizer = Recognizer(blob)
     accepted = json.loads(json.dumps(recognizer.recognize(say("go left")).to_dict()))
     keys = ["accepted", "text", "intent", "slots", "confidence", "start", "end", "words"]
+    keys += ["slot_confidence", "wake"]
     assert list(accepted) == keys
     assert list(accepted["words"][0]) == ["text", "start", "end", "confidence"]
     rejected = recognizer.recognize(say(0.3, "stzpqq", 0.3)).to_dict()
-    assert list(rejected) == [*keys, "reason", "candidate"]
+    assert list(rejected) == [*keys, "reason", "candidate", "doubtful"]
     assert [rejected[key] for key in keys[:4]] == [False, "", None, {}]
     assert (rejected["reason"], rejected["candidate"]) == ("low_confidence", "stop")
 

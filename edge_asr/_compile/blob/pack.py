@@ -21,6 +21,8 @@ from edge_asr._compile.blob.table import (
 )
 from edge_asr._runtime.decoder import UNITS_PER_NAT
 
+_SEARCH = struct.Struct("<5I")
+_HIGHEST_SCALE = 1024
 _WIDEST_BEAM = 2**24
 _HIGHEST_SPEECH_PENALTY = 2**15 - 1
 
@@ -58,6 +60,7 @@ def pack_blob(
             "ROWS": b"".join(column.tobytes() for column in by_senone),
             "GRPH": pack_graph(graph, senone_of_state, labels.number),
             **labels.sections(),
+            **_rating_section(settings),
             "NOTE": json.dumps(notes, separators=(",", ":")).encode(),
         }
     )
@@ -73,6 +76,14 @@ def resize_blob(blob: bytes, *, max_tokens: int, max_history: int) -> bytes:
     )
 
 
+def rerate_blob(blob: bytes, settings: Settings) -> bytes:
+    """The same search, with the confidence of other settings."""
+    sections, logistics = split_sections(blob), _pack_logistics(settings)
+    start = LIMITS.size + _SEARCH.size
+    sets = sections["SETS"][:start] + logistics + sections["SETS"][start + len(logistics) :]
+    return join_sections(sections | {"SETS": sets} | _rating_section(settings))
+
+
 def _capacity(count: int) -> int:
     return min(max(count, 8), 2**16 - 1)
 
@@ -83,16 +94,28 @@ def _units(nats: float, most: int) -> int:
 
 def _pack_settings(settings: Settings, cost_offset: int) -> bytes:
     beam = _units(settings.beam, _WIDEST_BEAM)
-    search = struct.pack(
-        "<5I",
+    search = _SEARCH.pack(
         beam,
         _units(settings.speech_penalty, _HIGHEST_SPEECH_PENALTY),
         _units(settings.restart_penalty, beam * 3 // 4),
         settings.sum_paths,
         min(settings.skip_repeats, 255),
     )
-    logistics = _pack_logistic(settings.confidence) + _pack_logistic(settings.word_confidence)
-    return search + logistics + struct.pack("<i", cost_offset)
+    return search + _pack_logistics(settings) + struct.pack("<i", cost_offset)
+
+
+def _pack_logistics(settings: Settings) -> bytes:
+    return _pack_logistic(settings.confidence) + _pack_logistic(settings.word_confidence)
+
+
+def _rating_section(settings: Settings) -> dict[str, bytes]:
+    """None for a model that was never calibrated for it, whose blobs stay in format 1."""
+    if settings.stretch_allowance <= 0:
+        return {}
+    allowance = _units(settings.stretch_allowance, _HIGHEST_SPEECH_PENALTY)
+    scale = min(max(round(settings.evidence_scale * 256), 1), _HIGHEST_SCALE)
+    logistics = settings.surroundings_confidence, settings.margin_confidence
+    return {"CONF": struct.pack("<2H", allowance, scale) + b"".join(map(_pack_logistic, logistics))}
 
 
 def _pack_logistic(weights: tuple[float, ...]) -> bytes:

@@ -3,7 +3,7 @@
 import os
 import re
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 
 from edge_asr._base.errors import GrammarError
@@ -34,7 +34,7 @@ _MANIFEST = re.compile(r"""\s*(\{\s*"|(\w+[\t,;|])*path[\t,;|]\w)""", re.I)
 def read_grammar(
     source: GrammarSource,
     *,
-    wake: str | None = None,
+    wake: str | Sequence[str] | None = None,
     skip: str | Iterable[str] | None = None,
     lists: Mapping[str, ListSource] | None = None,
     keep: float = 1.0,
@@ -114,13 +114,21 @@ def _skip_phrases(skip: str | Iterable[str] | None) -> list[Expression]:
     return [*phrases]
 
 
-def _after_wake_phrase(graph: WordGraph, wake: str) -> WordGraph:
-    words = [word for _, word in spoken_words(wake)]
-    if not words:
+def _after_wake_phrase(graph: WordGraph, wake: str | Sequence[str]) -> WordGraph:
+    given = [wake] if isinstance(wake, str) else wake
+    phrases = dict.fromkeys(tuple(word for _, word in spoken_words(text)) for text in given)
+    if not phrases or () in phrases:
         raise GrammarError("the wake phrase has no words")
-    labels: list[str | Tag] = [*words, Tag(TagKind.WAKE)]
-    shift = len(labels)
-    arcs = [[Arc(state + 1, label)] for state, label in enumerate(labels)]
+    words = [word for own in phrases for word in own]
+    shift = 1 + len(words)
+    # A chain for each phrase, so that one may be the start of another.
+    arcs: list[list[Arc]] = [[]]
+    for own in phrases:
+        source = arcs[0]
+        for word in own:
+            source.append(Arc(len(arcs), word))
+            arcs.append(source := [])
+        source.append(Arc(shift, Tag(TagKind.WAKE)))
     arcs += [
         [Arc(target + shift, label, cost) for target, label, cost in row] for row in graph.arcs
     ]

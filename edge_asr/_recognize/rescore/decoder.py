@@ -64,6 +64,12 @@ class RescoringDecoder:
     def activate(self, intents: Collection[str] | None) -> None:
         self._decoder.activate(intents)
 
+    def wake(self) -> None:
+        self._decoder.wake()
+
+    def is_awake(self) -> bool:
+        return self._decoder.is_awake()
+
     def partial(self) -> Result | None:
         return self._decoder.partial()
 

@@ -1,0 +1,1 @@
+"""Fitting a model's confidence to speech that it was not trained on."""

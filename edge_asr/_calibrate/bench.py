@@ -1,0 +1,134 @@
+"""Decoding trials with the device's own decoder, and reading what its confidence is made from."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from edge_asr._acoustics import Model
+from edge_asr._acoustics.settings import SENTENCE_FEATURES, Settings
+from edge_asr._base.executor import Executor
+from edge_asr._base.files import StrPath
+from edge_asr._calibrate.trials import Case, Trial, Words
+from edge_asr._compile.blob import pack_blob, rerate_blob
+from edge_asr._compile.expand import expand
+from edge_asr._compile.pronounce import pronounce
+from edge_asr._language.automata.build import graph_of_expression
+from edge_asr._language.syntax import Expression
+from edge_asr._native import ffi, lib
+from edge_asr._runtime.decoder import Decoder
+
+_TOKENS = 300
+_MOST_WORDS = 100
+_BRIEF_TRIALS = 40
+_WHOLE_SENTENCE = (lib.EASR_ACCEPTED, lib.EASR_LOW_CONFIDENCE)
+
+
+class Measured(NamedTuple):
+    """A whole sentence that the decoder rated."""
+
+    words: Words
+    confidence: float
+    features: NDArray[np.float32]  # rows: the sentence, its surroundings, its margin, each word
+
+
+class Outcome(NamedTuple):
+    shape: str
+    case: Case
+    measured: Measured | None  # None if no whole sentence explained the clip
+    is_right: bool
+
+
+class MeasuringDecoder(Decoder):
+    """For a blob of format 2."""
+
+    def measure(self, codes: NDArray[np.uint8], levels: NDArray[np.uint8]) -> Measured | None:
+        """Decode a clip as one utterance."""
+        self.reset()
+        self.set(lib.EASR_SINGLE_UTTERANCE, True)
+        self.set(lib.EASR_THRESHOLD, 1)  # so that a rejection's candidate is its best sentence
+        self.feed_codes(codes, levels)
+        lib.easr_finish(self.handle)
+        result = lib.easr_get_result(self.handle, 0)
+        return self._measured(result) if lib.easr_result_reason(result) in _WHOLE_SENTENCE else None
+
+    def verdicts(self, codes: NDArray[np.uint8], levels: NDArray[np.uint8]) -> Iterator[Measured]:
+        """Every sentence that a stream would rate, if it accepted none."""
+        self.reset()
+        self.set(lib.EASR_SINGLE_UTTERANCE, False)
+        with self._frames(codes, levels) as cursor:
+            while result := lib.easr_probe_next_verdict(self.handle, *cursor):
+                if measured := self._measured(result):
+                    yield measured
+
+    def _measured(self, result: Any) -> Measured | None:
+        rows = np.empty((3 + _MOST_WORDS, len(SENTENCE_FEATURES)), np.int16)
+        count = lib.easr_probe_features(result, ffi.from_buffer("int16_t[]", rows), _MOST_WORDS)
+        if count <= 0:
+            return None
+        confidence = lib.easr_result_confidence(result) / lib.EASR_CERTAIN
+        words = tuple(self._text(result).split())
+        return Measured(words, confidence, (rows[: 3 + count] / 256).astype(np.float32))
+
+
+class Bench:
+    """Decodes the trials with models that differ only in how they rate."""
+
+    def __init__(
+        self,
+        trials: Sequence[Trial],
+        model: Model,
+        sounds: Mapping[str, Words],
+        executor: Executor,
+        dictionary: StrPath | None = None,
+    ) -> None:
+        self._trials, self._sounds, self._executor = trials, sounds, executor
+        grammars = [trial.grammar for trial in trials]
+        self._blobs = list(executor.map(_compiled, grammars, (model, dictionary)))
+
+    def decode(self, settings: Settings, brief: bool = False) -> list[Outcome]:
+        """Talk has an outcome for each sentence that is found in it. `brief` takes only the
+        commands of some grammars of sentences."""
+        chosen = [i for i, t in enumerate(self._trials) if not brief or t.shape == "sentences"]
+        trials = [self._trials[i] for i in chosen[: _BRIEF_TRIALS if brief else None]]
+        cases = [[c for c in trial.cases if not brief or c.kind == "command"] for trial in trials]
+        items = zip((self._blobs[i] for i in chosen), cases, strict=False)
+        decoded = self._executor.map(_decoded, items, settings)
+        return [
+            Outcome(trial.shape, own[index], measured, self._is_right(own[index], measured))
+            for trial, own, found in zip(trials, cases, decoded, strict=True)
+            for index, measured in found
+        ]
+
+    def _is_right(self, case: Case, measured: Measured | None) -> bool:
+        """Homophones are the same."""
+        heard = [self._sounds.get(word) for word in measured.words] if measured else None
+        return heard == [self._sounds[word] for word in case.clip.words]
+
+
+def _compiled(job: tuple[Model, StrPath | None], grammar: Expression) -> bytes:
+    model, dictionary = job
+    words = graph_of_expression(grammar, "a trial")
+    return pack_blob(
+        expand(words, pronounce(words, model, dictionary), model),
+        model,
+        table_bits=model.table_bits,
+        garbage_states=len(model.garbage_states),
+        max_tokens=_TOKENS,
+        max_history=64 + _TOKENS,
+    )
+
+
+def _decoded(
+    settings: Settings, item: tuple[bytes, Sequence[Case]]
+) -> list[tuple[int, Measured | None]]:
+    """Each with the index of its case."""
+    decoder = MeasuringDecoder(rerate_blob(item[0], settings))
+    found: list[tuple[int, Measured | None]] = []
+    for index, (kind, (_, codes, levels)) in enumerate(item[1]):
+        if kind == "talk":
+            found += [(index, measured) for measured in decoder.verdicts(codes, levels)]
+        else:
+            found.append((index, decoder.measure(codes, levels)))
+    return found

@@ -1,0 +1,101 @@
+"""From the outcomes of trials to a model's confidence.
+
+A confidence is a probability only for some mix of commands, near misses and talk. In this mix the
+default threshold keeps nearly all the commands that were heard right.
+"""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from edge_asr._acoustics import Model
+from edge_asr._acoustics.settings import (
+    MARGIN_FEATURES,
+    SENTENCE_FEATURES,
+    SURROUNDINGS_FEATURES,
+    WORD_FEATURES,
+    Settings,
+    weights_of,
+)
+from edge_asr._base.errors import CorpusError, EdgeAsrError
+from edge_asr._base.files import StrPath
+from edge_asr._calibrate.bench import Outcome
+from edge_asr._calibrate.fitting import FACTORS, Sample
+from edge_asr._calibrate.trials import Clip, Words
+from edge_asr._compile.pronounce import lexicon_of
+
+DEFAULT_THRESHOLD = 0.5
+# What a case counts for in the mix. Talk counts by the sentences that are found in it.
+_SHARES = {"command": 1.0, "other word": 0.2}
+_OTHER_SHARE = 0.3
+
+# Where fitting starts, and what holds it when clips are few: about what suits a model whose speech
+# penalty is 3 nats a frame of 20 ms.
+_USUAL_SPEECH_PENALTY = 3.0
+_USUAL_ALLOWANCE = 2.5
+_USUAL = {
+    "confidence": weights_of(SENTENCE_FEATURES, 2, mean=-1.2, length=1.5, pace=-1, noise=-0.5),
+    "surroundings_confidence": weights_of(
+        SURROUNDINGS_FEATURES, 5.5, earlier=-0.6, talk=-1, next_to=-1.5
+    ),
+    "margin_confidence": weights_of(MARGIN_FEATURES, 0, mean=-0.4, margin=0.3),
+    "word_confidence": weights_of(WORD_FEATURES, 5.5, stretch=-0.04, length=1, log_stretch=-1.1),
+}
+_IN_NATS = {"mean", "worst_word", "gain", "others_mean"}
+
+
+class Calibration(NamedTuple):
+    settings: Settings
+    outcomes: list[Outcome]  # those that have a sentence
+    confidences: NDArray[np.float64]
+    shares: NDArray[np.float64]  # what each counts for in the mix
+
+
+def sounds_of(words: Iterable[str], model: Model, dictionary: StrPath | None) -> dict[str, Words]:
+    """The phones, or the letters, of the words that the model can say, commonest first."""
+    lexicon, sounds = lexicon_of(model, dictionary), {}
+    for word, _ in Counter(words).most_common():
+        with suppress(EdgeAsrError):
+            phones = () if lexicon is None else lexicon.pronunciations(word)[0]
+            model.tying.units(word, phones)
+            sounds[word] = phones or tuple(word)
+    return sounds
+
+
+def sayable(clips: Iterable[Clip], sounds: dict[str, Words]) -> list[Clip]:
+    return [c for c in clips if c.words and len(c.codes) and sounds.keys() >= set(c.words)]
+
+
+def usual_settings(model: Model) -> Settings:
+    """The model's settings, with the usual confidence put on the scale of its scores."""
+    ratio = max(model.settings.speech_penalty, 0.1) / _USUAL_SPEECH_PENALTY
+    weights = {
+        factor: tuple(
+            weight / ratio if name in _IN_NATS else weight
+            for weight, name in zip(_USUAL[factor], ("bias", *names), strict=True)
+        )
+        for factor, names in FACTORS.items()
+    }
+    return replace(
+        model.settings,
+        stretch_allowance=round(_USUAL_ALLOWANCE * ratio, 2),
+        evidence_scale=round(model.quantizer.stride / 2 / ratio, 3),
+        **weights,  # type: ignore[arg-type]
+    )
+
+
+def fit(start: Settings, outcomes: Sequence[Outcome], stiffness: float) -> Calibration:
+    """`stiffness` is how firmly the weights are held to those of `start`."""
+    rated = [outcome for outcome in outcomes if outcome.measured]
+    right = [outcome.is_right for outcome in rated]
+    if all(right) or not any(right):
+        raise CorpusError("calibration needs both right and wrong results")
+    shares = np.array([_SHARES.get(outcome.case.kind, _OTHER_SHARE) for outcome in rated])
+    sample = Sample([each.measured.features for each in rated if each.measured], right, shares)
+    settings = sample.fit(start, stiffness)
+    return Calibration(settings, rated, sample.confidences(settings), shares)

@@ -1,0 +1,203 @@
+"""Trials of commands, near misses and talk, made of any transcribed speech.
+
+A near miss needs no special recording: the grammar is made to lack a part of what was said.
+"""
+
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from typing import NamedTuple, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from edge_asr._acoustics.quantizer import Quantizer
+from edge_asr._language.syntax import Choice, Expression, Repeat, Series, Word, optional
+
+Words = tuple[str, ...]
+Item = TypeVar("Item")
+
+NEAR_MISSES = ("other word", "extra word", "early start", "late end", "missing word")
+_SENTENCES_IN_A_GRAMMAR = 16
+_LIST_SIZES = (2, 4, 10, 10, 30, 200)
+_LEAST_SOUNDS = 3  # A shorter word is seldom what a command turns on, and hard to miss by ear too.
+_FUNCTION_WORDS = 0.02  # The same goes for this share of a vocabulary: its commonest words.
+_LOOP_WORDS = 11
+_LONGEST_IN_A_LOOP = 6
+
+
+class Clip(NamedTuple):
+    """A recording as the search gets it."""
+
+    words: Words
+    codes: NDArray[np.uint8]
+    levels: NDArray[np.uint8]
+
+    @classmethod
+    def of(cls, words: Words, mel: NDArray[np.int16], quantizer: Quantizer) -> "Clip":
+        return cls(words, quantizer.quantize(mel)[1], quantizer.levels(mel))
+
+
+class Case(NamedTuple):
+    kind: str  # "command", "unlisted", "talk", or one of NEAR_MISSES
+    clip: Clip
+
+
+class Trial(NamedTuple):
+    shape: str  # of the grammar: "sentences", "list" or "loop"
+    grammar: Expression
+    cases: list[Case]
+
+
+def _sentence(words: Sequence[str]) -> Series:
+    return Series([Word(word) for word in words])
+
+
+def _one_of(words: Sequence[str]) -> Choice:
+    return Choice([Word(word) for word in words])
+
+
+def _pairs(sounds: Words) -> set[Words]:
+    return set(zip(("", *sounds), (*sounds, ""), strict=True))
+
+
+class TrialMaker:
+    """`sounds` gives the phones, or else the letters, of each word that grammars may use. Its
+    first words are the commonest."""
+
+    def __init__(self, sounds: Mapping[str, Words], seed: int = 0) -> None:
+        self._sounds, self._rng = sounds, np.random.default_rng(seed)
+        rarer = list(sounds)[int(_FUNCTION_WORDS * len(sounds)) :]
+        self._content = [word for word in rarer if len(sounds[word]) >= _LEAST_SOUNDS] or rarer
+        self._is_content = set(self._content).__contains__
+        self._by_pair: dict[Words, list[str]] = {}
+        for word in self._content:
+            for pair in sorted(_pairs(sounds[word])):
+                self._by_pair.setdefault(pair, []).append(word)
+
+    def make(self, clips: Sequence[Clip], talk: Sequence[Clip]) -> list[Trial]:
+        """Each of `talk` is played as a stream, to a few grammars of each shape."""
+        short = [clip for clip in clips if len(clip.words) <= 2]
+        long = self._some([clip for clip in clips if len(clip.words) > 2], len(clips))
+        shapes = [self._sentence_trials(long), self._list_trials(short), self._loop_trials(clips)]
+        trials = []
+        for own, rounds in zip(map(list, shapes), (1, 2, 2), strict=True):
+            for clip in list(talk) * rounds * bool(own):
+                own[self._rng.integers(len(own))].cases.append(Case("talk", clip))
+            trials += own
+        return trials
+
+    def _some(self, items: Sequence[Item], count: int) -> list[Item]:
+        chosen = self._rng.choice(len(items), min(count, len(items)), replace=False)
+        return [items[i] for i in chosen]
+
+    def _rivals(self, word: str, count: int, close: int) -> list[str]:
+        """Other words, of which `close` sound like it."""
+        said = self._sounds[word]
+        near: list[str] = []
+        if close:
+            shared = Counter(
+                w for pair in sorted(_pairs(said)) for w in self._by_pair.get(pair, ())
+            )
+            near = sorted(shared, key=lambda w: len(self._sounds[w]) / 2 - shared[w])[:8]
+        drawn = self._some(self._content, 4 * count)
+        alike = sorted(drawn, key=lambda other: abs(len(self._sounds[other]) - len(said)))
+        rivals = self._some(near, close) + alike[: count - close]
+        return [other for other in dict.fromkeys(rivals) if self._sounds[other] != said]
+
+    def _slots(self, words: Words) -> list[Expression]:
+        """Some of its words get rivals, as the values of a slot have."""
+        return [
+            _one_of([word, *self._rivals(word, 3, int(self._rng.random() < 0.25))])
+            if self._is_content(word) and self._rng.random() < 0.5
+            else Word(word)
+            for word in words
+        ]
+
+    def _command(self, words: Words) -> Expression:
+        ending = [optional(_sentence(self._some(self._content, 2)))]
+        return Series(self._slots(words) + ending * int(self._rng.random() < 0.4))
+
+    def _near_miss(self, words: Words, kind: str) -> Expression | None:
+        """A rule that nearly says the words. None if they have no word to miss in that way."""
+        rule = self._slots(words)
+        places = [i for i, word in enumerate(words) if self._is_content(word)]
+        if kind == "extra word":
+            places = [i for i in places if 0 < i < len(words) - 1]
+        elif kind == "early start":
+            places = [i for i in places if i < min(3, len(words) - 2)]
+        elif kind == "late end":
+            places = [i for i in places if i >= max(len(words) - 4, 2)]
+        if not places:
+            return None
+        at = int(self._rng.choice(places))
+        if kind == "other word":
+            rivals = self._rivals(words[at], 4, int(self._rng.random() < 0.25))
+            if not rivals:
+                return None
+            rule[at] = _one_of(rivals)
+        elif kind == "missing word":
+            rule.insert(
+                int(self._rng.choice([at, len(rule)])), _one_of(self._some(self._content, 3))
+            )
+        elif kind == "extra word":
+            del rule[at]
+        else:
+            rule = rule[at + 1 :] if kind == "early start" else rule[:at]
+        return Series(rule)
+
+    def _sentence_trials(self, clips: Sequence[Clip]) -> Iterator[Trial]:
+        """Each clip is a command to one grammar and a near miss to another."""
+        odds = [0.45, 0.2, 0.12, 0.15, 0.08]
+        for start in range(0, len(clips), _SENTENCES_IN_A_GRAMMAR):
+            for turn in range(2):
+                rules, cases = [], []
+                for index, clip in enumerate(clips[start : start + _SENTENCES_IN_A_GRAMMAR]):
+                    is_command = index % 2 == turn
+                    kind = "command" if is_command else str(self._rng.choice(NEAR_MISSES, p=odds))
+                    rule = (
+                        self._command(clip.words)
+                        if is_command
+                        else self._near_miss(clip.words, kind)
+                    )
+                    if rule is not None:
+                        rules.append(rule)
+                        cases.append(Case(kind, clip))
+                if rules:
+                    yield Trial("sentences", Choice(rules), cases)
+
+    def _list_trials(self, clips: Sequence[Clip]) -> Iterator[Trial]:
+        """Lists of one or two words, with clips of what they hold and of what they do not."""
+        by_words: dict[Words, list[Clip]] = {}
+        for clip in clips:
+            by_words.setdefault(clip.words, []).append(clip)
+        texts = list(by_words)
+        odds = np.sqrt([len(by_words[text]) for text in texts])
+        for turn in range(len(clips) // 20 + len(_LIST_SIZES) if len(texts) > 1 else 0):
+            size = _LIST_SIZES[turn % len(_LIST_SIZES)]
+            count = min(size, (len(texts) + 1) // 2, 12)
+            chosen = self._rng.choice(len(texts), count, replace=False, p=odds / odds.sum())
+            listed = [texts[i] for i in chosen]
+            said = [clip for text in listed for clip in self._some(by_words[text], 12)]
+            fillers = min(size, len(self._content) // 2) - count
+            listed += [(word,) for word in self._some(self._content, max(fillers, 0))]
+            others = [clip for clip in self._some(clips, 40) if clip.words not in listed]
+            cases = [Case("command", clip) for clip in said]
+            cases += [Case("unlisted", clip) for clip in others[: len(said)]]
+            yield Trial("list", Choice([*map(_sentence, dict.fromkeys(listed))]), cases)
+
+    def _loop_trials(self, clips: Sequence[Clip]) -> Iterator[Trial]:
+        """Any run of a few words, as of digits."""
+        fitting = [
+            clip
+            for clip in clips
+            if len(clip.words) <= _LONGEST_IN_A_LOOP
+            and min(len(self._sounds[word]) for word in clip.words) > 1
+        ]
+        for _ in range(len(fitting) // 25 + 1 if fitting else 0):
+            words: dict[str, None] = {}
+            for clip in self._some(fitting, _LOOP_WORDS):
+                words |= dict.fromkeys(clip.words if len(words) < _LOOP_WORDS else ())
+            said = self._some([clip for clip in fitting if words.keys() >= set(clip.words)], 16)
+            others = [c for c in self._some(fitting, len(said)) if not words.keys() >= set(c.words)]
+            cases = [Case("command", c) for c in said] + [Case("unlisted", c) for c in others]
+            yield Trial("loop", Repeat(_one_of(list(words))), cases)

@@ -1,0 +1,84 @@
+"""Format 2 asks whether this intent and these slots were said, and by whom."""
+
+import numpy as np
+import pytest
+
+from edge_asr import Recognizer
+from tests.support.rated import TALK, at, rated_blob
+from tests.support.toy import say
+
+RULES = """
+public <order> = get (big | small){size} <drink>{drink} [with (jam | ham){side}];
+<drink> = /5/ coffee | /5/ milk | /4/ silk;
+public <stop> = stop;
+"""
+
+
+@pytest.fixture(scope="module")
+def blob(tmp_path_factory):
+    return rated_blob(tmp_path_factory.mktemp("toy"), RULES)
+
+
+def commands(blob, *sounds, **options):
+    results = Recognizer(blob, **options).stream(np.concatenate(sounds))
+    return [result.text for result in results if result.accepted]
+
+
+@pytest.mark.parametrize(
+    "said",
+    [
+        "get big cocoa with jam",
+        "never get big milk",
+        "get big very dark milk",
+        "get big milk for two",
+        "get big",
+    ],
+)
+def test_all_that_was_said_must_be_explained(blob, said):
+    assert commands(blob, say(1.0, said, 2.0)) == []
+    assert not Recognizer(blob).recognize(say(0.3, said, 0.3)).accepted
+
+
+def test_a_rejection_names_the_words_in_doubt(blob):
+    result = Recognizer(blob).recognize(say(0.3, "get big cozzqe with jam", 0.3))
+    assert (result.candidate, result.doubtful) == ("get big coffee with jam", ("coffee",))
+    assert result.to_dict()["doubtful"] == ["coffee"]
+
+
+def test_a_tie_lowers_the_confidence_of_its_slot_alone(blob):
+    recognizer = Recognizer(blob, threshold=0.01)
+    clear = recognizer.recognize(say(0.3, "get small milk with jam", 0.3))
+    assert min(clear.confidence, *clear.slot_confidence.values()) > 0.8
+    tied = recognizer.recognize(say(0.3, "get small xilk with jam", 0.3))
+    assert tied.slot_confidence.keys() == tied.slots.keys()
+    assert tied.confidence <= tied.slot_confidence["drink"] < 0.6
+    assert min(tied.slot_confidence["size"], tied.slot_confidence["side"]) > 0.8
+
+
+def test_words_that_mean_the_same_are_no_rivals(tmp_path):
+    def confidence(rule):
+        recognizer = Recognizer(rated_blob(tmp_path, f"public <a> = {rule};"), threshold=0.01)
+        return recognizer.recognize(say(0.3, "get xilk now", 0.3)).confidence
+
+    either = "(/5/ milk | /4/ silk)"
+    assert confidence(f"get {either} now{{when}}") > 1.5 * confidence(f"get {either}{{drink}} now")
+
+
+def test_faint_talk_neither_blocks_a_start_nor_fills_an_ending(blob):
+    order = say("get big milk")
+    for level, expected in [(-28, ["get big milk"]), (0, [])]:
+        before, after = at(level, 1.0, TALK * 2), at(level, "with jam" + TALK * 2, 2.0)
+        assert commands(blob, before, order, after) == expected
+
+
+def test_a_quiet_speaker_is_heard_just_after_a_loud_one(blob):
+    heard = commands(blob, say(1.0, "stop", 0.6), at(-28, "get small coffee", 2.0))
+    assert heard == ["stop", "get small coffee"]
+
+
+def test_spotting_finds_phrases_inside_talk(blob):
+    audio = say(1.0, TALK + "stop" + TALK + "get big milk" + TALK, 2.0)
+    assert commands(blob, audio) == []
+    first, second = Recognizer(blob, spot=True).stream(audio)
+    assert (first.text, second.text) == ("stop", "get big milk")
+    assert (first.start, first.end) == pytest.approx((2.04, 2.36), abs=0.05)

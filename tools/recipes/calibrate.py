@@ -1,0 +1,161 @@
+"""Fit a model's confidence to speakers and noises that it was not trained on.
+
+python -m tools.recipes.calibrate @RECIPE.args --model MODEL -o OUT.eam [--plot FILE]
+"""
+
+import io
+import logging
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from edge_asr._acoustics import Model, load_model, save_model
+from edge_asr._base.errors import import_extra
+from edge_asr._base.executor import Executor, open_executor
+from edge_asr._base.files import write_atomically
+from edge_asr._calibrate.bench import Bench, Outcome
+from edge_asr._calibrate.calibration import (
+    DEFAULT_THRESHOLD,
+    Calibration,
+    fit,
+    sayable,
+    sounds_of,
+    usual_settings,
+)
+from edge_asr._calibrate.trials import TrialMaker
+from edge_asr._train.augmentation import CONDITIONS
+from edge_asr._train.learned.store import in_shards
+from tools.recipes.calibration_scenes import Stage, cut_phrases, in_streams
+from tools.recipes.english.clips import Clip
+from tools.recipes.english.options import recipe_parser
+from tools.recipes.english.surroundings import Surroundings
+
+_PHRASES = 1400
+_TALK_SECONDS = 3000
+_NOISE_SECONDS = 420
+_LEAST_TALK_WORDS = 7
+_STIFFNESS = 4.0
+_ALLOWANCE = 2.0  # times the median of the mean excess of right sentences
+_BIN_EDGES = (0, 0.1, 0.3, 0.5, 0.7, 0.85, 0.95, 0.99, 1.01)
+
+_log = logging.getLogger(__name__)
+
+
+def calibrate(
+    model: Model,
+    held_out: Sequence[Clip],
+    surroundings: Surroundings,
+    executor: Executor,
+    plot: Path | None = None,
+) -> Model:
+    """The model with its confidence fitted. Its other settings must be final.
+
+    `held_out` are transcribed sentences and isolated words of speakers that it was not trained on,
+    and `surroundings` the noises and rooms that it was not. The same inputs give the same model.
+    """
+    calibration = fit_on(make_bench(model, held_out, surroundings, executor), model)
+    if plot:
+        plot_reliability(calibration, plot)
+    return replace(model, settings=calibration.settings)
+
+
+def make_bench(
+    model: Model,
+    held_out: Sequence[Clip],
+    surroundings: Surroundings,
+    executor: Executor,
+    seed: int = 0,
+) -> Bench:
+    shuffled = [held_out[i] for i in np.random.default_rng(seed).permutation(len(held_out))]
+    talk = [clip for clip in shuffled if len(clip.words) >= _LEAST_TALK_WORDS] or shuffled
+    phrases = cut_phrases(model, shuffled, _PHRASES)
+    din = surroundings.augmenter(CONDITIONS["room"], min(_NOISE_SECONDS, len(held_out)), [])
+    stage = Stage(model.quantizer, talk, din)
+    shards = executor.map(Stage.commands, enumerate(in_shards(phrases)), stage)
+    clips = [clip for shard in shards for clip in shard]
+    streams = executor.map(Stage.stream, enumerate(in_streams(talk, _TALK_SECONDS)), stage)
+    sounds = sounds_of((word for clip in clips for word in clip.words), model, None)
+    trials = TrialMaker(sounds, seed).make(sayable(clips, sounds), [*streams, *stage.din()])
+    return Bench(trials, model, sounds, executor)
+
+
+def fit_on(bench: Bench, model: Model) -> Calibration:
+    """The allowance follows the excess of right commands, and then the weights are fitted."""
+    start = usual_settings(model)
+    brief = bench.decode(start, brief=True)
+    if means := [o.measured.features[0, 0] for o in brief if o.measured and o.is_right]:
+        allowance = max(_ALLOWANCE * float(np.median(means)), start.stretch_allowance / 2)
+        start = replace(start, stretch_allowance=round(allowance, 2))
+    outcomes = bench.decode(start)
+    calibration = fit(start, outcomes, _STIFFNESS)
+    _log.info("at the default threshold:\n%s", "\n".join(describe(calibration, outcomes)))
+    return calibration
+
+
+def describe(calibration: Calibration, outcomes: Sequence[Outcome]) -> Iterator[str]:
+    """A table of what the default threshold does to each kind of case."""
+    cases = Counter((outcome.shape, outcome.case.kind) for outcome in outcomes)
+    right, kept, wrong, weight = (Counter[tuple[str, str]]() for _ in range(4))
+    rows = zip(calibration.outcomes, calibration.confidences, calibration.shares, strict=True)
+    for outcome, confidence, share in rows:
+        key, is_accepted = (outcome.shape, outcome.case.kind), confidence >= DEFAULT_THRESHOLD
+        right[key] += outcome.is_right
+        kept[key] += outcome.is_right and is_accepted
+        wrong[key] += is_accepted and not outcome.is_right
+        weight[key] += share / calibration.shares.sum()
+    yield "| grammar | said | cases | of the mix | right | right and kept | wrong and accepted |"
+    yield "|---|---|---|---|---|---|---|"
+    for key, count in sorted(cases.items()):
+        rates = (f"{counts[key] / count:.1%}" for counts in (right, kept, wrong))
+        yield f"| {' | '.join([*key, str(count), f'{weight[key]:.1%}', *rates])} |"
+
+
+def reliability(calibration: Calibration, shape: str | None) -> list[tuple[float, float]]:
+    """The mean confidence and the share that is right, in bins of confidence."""
+    right = np.array([outcome.is_right for outcome in calibration.outcomes])
+    chosen = np.array([shape in (None, outcome.shape) for outcome in calibration.outcomes])
+    bins, points = np.digitize(calibration.confidences, _BIN_EDGES), []
+    for index in np.unique(bins[chosen]):
+        within = chosen & (bins == index)
+        pairs = np.array([calibration.confidences[within], right[within]])
+        confidence, accuracy = np.average(pairs, axis=1, weights=calibration.shares[within])
+        points.append((float(confidence), float(accuracy)))
+    return points
+
+
+def plot_reliability(calibration: Calibration, path: Path) -> None:
+    figure = import_extra("matplotlib.figure", "benchmark").Figure((4.6, 4.4), layout="tight")
+    axes = figure.subplots()
+    axes.plot([0, 1], [0, 1], color="grey", linewidth=0.8)
+    for shape, marker in [("sentences", "s"), ("list", "^"), ("loop", "v"), (None, "o")]:
+        if points := reliability(calibration, shape):
+            style = {"alpha": 0.5, "linewidth": 1} if shape else {"color": "black"}
+            axes.plot(*zip(*points, strict=True), marker=marker, label=shape or "all", **style)
+    axes.set(xlabel="confidence", ylabel="share that is right", xlim=(0, 1), ylim=(0, 1))
+    axes.grid(alpha=0.3)
+    axes.legend(loc="upper left", title="grammar")
+    image = io.BytesIO()
+    figure.savefig(image, format=path.suffix[1:])
+    write_atomically(path, image.getvalue())
+
+
+def main() -> None:
+    from tools.recipes.english.stages import Stages  # which itself uses this module
+
+    parser = recipe_parser(__doc__)
+    parser.add_argument("--model", required=True, help="a file, or a bundled model's name")
+    parser.add_argument("-o", "--output", type=Path, required=True, metavar="OUT.eam")
+    parser.add_argument("--plot", type=Path, metavar="FILE", help="the reliability, as SVG or PNG")
+    args = parser.parse_args()
+    logging.basicConfig(level=logging.INFO, format="%(message)s")
+    with open_executor(args.jobs, args.cluster) as executor:
+        stages, model = Stages(args, executor), load_model(args.model)
+        held_out, surroundings = stages.selection.held_out, stages.surroundings[1]
+        save_model(calibrate(model, held_out, surroundings, executor, args.plot), args.output)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,143 @@
+"""Held-out speech, made to sound as commands and talk do to a device that is left on."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from edge_asr._acoustics import Model
+from edge_asr._acoustics.alignment import Aligner
+from edge_asr._acoustics.quantizer import HOP, Quantizer, mel_frames
+from edge_asr._audio import SAMPLE_RATE, Samples
+from edge_asr._calibrate.trials import Clip, Words
+from edge_asr._language.lexicon import Lexicon
+from edge_asr._train import noises
+from edge_asr._train.augmentation import Augmenter
+from edge_asr._train.noises import Random, Wave, amplitude, loudness
+
+_PAUSE_SECONDS = 0.16
+_MOST_WORDS = 14
+_LEAST_PHONES = 5  # of a part of a sentence: less is seldom said with the care of a command
+_COPIES = 80  # of one text
+_STREAM_SECONDS = 60
+# The shares of commands that are said over a talker, just after talk, and in noise.
+_OVER_TALK, _AFTER_TALK, _IN_NOISE = 0.15, 0.06, 0.42
+
+
+class Recording(Protocol):
+    @property
+    def words(self) -> Words: ...
+
+    def load(self) -> Samples: ...
+
+
+class Phrase(NamedTuple):
+    words: Words
+    samples: Samples
+
+
+def cut_phrases(model: Model, recordings: Sequence[Recording], most: int) -> list[Phrase]:
+    """Up to `most` phrases of three words or more, and as many shorter, cut at pauses."""
+    lexicon = Lexicon()
+    known = {w: found for r in recordings for w in r.words if (found := lexicon.lookup(w))}
+    aligner, frame = Aligner(model, known, 0.5), model.quantizer.stride * HOP
+    pause = round(_PAUSE_SECONDS * SAMPLE_RATE / frame)
+    by_words: dict[Words, list[Phrase]] = {}
+    counts = {False: 0, True: 0}
+    for recording in recordings:
+        words = recording.words
+        if not words or not known.keys() >= set(words) or counts[len(words) > 2] >= most:
+            continue
+        samples = recording.load()
+        if (path := aligner.align(words, model.quantizer.encode(samples), True)) is None:
+            continue
+        spoken = np.flatnonzero(path.words >= 0)
+        for run in np.split(spoken, np.flatnonzero(np.diff(spoken) > pause) + 1):
+            first, last = path.words[run[[0, -1]]]
+            start, end = max(0, run[0] - pause // 2) * frame, (run[-1] + pause * 3 // 4) * frame
+            said = words[first : last + 1]
+            # Letters are left out: their names rhyme more than any usable commands do.
+            is_spelled = sum(len(word) == 1 for word in said) > len(said) / 2
+            is_scrap = said != words and sum(len(known[word][0]) for word in said) < _LEAST_PHONES
+            same = by_words.setdefault(said, [])
+            if not (is_spelled or is_scrap) and len(said) <= _MOST_WORDS and len(same) < _COPIES:
+                same.append(Phrase(said, samples[start:end]))
+                counts[len(said) > 2] += 1
+    return [phrase for same in by_words.values() for phrase in same]
+
+
+def in_streams(talk: Sequence[Recording], seconds: float) -> Iterator[list[Samples]]:
+    """The first `seconds` of the talk, a minute at a time."""
+    stream: list[Samples] = []
+    for recording in talk:
+        stream.append(recording.load())
+        seconds -= len(stream[-1]) / SAMPLE_RATE
+        if seconds <= 0:
+            break
+        if sum(map(len, stream)) >= _STREAM_SECONDS * SAMPLE_RATE:
+            yield stream
+            stream = []
+    if stream:
+        yield stream
+
+
+def room_tone(wave: Wave, seconds: float, rng: Random) -> Wave:
+    """A hiss a little under the recording's quietest moments."""
+    blocks = np.diff(wave[: len(wave) // HOP * HOP].reshape(-1, HOP))
+    rms = np.percentile(blocks.std(axis=1), 5) / 2
+    return rng.standard_normal(round(seconds * SAMPLE_RATE), np.float32) * np.float32(rms)
+
+
+class Stage(NamedTuple):
+    """Puts speech in rooms, among noises and under or beside other talk. Each item comes with its
+    seed, so that it does not matter which worker stages it."""
+
+    quantizer: Quantizer
+    talk: Sequence[Recording]
+    surroundings: Augmenter
+
+    def commands(self, item: tuple[int, Sequence[Phrase]]) -> list[Clip]:
+        rng = np.random.default_rng([0, item[0]])
+        return [self._command(phrase, rng) for phrase in item[1]]
+
+    def stream(self, item: tuple[int, Sequence[Samples]]) -> Clip:
+        """Talk with the pauses of reading."""
+        rng, parts = np.random.default_rng([1, item[0]]), []
+        for samples in item[1]:
+            parts.append(wave := samples.astype(np.float32))
+            parts.append(room_tone(wave, rng.uniform(0, 0.8), rng))
+        wave = np.concatenate(parts)
+        return self._heard((), wave, loudness(wave), rng.random() < 0.2, rng)
+
+    def din(self) -> list[Clip]:
+        """The noises by themselves."""
+        bank = self.surroundings.noise_bank
+        parts = np.array_split(bank, len(bank) // (_STREAM_SECONDS * SAMPLE_RATE) + 1)
+        return [Clip.of((), mel_frames(part), self.quantizer) for part in parts]
+
+    def _command(self, phrase: Phrase, rng: Random) -> Clip:
+        wave = phrase.samples.astype(np.float32)
+        level, scene = loudness(wave), rng.random()
+        lead = rng.uniform(1.5, 3) if scene < _OVER_TALK else rng.uniform(0.1, 1)
+        wave = np.concatenate([room_tone(wave, lead, rng), wave, room_tone(wave, 0.7, rng)])
+        if scene < _OVER_TALK:
+            wave += self._other_talk(len(wave), level / amplitude(rng.uniform(10, 30)), rng)
+        elif scene < _OVER_TALK + _AFTER_TALK:
+            earlier = self._other_talk(SAMPLE_RATE, level * amplitude(rng.uniform(-6, 6)), rng)
+            wave = np.concatenate([earlier, room_tone(wave, rng.uniform(0.2, 1), rng), wave])
+        return self._heard(phrase.words, wave, level, scene > 1 - _IN_NOISE, rng)
+
+    def _other_talk(self, count: int, level: float, rng: Random) -> Wave:
+        talker = self.talk[int(rng.integers(len(self.talk)))].load().astype(np.float32)
+        return noises.stretch(talker, count, rng) * (level / loudness(talker))
+
+    def _heard(self, words: Words, wave: Wave, level: float, is_noisy: bool, rng: Random) -> Clip:
+        if is_noisy:
+            if rng.random() < 0.35:
+                rooms = self.surroundings.rooms
+                wave = noises.convolved(wave, rooms[rng.integers(len(rooms))])
+                level = loudness(wave)
+            noise = noises.stretch(self.surroundings.noise_bank, len(wave), rng)
+            wave = wave + noise * (level / amplitude(rng.uniform(6, 24)) / loudness(noise))
+        gain = 32767 * amplitude(rng.uniform(-24, -3)) / (np.abs(wave).max() + 1e-3)
+        return Clip.of(words, mel_frames(np.rint(wave * gain).astype(np.int16)), self.quantizer)
