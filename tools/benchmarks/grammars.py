@@ -44,18 +44,19 @@ def moved_to_skip(grammar: str) -> tuple[str, list[str]]:
 
 def measure_skipping(data: Path, grammar: Path, model: str | None) -> None:
     bare, phrases = moved_to_skip(grammar.read_text())
-    sets = [each for each in coffee_sets(data, grammar) if each.level_db in (0, 12, 6)]
+    sets = coffee_sets(data, grammar)
     others = [each.load() for each in read_corpus(data / "read/manifest.tsv")]
-    print_row("<ask>", *(each.name for each in sets), "read accepted", "blob KiB", "arena KiB")
+    print_row("<ask>", "clean", "6 to 24 dB", "6 dB", "read accepted", "blob KiB", "arena KiB")
     for name, blob in [
         ("in the grammar", edge_asr.compile(grammar, model=model)),
         ("skipped", edge_asr.compile(bare, model=model, skip=phrases)),
     ]:
-        recognizer, facts, cells = edge_asr.Recognizer(blob), describe_blob(blob), []
+        recognizer, facts, shares = edge_asr.Recognizer(blob), describe_blob(blob), []
         for each in sets:
             heard = ((said, recognizer.recognize(samples)) for said, samples in each.clips())
             right = sum(r.accepted and is_right(said, r.text, r.slots) for said, r in heard)
-            cells.append(f"{right / len(each.utterances):.1%}")
+            shares.append(right / len(each.utterances))
+        cells = (f"{share:.1%}" for share in (shares[0], statistics.mean(shares[1:]), shares[-1]))
         accepted = sum(recognizer.recognize(samples).accepted for samples in others)
         sizes = (f"{facts[key] / 1024:.0f}" for key in ("blob_bytes", "arena_bytes"))
         print_row(name, *cells, f"{accepted} of {len(others)}", *sizes)

@@ -8,6 +8,8 @@ from edge_asr._language.graph import Arc, WordGraph
 from edge_asr._language.tags import Tag, TagKind
 
 SKIP_PENALTY = 2.0  # nats for each phrase; `tools.benchmarks.grammars --penalties` chose it
+# Nats more within a command, where few are said and each could pass for one of its words.
+WITHIN_PENALTY = 4.0
 MAX_COPIED_WORDS = 20_000
 
 _SKIP = Tag(TagKind.SKIP)
@@ -27,7 +29,8 @@ def with_skip_phrases(graph: WordGraph, phrases: WordGraph, between: bool, file:
         homes = [0]
         _add_ending(graph, phrases)
     for home in homes:
-        _add_loop(graph.arcs, home, phrases)
+        is_edge = home == 0 or not graph.finals.keys().isdisjoint(_ahead(graph, home))
+        _add_loop(graph.arcs, home, phrases, SKIP_PENALTY + (0 if is_edge else WITHIN_PENALTY))
     return replace(graph, places=phrases.places | graph.places)
 
 
@@ -40,7 +43,7 @@ def _add_ending(graph: WordGraph, phrases: WordGraph) -> None:
     """One copy serves every command, since nothing else can follow it."""
     before, after = len(graph.arcs), len(graph.arcs) + 1
     graph.arcs += [[], []]
-    _add_loop(graph.arcs, after, phrases)
+    _add_loop(graph.arcs, after, phrases, SKIP_PENALTY)
     graph.arcs[before] = list(graph.arcs[after])
     for state, cost in graph.finals.items():
         graph.arcs[state].append(Arc(before, None, cost))
@@ -90,7 +93,7 @@ def _after_words(graph: WordGraph) -> set[int]:
     return states
 
 
-def _add_loop(arcs: list[list[Arc]], home: int, phrases: WordGraph) -> None:
+def _add_loop(arcs: list[list[Arc]], home: int, phrases: WordGraph, price: float) -> None:
     def add_state(*leaving: Arc) -> int:
         arcs.append(list(leaving))
         return len(arcs) - 1
@@ -99,7 +102,7 @@ def _add_loop(arcs: list[list[Arc]], home: int, phrases: WordGraph) -> None:
     entered = {arc.target for row in phrases.arcs for arc in row}
     within = {state: add_state() for state in sorted(entered) if phrases.arcs[state]}
     onward = {state: add_state(Arc(copy, _SKIP)) for state, copy in within.items()}
-    for state, copy, penalty in [(0, home, SKIP_PENALTY), *((s, c, 0) for s, c in within.items())]:
+    for state, copy, penalty in [(0, home, price), *((s, c, 0) for s, c in within.items())]:
         for target, word, cost in phrases.arcs[state]:
             if target in phrases.finals:
                 arcs[copy].append(Arc(back, word, penalty + cost + phrases.finals[target]))

@@ -22,6 +22,7 @@ def test_a_phrase_may_stand_in_any_gap_and_changes_nothing():
                 assert meaning(polite, said) == meaning(plain, sentence)
                 assert [shown_words(labels) for labels, _ in paths(polite, said)] == [words]
     assert cost_of(polite, "could you off please") == 2 * skipping.SKIP_PENALTY
+    assert cost_of(polite, "all please off") == skipping.SKIP_PENALTY + skipping.WITHIN_PENALTY
     assert meaning(polite, "could off") is meaning(polite, "you off") is None
 
 
