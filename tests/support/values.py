@@ -8,6 +8,7 @@ BUILT_IN = [
     ("duration two and a half minutes", 150),
     ("duration half an hour", 1800),
     ("duration an hour and ten minutes", 4200),
+    ("duration one hour thirty", 5400),
     ("duration an hour and a half", 5400),
     ("duration one hundred twenty minutes and five seconds", 7205),
     ("duration three quarters of an hour", 2700),
