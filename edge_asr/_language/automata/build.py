@@ -14,6 +14,7 @@ from edge_asr._language.automata.automaton import (
 from edge_asr._language.automata.expressions import Translator
 from edge_asr._language.automata.fragments import join_fragments
 from edge_asr._language.automata.intents import intent_tag, place_intents
+from edge_asr._language.automata.readings import cheapest_readings
 from edge_asr._language.automata.rules import expand
 from edge_asr._language.automata.slots import tag_slots
 from edge_asr._language.automata.symbols import Symbols
@@ -85,6 +86,8 @@ def _graph_of_intents(grammar: Grammar, file: str, symbols: Symbols) -> WordGrap
     automaton = minimise(place_intents(automaton, [rule.name for rule in rules], budget))
     tags = {label for edges in automaton.edges for label, _, _ in edges if isinstance(label, Tag)}
     intents = [rule.name for rule in rules if intent_tag(rule.name) in tags]
+    if grammar.one_reading:
+        automaton = cheapest_readings(automaton, budget)
     graph = _to_graph(automaton, intents, translator.places, file)
     for word in graph.places.keys() - translator.places.keys():
         graph.places[word] = symbols.find(word) or file

@@ -84,7 +84,7 @@ def _kind(source: Source) -> str:
         raise GrammarError(
             f"{source.file}: this looks like a manifest or JSON, and not like a grammar"
         )
-    return "phrases"
+    return "home assistant" if suffix == ".json" else "phrases"
 
 
 def _read_into(

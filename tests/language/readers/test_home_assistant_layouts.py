@@ -76,14 +76,17 @@ def test_json_as_a_file_and_as_text(tmp_path):
     write(tmp_path, {"en.json": text[:-1] + "\n,]"})
     with pytest.raises(GrammarError, match=r"en\.json:2:2: not valid JSON"):
         read_grammar(tmp_path / "en.json")
+    write(tmp_path, {"en.json": "// exported\n" + text})
+    with pytest.raises(GrammarError, match=r"en\.json:1:1: not valid JSON"):
+        read_grammar(tmp_path / "en.json")
 
 
 @pytest.mark.filterwarnings("ignore:.*fits the intents")
 def test_the_standard_sentences_with_a_user_s_own():
-    own = "intents:\n  Mine: {data: [{sentences: [what time is it]}]}"
+    own = "intents:\n  Mine: {data: [{sentences: [what time is it, TV on]}]}"
     graph = read_grammar([own, "home-assistant:en", NAMES])
     assert meaning(graph, "could you turn on the lamp please") == ("HassTurnOn", {"name": "lamp"})
-    assert meaning(graph, "what time is it") == ("Mine", {})
+    assert meaning(graph, "what time is it") == meaning(graph, "TV on") == ("Mine", {})
     assert meaning(graph, "pause the TV") and not meaning(graph, "close the TV")
 
 

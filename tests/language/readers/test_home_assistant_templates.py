@@ -5,7 +5,7 @@ import subprocess
 import pytest
 
 from edge_asr import EdgeAsrWarning, GrammarError, Recognizer, compile
-from tests.support.graphs import graph_of, sentences
+from tests.support.graphs import cost_of, graph_of, sentences
 from tests.support.require import require_module, require_tool
 from tools.benchmarks.meaning import meaning
 
@@ -128,6 +128,17 @@ def test_a_context_must_come_from_a_name_and_may_fill_a_slot(tmp_path):
     graph = template_graph(tmp_path, "close [{name}]", rest)
     assert meaning(graph, "close") is None
     assert meaning(graph, "close blind") == ("A", {"name": "blind", "domain": "cover"})
+
+
+def test_a_name_is_the_only_reading_of_words_that_also_fit_an_area(tmp_path):
+    lists = "lists: {name: {values: [Porch Light]}, area: {values: [Porch, Den]}}"
+    graph = template_graph(tmp_path, "({name}|{area} light) on", lists)
+    assert sentences(graph) == {"Porch Light on", "Den light on"}
+
+
+def test_a_range_weighs_as_much_as_one_word(tmp_path):
+    graph = template_graph(tmp_path, "lamp (on|{1..100:level})")
+    assert cost_of(graph, "lamp one") - cost_of(graph, "lamp on") == pytest.approx(4.605)
 
 
 def test_merge_keys_are_read_as_yaml_does(tmp_path):

@@ -28,8 +28,8 @@ from edge_asr._language.syntax import Choice, Grammar, Rule
 SECTION = "HASS"  # of a blob: the sentences, from which `serve` writes its transcripts
 
 _KEYS = "|".join(TOP_LEVEL_KEYS)
-_YAML = re.compile(rf"^(?:{_KEYS}):[ \t]*(#.*)?$", re.M)
-_JSON = re.compile(rf'\s*\{{\s*"(?:{_KEYS}|language)"\s*:')
+_YAML = re.compile(rf"^(?:{_KEYS}):[ \t]*([#{{\[].*)?$", re.M)
+_JSON = re.compile(rf'\s*\{{\s*"(?:{_KEYS}|language|settings)"\s*:')
 
 
 def is_sentence_file(text: str) -> bool:
@@ -73,6 +73,7 @@ def read_home_assistant(
     if any(names_standard_sentences(each.file) for each in sources):
         grammar.skip_between = False
     grammar.has_fragments = True
+    grammar.one_reading = templates.ranks_readings
     grammar.language = document["language"]
     grammar.sections[SECTION] = zlib.compress(json.dumps(document).encode(), 9)
 

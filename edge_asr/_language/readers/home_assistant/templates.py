@@ -38,6 +38,8 @@ _FRACTIONS = {"halves": Decimal("0.5"), "tenths": Decimal("0.1")}
 # each word that a name lacks of the longest costs a little, far less than any sound does.
 _LONGEST_NAME = 4
 _WEIGHT_PER_WORD = 0.9
+_NAMELESS = weighted(NULL, _WEIGHT_PER_WORD**_LONGEST_NAME)
+_STANDARD_WEIGHT = 0.6  # Before names, it prefers a user's sentences to its own.
 
 _Keys = frozenset[str]
 _NO_KEYS: _Keys = frozenset()
@@ -71,6 +73,13 @@ class Templates:
         self._shared: dict[tuple[object, ...], Expression] = {}
         self._common = self._shared
         self._conditions = ""
+        blocks = (block for intent in document["intents"].values() for block in intent["data"])
+        places = (text.place for block in blocks for text in block["sentences"])
+        self._is_mixed = len(set(map(names_standard_sentences, places))) > 1
+
+    @property
+    def ranks_readings(self) -> bool:
+        return self._is_mixed or "name" in self._document["lists"]
 
     def sentences(self, intent: str) -> Iterator[Sentence]:
         """Those of which something can be said."""
@@ -112,7 +121,9 @@ class Templates:
         early = self._fixed({name: value for name, value in slots.items() if name in spoken})
         late = self._fixed({name: value for name, value in slots.items() if name not in spoken})
         if "name" not in spoken and self._list_named("name"):
-            late.append(weighted(NULL, _WEIGHT_PER_WORD**_LONGEST_NAME))
+            late.append(_NAMELESS)
+        if self._is_mixed and names_standard_sentences(self._place):
+            late.append(weighted(NULL, _STANDARD_WEIGHT))
         body = self._convert(node, needs - {contexts.SATELLITE_KEY})
         return _series([*early, body, SPACE, *late])
 
@@ -167,7 +178,7 @@ class Templates:
         if isinstance(node, kinds.ListReference):
             return self._list(node, needs)
         if isinstance(node, kinds.Alternative):
-            return _choice([self._convert(item, needs) for item in node.items])
+            return self._alternative(node.items, needs)
         join = self._in_any_order if isinstance(node, kinds.Permutation) else _series
         return _choice(
             [
@@ -177,6 +188,14 @@ class Templates:
                 for way in self._ways_to_share(node.items, needs)
             ]
         )
+
+    def _alternative(self, items: list[Any], needs: _Keys) -> Expression:
+        options = [self._convert(item, needs) for item in items]
+        named = [any(r.slot_name == "name" for r in self._references(i, set())) for i in items]
+        if any(named):
+            pairs = zip(options, named, strict=True)
+            options = [each if has_name else _series([each, _NAMELESS]) for each, has_name in pairs]
+        return _choice(options)
 
     def _ways_to_share(self, items: list[Any], needs: _Keys) -> Iterator[list[_Keys]]:
         """Each key has to come from one of the items."""
@@ -282,8 +301,12 @@ class Templates:
     def _range(self, span: Document, slot: str) -> Expression:
         key = slot, "range", repr(span)
         if key not in self._shared:
-            options: list[Expression] = [Slot(each, slot) for each in self._numbers(span)]
-            self._shared[key] = Rule(slot, Choice(options), self._place)
+            spans = self._numbers(span)
+            either = Choice([Slot(each, slot) for each in spans])
+            # The values share the weight of one word. Among a hundred short words some will fit
+            # any sound, and many sentences need no more than a name and a number.
+            share = weighted(NULL, 1 / sum(len(each.values) for each in spans))
+            self._shared[key] = Rule(slot, Series([either, share]), self._place)
         return self._shared[key]
 
     def _numbers(self, span: Document) -> list[Numbers]:
