@@ -1,0 +1,65 @@
+"""The whole recipe in miniature, on synthetic speech and a random teacher."""
+
+import shutil
+from dataclasses import replace
+
+import pytest
+
+from tests.support.require import require_module, require_tool
+
+require_module("torch")
+require_module("safetensors")
+
+import edge_asr  # noqa: E402
+from edge_asr._acoustics import load_model  # noqa: E402
+from edge_asr._train.learned import trainer  # noqa: E402
+from tests.tools.miniature import SENTENCES, speak, write_inputs  # noqa: E402
+from tools.recipes.english import features, students  # noqa: E402
+from tools.recipes.english.__main__ import main  # noqa: E402
+
+NAMES = ["english-large", "english", "english-tiny"]
+
+
+@pytest.fixture(scope="module")
+def run(tmp_path_factory):
+    require_tool("flite")
+    folder = tmp_path_factory.mktemp("recipe")
+    flags = [*write_inputs(folder), "--work", str(folder / "work"), "--effort", "1e-6"]
+    flags += ["--start-from", "english"]
+    with pytest.MonkeyPatch.context() as patch:
+        for name, student in students.STUDENTS.items():
+            shape = replace(student.shape, batch_size=2)
+            patch.setitem(students.STUDENTS, name, student._replace(shape=shape))
+        patch.setattr(trainer, "_CALIBRATION_EXAMPLES", 8)
+        patch.setattr(trainer, "_WARM_START_EXAMPLES", 16)
+        main([*flags, "-o", str(folder / "models"), "--models", *NAMES])
+        yield folder, flags
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_each_model_tells_its_sentences_apart_and_says_what_it_heard(run, name):
+    folder, path = run[0], run[0] / f"models/{name}.eam"
+    (folder / "sentences.txt").write_text("\n".join(SENTENCES))
+    speak(folder / "said.wav", SENTENCES[2], "slt")
+    recognizer = edge_asr.Recognizer(folder / "sentences.txt", model=path, threshold=0)
+    assert recognizer.recognize(folder / "said.wav").text == SENTENCES[2]
+    about = load_model(path).about
+    # Three readers of four, a clip with text, and one without that only a teacher can label.
+    assert about["recordings"] in (18, 19) if name == "english-tiny" else about["recordings"] == 20
+    assert len(about["data_fingerprint"]) == 16
+
+
+def test_a_second_run_repeats_no_dear_stage_and_gives_the_same_bytes(run, monkeypatch):
+    folder, flags = run
+    monkeypatch.delattr(features, "load_wav2vec2")
+    monkeypatch.delattr(students, "Trainer")
+    main([*flags, "-o", str(folder / "again"), "--models", "english"])
+    again, first = (folder / name / "english.eam" for name in ("again", "models"))
+    assert again.read_bytes() == first.read_bytes()
+
+
+def test_test_data_under_another_name_is_refused(run, tmp_path):
+    folder, flags = run
+    shutil.copy(folder / "tests/read/7-1-0.flac", tmp_path / "99-1-0.flac")
+    with pytest.raises(edge_asr.CorpusError, match=r"99-1-0\.flac: is test data"):
+        main([*flags, "-o", str(tmp_path / "models"), "--librispeech", str(tmp_path)])

@@ -1,0 +1,54 @@
+"""Make the bundled English models from the publishers' corpora. Run it again to resume.
+
+python -m tools.recipes.english @RECIPE.args [--models NAME...] [-o DIR]
+
+docs/model-card.md has the flags that made them.
+"""
+
+import logging
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+from edge_asr._acoustics import save_model
+from edge_asr._acoustics.archive import model_path
+from edge_asr._base.errors import EdgeAsrError
+from edge_asr._base.executor import open_executor
+from tools.recipes.calibrate import calibrate
+from tools.recipes.english.minimal_pairs import make_trials, with_best_self_loop_penalty
+from tools.recipes.english.options import recipe_parser
+from tools.recipes.english.stages import Stages
+from tools.recipes.english.students import STUDENTS
+
+_TINY = "english-tiny"
+
+_log = logging.getLogger(__name__)
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    parser = recipe_parser(__doc__)
+    parser.add_argument("--models", nargs="+", choices=[*STUDENTS, _TINY], default=[*STUDENTS])
+    parser.add_argument("-o", "--output", type=Path, metavar="DIR", help="default: the package")
+    args = parser.parse_args(arguments)
+    folder = args.output or model_path(None).parent
+    folder.mkdir(parents=True, exist_ok=True)
+    with open_executor(args.jobs, args.cluster) as executor:
+        stages = Stages(args, executor)
+        held_out, surroundings = stages.selection.held_out, stages.surroundings[1]
+        for name in args.models:
+            if name == _TINY:
+                model = stages.tiny()
+            else:
+                student = stages.student(name)
+                trials = make_trials(stages.selection, surroundings)
+                model = with_best_self_loop_penalty(student, trials)
+            save_model(calibrate(model, held_out, surroundings, executor), folder / f"{name}.eam")
+            _log.info("wrote %s", folder / f"{name}.eam")
+
+
+if __name__ == "__main__":
+    logging.basicConfig(level=logging.INFO, format="%(asctime)s %(message)s", datefmt="%H:%M:%S")
+    try:
+        main()
+    except EdgeAsrError as error:
+        sys.exit(f"error: {error}")
