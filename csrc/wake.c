@@ -19,27 +19,39 @@ static bool find_phrase(const easr_result *whole, easr_result *phrase) {
     return end.history != EASR_NONE && easr_result_backtrace(whole->search, &end, phrase);
 }
 
+/* Whether a path has passed a new wake phrase that is confident enough. */
+static bool has_woken(const easr_endpoint *e, const easr_token *token, easr_result *phrase) {
+    const easr_search *search = e->search;
+    easr_result whole;
+    easr_result_backtrace(search, token, &whole);
+    /* Half a gap lets the phrase's end settle. */
+    if (since(search, whole.start) > since(search, e->window.phrase_end) ||
+        !find_phrase(&whole, phrase) || since(search, phrase->end) < search->gap / 2) {
+        return false;
+    }
+    phrase->cost = whole.cost;
+    phrase->confidence = easr_phrase_confidence(phrase);
+    return phrase->confidence >= e->threshold;
+}
+
 bool easr_wake_listen(easr_endpoint *e) {
     easr_search *search = e->search;
-    easr_result best, *phrase = e->partial;
-    if (!search->blob->awake_node || !search->count || search->tokens[0].cost >= 0) {
-        return false;
-    }
-    if (search->forced && !search->levels) {
+    easr_result *phrase = e->partial;
+    const uint32_t awake_node = search->blob->awake_node;
+    bool woken = false;
+    if (!awake_node || (search->forced && !search->levels)) {
         return false; /* A forced choice of format 1 stays what it was. */
     }
-    easr_result_backtrace(search, search->tokens, &best);
-    /* Half a gap lets the phrase's end settle. */
-    if (since(search, best.start) > since(search, e->window.phrase_end) ||
-        !find_phrase(&best, phrase) || since(search, phrase->end) < search->gap / 2) {
-        return false;
+    /* Talk just before the phrase may keep its path from the lead. Format 2 can tell whose. */
+    for (uint32_t i = 0; i < search->count && !woken; i++) {
+        const easr_token *token = &search->tokens[i];
+        woken = ((i == 0 && token->cost < 0) || (search->levels && token->node == awake_node)) &&
+                has_woken(e, token, phrase);
     }
-    phrase->confidence = easr_phrase_confidence(phrase);
-    if (phrase->confidence < e->threshold) {
+    if (!woken) {
         return false;
     }
     phrase->reason = EASR_WOKEN;
-    phrase->cost = best.cost;
     open_window(e, phrase->end, e->timeouts[EASR_WAKE], phrase->confidence);
     e->window.phrase_end = phrase->end;
     search->wake = phrase->history;

@@ -5,7 +5,7 @@
 
 #include "endpoint.h"
 
-/* Opens the window if the best path has passed a new wake phrase that is confident enough.
+/* Opens the window if a path has passed a new wake phrase that is confident enough.
  * Returns whether it did, leaving the phrase in `partial`. */
 bool easr_wake_listen(easr_endpoint *e);
 
