@@ -8,6 +8,7 @@ from typing import Any
 from edge_asr._acoustics import Model, load_model, save_model
 from edge_asr._acoustics.archive import model_path
 from edge_asr._adapt.aligned import Prototypes
+from edge_asr._adapt.confidence import recalibrated
 from edge_asr._adapt.judge import Judge
 from edge_asr._adapt.methods import Method, check_method, methods_for, unsupervised_method
 from edge_asr._adapt.selection import FOLDS, cross_validate
@@ -107,16 +108,19 @@ def adapt_to_clips(
     else:
         raise CorpusError(f"adapting needs {FOLDS} usable recordings, and there are {len(known)}")
 
+    def adapt_to(usable: list[Clip]) -> Model:
+        return methods[method](model, labeller.label(model, usable), strength)
+
     def learn(guessed: list[Clip]) -> Model:
-        return methods[method](
-            model, labeller.label(model, known + labeller.usable(guessed)), strength
-        )
+        return adapt_to(known + labeller.usable(guessed))
 
     fitted, guessed = learn([]) if known else model, list[Clip]()
     if judge and unknown:
         fitted, guessed = self_taught(fitted, unknown, judge, learn)
     if fitted is model:
         return model, summary
+    vocabulary = None if grammar is None else set(map(fold, grammar.places))
+    fitted = recalibrated(fitted, known, adapt_to, vocabulary, dictionary)
     used = known + guessed
     record = {"method": method, "strength": strength, "clips": len(used)}
     summary |= record | {"seconds": round(sum(clip.seconds for clip in used), 2)}

@@ -166,38 +166,44 @@ class TrialMaker:
                     yield Trial("sentences", Choice(rules), cases)
 
     def _list_trials(self, clips: Sequence[Clip]) -> Iterator[Trial]:
-        """Lists of one or two words, with clips of what they hold and of what they do not."""
+        """Lists of one or two words, with clips of what they hold and of what they do not. Both are
+        drawn alike, or the fit would learn to tell one corpus from another."""
         by_words: dict[Words, list[Clip]] = {}
         for clip in clips:
             by_words.setdefault(clip.words, []).append(clip)
         texts = list(by_words)
         odds = np.sqrt([len(by_words[text]) for text in texts])
-        for turn in range(len(clips) // 20 + len(_LIST_SIZES) if len(texts) > 1 else 0):
+        for turn in range(len(clips) // 30 + len(_LIST_SIZES) if len(texts) > 1 else 0):
             size = _LIST_SIZES[turn % len(_LIST_SIZES)]
-            count = min(size, (len(texts) + 1) // 2, 12)
-            chosen = self._rng.choice(len(texts), count, replace=False, p=odds / odds.sum())
-            listed = [texts[i] for i in chosen]
-            said = [clip for text in listed for clip in self._some(by_words[text], 12)]
-            fillers = min(size, len(self._content) // 2) - count
-            listed += [(word,) for word in self._some(self._content, max(fillers, 0))]
-            others = [clip for clip in self._some(clips, 40) if clip.words not in listed]
-            cases = [Case("command", clip) for clip in said]
-            cases += [Case("unlisted", clip) for clip in others[: len(said)]]
-            yield Trial("list", Choice([*map(_sentence, dict.fromkeys(listed))]), cases)
+            count = min(size, len(texts) // 2, 12)
+            chosen = self._rng.choice(len(texts), 2 * count, replace=False, p=odds / odds.sum())
+            drawn = self._some([texts[i] for i in chosen], 2 * count)
+            fillers = self._some(self._content, max(min(size, len(self._content) // 2) - count, 0))
+            listed = dict.fromkeys([*drawn[:count], *((word,) for word in fillers)])
+            cases = [
+                Case("command" if text in listed else "unlisted", clip)
+                for text in drawn
+                for clip in self._some(by_words[text], 12)
+            ]
+            yield Trial("list", Choice([*map(_sentence, listed)]), cases)
 
     def _loop_trials(self, clips: Sequence[Clip]) -> Iterator[Trial]:
-        """Any run of a few words, as of digits."""
+        """Any run of a few words, as of digits. The commands of the next loop are the unlisted."""
         fitting = [
             clip
             for clip in clips
             if len(clip.words) <= _LONGEST_IN_A_LOOP
             and min(len(self._sounds[word]) for word in clip.words) > 1
         ]
-        for _ in range(len(fitting) // 25 + 1 if fitting else 0):
+        loops = []
+        for _ in range(len(fitting) // 40 + 2 if fitting else 0):
             words: dict[str, None] = {}
             for clip in self._some(fitting, _LOOP_WORDS):
                 words |= dict.fromkeys(clip.words if len(words) < _LOOP_WORDS else ())
-            said = self._some([clip for clip in fitting if words.keys() >= set(clip.words)], 16)
-            others = [c for c in self._some(fitting, len(said)) if not words.keys() >= set(c.words)]
-            cases = [Case("command", c) for c in said] + [Case("unlisted", c) for c in others]
+            loops.append(
+                (words, self._some([c for c in fitting if words.keys() >= {*c.words}], 16))
+            )
+        for (words, said), (_, others) in zip(loops, loops[1:] + loops[:1], strict=True):
+            cases = [Case("command", clip) for clip in said]
+            cases += [Case("unlisted", c) for c in others if not words.keys() >= {*c.words}]
             yield Trial("loop", Repeat(_one_of(list(words))), cases)

@@ -68,20 +68,38 @@ class _Start(NamedTuple):
 
 def train_hmm(run: Run, recipe: Recipe) -> Model:
     start = run.workspace.once("start", lambda: _flat_start(run, recipe))
-    size = max(1, min(int(_SHARD_SECONDS / start.seconds / (start.copies + 1)), 256))
-    pieces = [run.recordings[i : i + size] for i in range(0, len(run.recordings), size)]
-    shards = [CodedShard(run.workspace.folder / f"codes-{i}.npz") for i in range(len(pieces))]
-    coding = Coding(start.model.quantizer, run.augmenter, start.copies, recipe.seed)
-    uncoded = [(i, pieces[i], shard) for i, shard in enumerate(shards) if not shard.path.exists()]
-    for problems in track(run.executor.map(code_shard, uncoded, coding), "Coding", len(uncoded)):
-        run.report(problems)
-
+    shards = _coded(run, recipe, start, run.recordings, "codes")
     steps = list(_Passes(run, recipe, shards, start.copies).steps())
     done, model = run.workspace.load("passes") or (0, start.model)
     for index in track(range(done, len(steps)), "Training", len(steps) - done):
         model = steps[index](model)
         run.workspace.save("passes", (index + 1, model))
+    return _finished(model, recipe)
+
+
+def top_up(run: Run, recipe: Recipe, held_out: Sequence[Recording]) -> Model:
+    """After `train_hmm`: one more pass, which also learns from recordings that it was denied."""
+    start, (_, model) = run.workspace.load("start"), run.workspace.load("passes")
+    shards = _coded(run, recipe, start, run.recordings, "codes")
+    shards += _coded(run, recipe, start, held_out, "held-out")
+    return _finished(_Passes(run, recipe, shards, start.copies).again(model), recipe)
+
+
+def _finished(model: Model, recipe: Recipe) -> Model:
     return with_settings(with_garbage_model(with_rare_states_held_back(model, recipe)))
+
+
+def _coded(
+    run: Run, recipe: Recipe, start: _Start, recordings: Sequence[Recording], name: str
+) -> list[CodedShard]:
+    size = max(1, min(int(_SHARD_SECONDS / start.seconds / (start.copies + 1)), 256))
+    pieces = [recordings[i : i + size] for i in range(0, len(recordings), size)]
+    shards = [CodedShard(run.workspace.folder / f"{name}-{i}.npz") for i in range(len(pieces))]
+    coding = Coding(start.model.quantizer, run.augmenter, start.copies, recipe.seed)
+    uncoded = [(i, pieces[i], shard) for i, shard in enumerate(shards) if not shard.path.exists()]
+    for problems in track(run.executor.map(code_shard, uncoded, coding), "Coding", len(uncoded)):
+        run.report(problems)
+    return shards
 
 
 def _flat_start(run: Run, recipe: Recipe) -> _Start:
@@ -149,6 +167,12 @@ class _Passes:
         else:
             yield self._split if recipe.context == "split" else self._plain
             yield from [self._plain] * (recipe.context_passes - 1)
+
+    def again(self, model: Model) -> Model:
+        """A pass like the last, which leaves the units as they are."""
+        if self._recipe.units == "demisyllables":
+            return self._demisyllables(model)
+        return self._blend(model) if self._recipe.context == "blend" else self._plain(model)
 
     def _count(self, job: Pass, shards: list[CodedShard]) -> Statistics:
         quantizer = job.model.quantizer

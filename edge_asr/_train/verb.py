@@ -19,7 +19,8 @@ from edge_asr._corpus.recordings import readable
 from edge_asr._language.lexicon import Lexicon, read_dictionary
 from edge_asr._train import noises
 from edge_asr._train.augmentation import CONDITIONS, Augmenter
-from edge_asr._train.hmm import Run, train_hmm
+from edge_asr._train.held_out import calibrated_settings, hold_out
+from edge_asr._train.hmm import Run, top_up, train_hmm
 from edge_asr._train.recipe import Recipe, choose_recipe
 from edge_asr._train.rescorers import check_rescorer, fit_rescorer
 from edge_asr._train.workspace import Workspace
@@ -92,7 +93,7 @@ def train(
     try:
         with open_executor(jobs, cluster) as executor:
             run = prepare_run(utterances, recipe, dictionary, noise_files, executor, workspace)
-            model = train_model(run, recipe, dictionary, device)
+            model = _train_and_calibrate(run, recipe, dictionary, device)
             if rescorer is not None:
                 model = fit_rescorer(model, rescorer, run, seed)
     except (CorpusError, GrammarError):
@@ -102,6 +103,20 @@ def train(
     workspace.remove()
     if clusters is not None:
         save_cluster_models(model, utterances, clusters, Path(output), seed)
+
+
+def _train_and_calibrate(
+    run: Run, recipe: Recipe, dictionary: StrPath | None, device: str
+) -> Model:
+    kept, held_out = hold_out(run)
+    part = replace(run, recordings=kept)
+    model = train_model(part, recipe, dictionary, device)
+    if not held_out:
+        return model
+    settings = calibrated_settings(model, run, held_out, dictionary, recipe.seed)
+    if recipe.quantizer != "learned":
+        model = _described(top_up(part, recipe, held_out), run, recipe, dictionary)
+    return replace(model, settings=settings)
 
 
 def _without_unheard_words(model: Model) -> Model:
@@ -181,6 +196,10 @@ def train_model(run: Run, recipe: Recipe, dictionary: StrPath | None, device: st
         model = train_learned(run, recipe, device)
     else:
         model = train_hmm(run, recipe)
+    return _described(model, run, recipe, dictionary)
+
+
+def _described(model: Model, run: Run, recipe: Recipe, dictionary: StrPath | None) -> Model:
     entries = {} if dictionary is None or recipe.units == "words" else read_dictionary(dictionary)
     own = {word: list(map(list, entries[word])) for word in run.pronunciations if word in entries}
     about = {key: asdict(recipe)[key] for key in ("units", "context", "augment", "seed")}

@@ -1,0 +1,47 @@
+"""Calibrating a model that a user has trained or adapted, from a few held-out clips."""
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from edge_asr._acoustics import Model
+from edge_asr._acoustics.settings import Settings
+from edge_asr._base.errors import CorpusError
+from edge_asr._base.executor import open_executor
+from edge_asr._base.files import StrPath
+from edge_asr._calibrate.bench import Bench
+from edge_asr._calibrate.calibration import fit, sayable, sounds_of, usual_settings
+from edge_asr._calibrate.trials import Clip, TrialMaker, Words
+
+Heard = tuple[Words, NDArray[np.int16]]  # what was said, and its mel frames
+
+_STIFFNESS = 1.0
+_MOST_TALK_CLIPS = 30
+_VOCABULARY = 2000
+
+
+def own_confidence(
+    model: Model,
+    folds: Sequence[tuple[Model, Sequence[Heard]]],
+    words: Iterable[str],
+    dictionary: StrPath | None,
+) -> Settings:
+    """Each fold is a form of `model` and clips that it has not learned from. `words` are the others
+    that grammars may have. The settings stay as they are if the clips teach nothing."""
+    is_calibrated = model.settings.stretch_allowance > 0
+    start = model.settings if is_calibrated else usual_settings(model)
+    said = [word for _, heard in folds for own, _ in heard for word in own]
+    sounds = sounds_of([*said, *list(dict.fromkeys(words))[:_VOCABULARY]], model, dictionary)
+    outcomes = []
+    for fitted, heard in folds:
+        clips = sayable((Clip.of(own, mel, fitted.quantizer) for own, mel in heard), sounds)
+        # Played backward, a clip is speech and no command.
+        talk = [Clip.of((), mel[::-1], fitted.quantizer) for _, mel in heard[:_MOST_TALK_CLIPS]]
+        trials = TrialMaker(sounds).make(clips, talk)
+        with open_executor(1) as executor:
+            outcomes += Bench(trials, fitted, sounds, executor, dictionary).decode(start)
+    try:
+        return fit(start, outcomes, _STIFFNESS).settings
+    except CorpusError:
+        return model.settings
