@@ -25,7 +25,10 @@ _Changes = AsyncGenerator[tuple[bytes, str], None]
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_source_options(parser)
     parser.add_argument(
-        "more", nargs="*", metavar="GRAMMAR", help="more files or folders of the same grammar"
+        "more",
+        nargs="*",
+        metavar="GRAMMAR",
+        help="more files or folders of the same grammar, such as your own after home-assistant:en",
     )
     parser.add_argument(
         "--uri",

@@ -25,8 +25,11 @@ from tools.benchmarks.home_assistant import sample_home, voices
 from tools.benchmarks.home_assistant.reading import Reader
 
 COMMANDS_PER_VOICE = 80
+_FIRST_SEED = 100  # Errors were studied on the commands of seeds 0 to 5.
 _VOICES = voices.FLITE + voices.PIPER
 _OUTCOMES = ("right", "wrong", "rejected")
+
+Heard = tuple[str, float]  # an outcome, and the confidence
 
 
 def timed_blob(model: str | None) -> bytes:
@@ -38,38 +41,36 @@ def timed_blob(model: str | None) -> bytes:
     return blob
 
 
-def measure_commands(server: Commands, clips: Path, show_errors: bool) -> None:
-    reader, total = Reader(sample_home.lists()), Counter[str]()
-    print_row("synthetic voice", "commands", *_OUTCOMES)
-    for seed, voice in enumerate(_VOICES):
-        counts = Counter[str]()
-        for command in sample_home.commands(COMMANDS_PER_VOICE, seed):
-            wanted = reader.action(command)
-            assert wanted, f"{command!r} is no standard command"
-            result = server.recognize(voices.spoken(command, voice, clips))
-            outcome = "rejected"
-            if result.text:
-                outcome = "right" if reader.action(result.text) == wanted else "wrong"
-            counts[outcome] += 1
-            if show_errors and outcome != "right":
-                heard = result.text or result.candidate
-                print(f"  {outcome} at {result.confidence:.2f}: {command!r} as {heard!r}")
-        _print_counts(voice, counts)
-        total += counts
-    _print_counts("all", total)
+def hear_commands(server: Commands, voice: str, clips: Path, show_errors: bool) -> list[Heard]:
+    reader, heard = Reader(sample_home.lists()), []
+    for command in sample_home.commands(COMMANDS_PER_VOICE, _FIRST_SEED + _VOICES.index(voice)):
+        wanted = reader.action(command)
+        assert wanted, f"{command!r} is no standard command"
+        result = server.recognize(voices.spoken(command, voice, clips))
+        outcome = "rejected"
+        if result.text:
+            outcome = "right" if reader.action(result.text) == wanted else "wrong"
+        heard.append((outcome, result.confidence))
+        if show_errors and outcome != "right":
+            text = result.text or result.candidate
+            print(f"  {outcome} at {result.confidence:.2f}: {command!r} as {text!r}")
+    return heard
 
 
-def measure_others(
-    server: Commands, name: str, clips: Iterable[Samples], show_errors: bool
-) -> None:
-    sent = [server.recognize(samples).text for samples in clips]
-    acted = [text for text in sent if text]
-    print(f"{len(acted)} of {len(sent)} {name} give a transcript", acted if show_errors else "")
+def hear_others(server: Commands, clips: Iterable[Samples], show_errors: bool) -> list[Heard]:
+    results = [server.recognize(samples) for samples in clips]
+    for result in results:
+        if show_errors and result.text:
+            print(f"  no command, at {result.confidence:.2f}: {result.text!r}")
+    return [("wrong" if each.text else "rejected", each.confidence) for each in results]
 
 
-def _print_counts(name: str, counts: Counter[str]) -> None:
-    shares = (f"{counts[each] / counts.total():.1%}" for each in _OUTCOMES)
-    print_row(name, str(counts.total()), *shares)
+def _counted(heard: list[Heard], threshold: float = 0.0) -> Counter[str]:
+    return Counter(outcome if sure >= threshold else "rejected" for outcome, sure in heard)
+
+
+def _shares(counts: Counter[str]) -> list[str]:
+    return [f"{counts[each] / counts.total():.1%}" for each in _OUTCOMES]
 
 
 def main() -> None:
@@ -82,11 +83,19 @@ def main() -> None:
     warnings.simplefilter("ignore", edge_asr.EdgeAsrWarning)
     server = Commands("the sample home")
     server.load([timed_blob(args.model)])
-    measure_commands(server, args.clips, args.errors)
+    commands: list[Heard] = []
+    print_row("synthetic voice", *_OUTCOMES)
+    for voice in _VOICES:
+        commands += (heard := hear_commands(server, voice, args.clips, args.errors))
+        print_row(voice, *_shares(_counted(heard)))
     unlisted = (voices.spoken(t, v, args.clips) for t in sample_home.UNLISTED for v in _VOICES)
-    measure_others(server, "unlisted commands (synthetic)", unlisted, args.errors)
     read = (each.load() for each in read_corpus(args.data / "read/manifest.tsv"))
-    measure_others(server, "read sentences (real speech)", read, args.errors)
+    others = [hear_others(server, clips, args.errors) for clips in (unlisted, read)]
+    print()
+    print_row("threshold", *_OUTCOMES, "unlisted commands sent", "`read` sentences sent")
+    for threshold in 0.5, 0.7, 0.9:
+        sent = (f"{_counted(each, threshold)['wrong']} of {len(each)}" for each in others)
+        print_row(str(threshold), *_shares(_counted(commands, threshold)), *sent)
 
 
 if __name__ == "__main__":
