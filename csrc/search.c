@@ -148,8 +148,10 @@ static void put_first(easr_search *s, easr_token *best) {
     *best = first;
 }
 
-/* Adds the frame to a token's confidence measures. */
-EASR_HOT void measure(const easr_search *s, easr_token *token, uint32_t senone) {
+/* Copies a token, and adds the frame to its confidence measures. Reading only the original spares
+ * the CPU a stall on the fields that it has just written. */
+EASR_HOT void measure(const easr_search *s, const easr_token *token, uint32_t senone,
+                      easr_token *kept) {
     int32_t excess = least(most(senone ? senone_excess(s, senone) : s->pause_cost, 0), MOST_EXCESS);
     int32_t run = (int32_t)token->run;
     if (!s->levels) {
@@ -159,15 +161,16 @@ EASR_HOT void measure(const easr_search *s, easr_token *token, uint32_t senone) 
         const int32_t rise = (excess - s->blob->rating->allowance) * s->blob->rating->scale_q8 / 32;
         run = least(most(run + rise, 0), (int32_t)EASR_MOST_SUM);
     }
-    if (!senone || token->entered) {
-        token->excess = (uint32_t)least((int32_t)token->excess + excess, (int32_t)EASR_MOST_SUM) &
-                        EASR_MOST_SUM;
-    }
-    if (run >> 5 > (int32_t)token->peak) {
-        token->peak = (uint8_t)(run >> 5);
-    }
-    token->run = (uint32_t)run & EASR_MOST_SUM;
-    token->entered = false;
+    const int32_t summed = (int32_t)token->excess + (!senone || token->entered ? excess : 0);
+    const int32_t peak = most(run >> 5, (int32_t)token->peak);
+    *kept = (easr_token){.node = token->node,
+                         .cost = token->cost,
+                         .excess = (uint32_t)least(summed, (int32_t)EASR_MOST_SUM) & EASR_MOST_SUM,
+                         .run = (uint32_t)run & EASR_MOST_SUM,
+                         .closeness = token->closeness,
+                         .history = token->history,
+                         .peak = (uint8_t)peak,
+                         .states = token->states};
 }
 
 /* Whether a path in a pause goes on. After the wake phrase, a gap wipes out what it has heard. */
@@ -199,8 +202,7 @@ static void prune(easr_search *s) {
             least_cost = token->cost;
             best = kept;
         }
-        measure(s, token, senone);
-        *kept++ = *token;
+        measure(s, token, senone, kept++);
     }
     s->count = (uint32_t)(kept - s->tokens);
     s->has_final = flags & EASR_FINAL;
