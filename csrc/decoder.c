@@ -44,7 +44,7 @@ static uint32_t for_lists(uint32_t count, uint32_t nbest) {
 
 /* Returns the size of the arena. */
 static uint32_t lay_out(const easr_blob *blob, uint32_t nbest, void *arena, easr_search *search,
-                        void **quantizer_state, int32_t **scratch) {
+                        void **quantizer_state, int32_t **scratch, easr_backlog **backlog) {
     arena_plan plan = {arena, DECODER_BYTES};
     const uint32_t tokens = for_lists(blob->settings->max_tokens, nbest);
     const uint32_t backpointers = for_lists(blob->settings->max_history, nbest);
@@ -73,6 +73,9 @@ static uint32_t lay_out(const easr_blob *blob, uint32_t nbest, void *arena, easr
     search->next = take(&plan, tokens * (uint32_t)sizeof(easr_token));
     search->buckets = take(&plan, 2 * (search->bucket_mask + 1));
     search->costs.costs = take(&plan, 2 * blob->settings->dense_senones);
+    /* The backlog never makes an arena larger. Without it, every frame has its FFT. */
+    *backlog =
+        front_end.used + sizeof **backlog <= plan.used ? take(&front_end, sizeof **backlog) : NULL;
     return plan.used > front_end.used ? plan.used : front_end.used;
 }
 
@@ -80,11 +83,12 @@ static int32_t open_and_measure(easr_blob *blob, const void *data, size_t bytes,
     easr_search search;
     void *quantizer_state;
     int32_t *scratch;
+    easr_backlog *backlog;
     const int error = nbest < 1 || nbest > EASR_MAX_NBEST ? EASR_ERROR_ARGUMENT
                                                           : easr_blob_open(blob, data, bytes);
-    return error
-               ? error
-               : (int32_t)lay_out(blob, (uint32_t)nbest, NULL, &search, &quantizer_state, &scratch);
+    return error ? error
+                 : (int32_t)lay_out(blob, (uint32_t)nbest, NULL, &search, &quantizer_state,
+                                    &scratch, &backlog);
 }
 
 int32_t easr_arena_size(const void *blob, size_t blob_bytes, int nbest) {
@@ -112,7 +116,8 @@ int easr_init(easr_decoder **decoder, void *arena, size_t arena_bytes, const voi
     arena = easr_retype(arena);
     easr_decoder *d = *decoder = memset(arena, 0, (size_t)needed);
     d->blob = opened;
-    lay_out(&d->blob, (uint32_t)nbest, arena, &d->search, &d->quantizer_state, &d->scratch);
+    lay_out(&d->blob, (uint32_t)nbest, arena, &d->search, &d->quantizer_state, &d->scratch,
+            &d->backlog);
     d->search.blob = &d->blob;
     d->search.frame_ms = HOP_MS * (uint32_t)opened.quantizer.stride;
     d->search.gap = (EASR_GAP_MS + d->search.frame_ms - 1) / d->search.frame_ms;
@@ -236,20 +241,58 @@ static void pass_over(easr_decoder *d) {
     }
 }
 
+static void queue_frame(easr_decoder *d) {
+    int16_t *mel_q8 = easr_vad_vacancy(&d->vad);
+    const int16_t *hop = easr_filterbank_newest(&d->filterbank);
+    const bool may_defer = d->resting && d->backlog;
+    if (may_defer) {
+        easr_backlog_add(d->backlog, hop);
+    }
+    if (!may_defer || !easr_vad_defer(&d->vad, hop)) {
+        easr_mel_frame(d->filterbank.samples, d->simd, d->scratch, mel_q8);
+        easr_vad_push(&d->vad);
+    }
+    easr_filterbank_slide(&d->filterbank);
+    d->last_mel = mel_q8;
+}
+
+EASR_STATIC_ASSERT(EASR_VAD_ALERT_FRAMES >= EASR_OVERLAP_HOPS, the_backlog_fills_before_its_use);
+
+static void start_backlog(easr_decoder *d) {
+    d->backlog = easr_retype(d->backlog); /* The search had it. */
+    if (d->backlog) {
+        d->backlog->newest = 0;
+        d->vad.alert = EASR_VAD_ALERT_FRAMES;
+    }
+}
+
+/* Writes the frames that were deferred, before the search takes back the backlog's memory. */
+static void clear_backlog(easr_decoder *d) {
+    for (uint32_t age = 0; age < d->vad.count; age++) {
+        if (d->vad.deferred >> age & 1) {
+            easr_mel_frame(easr_backlog_window(d->backlog, age), d->simd, d->scratch,
+                           easr_vad_queued(&d->vad, age));
+        }
+    }
+    d->vad.deferred = 0;
+}
+
 static void take_frame(easr_decoder *d) {
     const bool idle = d->gated && !d->single_utterance && d->endpoint.state == EASR_IDLE &&
                       easr_vad_is_idle(&d->vad);
     if (idle && !d->resting) {
         easr_search_drop(&d->search, 0, 0);
+        start_backlog(d);
     } else if (!idle && d->resting) {
+        clear_backlog(d);
         easr_quantizer_new_utterance(&d->blob.quantizer, d->quantizer_state);
     }
     d->resting = idle;
     if (idle && d->vad.count == EASR_VAD_FRAMES) {
         pass_over(d);
     }
-    /* Catching up on the pre-roll at twice the speed bounds the work of a frame. */
-    for (int i = 0; i < 2 && !idle && d->vad.count && !d->endpoint.ready; i++) {
+    for (int i = easr_vad_quota(&d->vad); i > 0 && !idle && d->vad.count && !d->endpoint.ready;
+         i--) {
         decode_mel(d, easr_vad_pop(&d->vad));
     }
 }
@@ -264,12 +307,10 @@ int easr_feed(easr_decoder *d, const int16_t **samples, size_t *count) {
     easr_endpoint_resume(&d->endpoint);
     while (*count && !d->endpoint.ready) {
         const size_t taken = easr_filterbank_fill(&d->filterbank, *samples, *count);
-        int16_t *mel_q8 = easr_vad_vacancy(&d->vad);
         *samples += taken;
         *count -= taken;
-        if (easr_filterbank_frame(&d->filterbank, d->simd, d->scratch, mel_q8)) {
-            d->last_mel = mel_q8;
-            easr_vad_push(&d->vad);
+        if (d->filterbank.filled == EASR_WINDOW) {
+            queue_frame(d);
             take_frame(d);
         }
     }
@@ -282,6 +323,7 @@ int easr_finish(easr_decoder *d) {
     }
     const uint32_t delay = (uint32_t)d->blob.quantizer.delay * d->blob.quantizer.stride;
     d->finishing = true;
+    clear_backlog(d);
     easr_endpoint_resume(&d->endpoint);
     while (!d->endpoint.ready && !d->finished) {
         if (d->vad.count) {

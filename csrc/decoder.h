@@ -2,8 +2,8 @@
 #ifndef EASR_DECODER_H
 #define EASR_DECODER_H
 
+#include "backlog.h"
 #include "endpoint.h"
-#include "vad.h"
 
 struct easr_decoder {
     easr_search search;
@@ -11,6 +11,7 @@ struct easr_decoder {
     easr_blob blob;
     void *quantizer_state;
     int32_t *scratch;        /* the front end's; the search uses the same memory in its turn */
+    easr_backlog *backlog;   /* after the scratch, while resting; null if there is no room */
     const int16_t *last_mel; /* the newest mel frame, in the VAD's queue; null before the first */
     uint64_t idle_frames;    /* frames of codes that the VAD dropped */
     uint32_t drained;        /* mel frames repeated after the end of the input */

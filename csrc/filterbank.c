@@ -18,21 +18,29 @@ size_t easr_filterbank_fill(easr_filterbank *bank, const int16_t *samples, size_
     return taken;
 }
 
+void easr_mel_frame(const int16_t *samples, bool simd, int32_t *scratch, int16_t *mel_q8) {
+#if defined(EASR_LANES)
+    (simd ? easr_spectrum_vector : easr_spectrum_scalar)(samples, scratch, mel_q8);
+#else
+    (void)simd;
+    easr_spectrum_scalar(samples, scratch, mel_q8);
+#endif
+}
+
 bool easr_filterbank_frame(easr_filterbank *bank, bool simd, int32_t *scratch, int16_t *mel_q8) {
     if (bank->filled < EASR_WINDOW) {
         return false;
     }
-#if defined(EASR_LANES)
-    (simd ? easr_spectrum_vector : easr_spectrum_scalar)(bank->samples, scratch, mel_q8);
-#else
-    (void)simd;
-    easr_spectrum_scalar(bank->samples, scratch, mel_q8);
-#endif
+    easr_mel_frame(bank->samples, simd, scratch, mel_q8);
+    easr_filterbank_slide(bank);
+    return true;
+}
+
+void easr_filterbank_slide(easr_filterbank *bank) {
     /* Two copies that do not overlap: small C libraries move overlapping bytes one at a time. */
     size_t hop_bytes = EASR_HOP * sizeof *bank->samples;
     memcpy(bank->samples, bank->samples + EASR_HOP, hop_bytes);
     memcpy(bank->samples + EASR_HOP, bank->samples + 2 * EASR_HOP,
            sizeof bank->samples - 2 * hop_bytes);
     bank->filled = EASR_WINDOW - EASR_HOP;
-    return true;
 }

@@ -27,4 +27,13 @@ size_t easr_filterbank_fill(easr_filterbank *bank, const int16_t *samples, size_
  * stays under 42 * 256. `scratch` keeps nothing between calls. */
 bool easr_filterbank_frame(easr_filterbank *bank, bool simd, int32_t *scratch, int16_t *mel_q8);
 
+/* Its two steps. `samples` is laid out as the bank's are. */
+void easr_mel_frame(const int16_t *samples, bool simd, int32_t *scratch, int16_t *mel_q8);
+void easr_filterbank_slide(easr_filterbank *bank);
+
+/* The last EASR_HOP samples of a whole frame. */
+static inline const int16_t *easr_filterbank_newest(const easr_filterbank *bank) {
+    return bank->samples + 1 + EASR_WINDOW - EASR_HOP;
+}
+
 #endif

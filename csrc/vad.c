@@ -4,18 +4,28 @@
 #define DECIBEL (85 * GROUP_BANDS * 16) /* in a group's level */
 #define MARGIN (3 * DECIBEL)
 #define HANGOVER_FRAMES 50
+#define RESTING_STRIDE 4 /* the window is long enough to miss little between such frames */
+#define LEAST_ACTIVITY (EASR_HOP / 4) /* so that a stray last bit in silence is no alert */
 
 EASR_STATIC_ASSERT(EASR_BANDS % EASR_VAD_GROUPS == 0, groups_share_the_bands_evenly);
 EASR_STATIC_ASSERT(HANGOVER_FRAMES <= UINT8_MAX && EASR_VAD_FRAMES <= UINT8_MAX, counts_fit_bytes);
+EASR_STATIC_ASSERT(EASR_VAD_FRAMES <= 16, each_queued_frame_has_a_bit);
 
 int16_t *easr_vad_vacancy(easr_vad *vad) {
     return vad->frames[(vad->first + vad->count) % EASR_VAD_FRAMES];
 }
 
-void easr_vad_push(easr_vad *vad) {
-    const int16_t *mel_q8 = easr_vad_vacancy(vad);
+static void enqueue(easr_vad *vad, bool deferred) {
     EASR_ASSERT(vad->count < EASR_VAD_FRAMES);
     vad->count++;
+    vad->hops++;
+    vad->deferred = (uint16_t)(vad->deferred << 1 | deferred);
+}
+
+void easr_vad_push(easr_vad *vad) {
+    const int16_t *mel_q8 = easr_vad_vacancy(vad);
+    const int32_t eighths = vad->deferred & 1 ? 3 : 2; /* A frame after a gap counts for more. */
+    enqueue(vad, false);
     if (vad->still < HANGOVER_FRAMES) {
         vad->still++;
     }
@@ -27,15 +37,45 @@ void easr_vad_push(easr_vad *vad) {
         if (!vad->started) {
             *level = *floor = now;
         }
-        *level += (now - *level) / 4;
+        *level += (now - *level) * eighths / 8;
         const int32_t rise = *level - *floor;
         if (rise > MARGIN) {
             vad->still = 0;
+        }
+        if (rise > MARGIN * 2 / 3 || now - *floor > MARGIN * 3 / 2) {
+            vad->alert = EASR_VAD_ALERT_FRAMES;
         }
         /* The floor follows the mean of steady noise, creeps up under sound, and falls at once. */
         *floor += rise < -MARGIN ? rise / 4 : (rise > MARGIN ? MARGIN : rise) / 64;
     }
     vad->started = true;
+}
+
+/* The level after pre-emphasis, roughly: every other step is enough. */
+static int32_t activity_of(const int16_t *hop) {
+    int32_t sum = 0;
+    for (size_t n = 0; n < EASR_HOP; n += 2) {
+        const int32_t step = hop[n + 1] - hop[n];
+        sum += step < 0 ? -step : step;
+    }
+    return sum;
+}
+
+bool easr_vad_defer(easr_vad *vad, const int16_t *hop) {
+    const int32_t usual = vad->usual_activity, excess = activity_of(hop) - usual;
+    vad->usual_activity += excess / 16;
+    if (excess > usual * 5 / 16 + LEAST_ACTIVITY) {
+        vad->alert = EASR_VAD_ALERT_FRAMES;
+    }
+    if (vad->alert) {
+        vad->alert--;
+        return false;
+    }
+    if (vad->hops % RESTING_STRIDE == 0) {
+        return false;
+    }
+    enqueue(vad, true);
+    return true;
 }
 
 const int16_t *easr_vad_pop(easr_vad *vad) {

@@ -6,6 +6,7 @@ from edge_asr._native import lib
 
 from edge_asr import Recognizer
 from edge_asr._runtime.decoder import Decoder
+from tests.support.chords import network_model
 from tests.support.toy import RATE, quiet, say, toy_blob, toy_model
 
 RULES = """
@@ -156,6 +157,22 @@ def test_the_energy_vad_rests_and_loses_nothing(blob):
     assert [r.start for r in results] == pytest.approx([r.start for r in expected], abs=0.021)
     assert gated.count(lib.EASR_IDLE_MS) > 12000
     assert ungated.count(lib.EASR_IDLE_MS) == 0
+
+
+def test_frames_put_off_at_rest_are_exact_when_they_are_wanted(tmp_path):
+    """Only the roomy arena has space to put frames off. The checksum covers every score."""
+    blobs = [
+        toy_blob(tmp_path, "public <a> = a;", model=network_model(), max_tokens=tokens)
+        for tokens in (40, 1000)
+    ]
+    for hops in range(400, 413):  # each place in the backlog's ring
+        audio = np.concatenate([quiet(hops / 100), quiet(0.3, seed=1) * 500])
+        outcomes = []
+        for decoder in map(Decoder, blobs):
+            decoder.set(lib.EASR_LONGEST_MS, 100)  # The random model hears speech everywhere.
+            decoder.feed(audio)
+            outcomes.append([decoder.count(c) for c in (lib.EASR_SCORE_CHECKSUM, lib.EASR_IDLE_MS)])
+        assert outcomes[0] == outcomes[1] and outcomes[0][1] > 1000
 
 
 def test_the_energy_vad_opens_for_a_sound_that_is_hardly_above_the_noise(blob):
