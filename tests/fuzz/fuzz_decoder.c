@@ -78,6 +78,22 @@ static void feed_audio(easr_decoder *decoder, uint32_t *random) {
     }
 }
 
+/* Long enough for the VAD to rest and defer frames; then a sound, or the end of the input. */
+static void feed_rest(easr_decoder *decoder, uint32_t *random) {
+    static const int16_t silence[10400];
+    const int16_t *samples = silence;
+    size_t count = sizeof silence / sizeof *silence - next_random(random) % 1600;
+    while (easr_feed(decoder, &samples, &count) > 0) {
+        read_results(decoder);
+    }
+    if (next_random(random) % 2) {
+        feed_audio(decoder, random);
+    }
+    while (easr_finish(decoder) > 0) {
+        read_results(decoder);
+    }
+}
+
 /* In the seeds code 0 is silence, and the grammars use the first few others. */
 static void feed_codes(easr_decoder *decoder, uint32_t *random) {
     const uint32_t choices = next_random(random) % 2 ? 4 : 256;
@@ -114,6 +130,9 @@ static void exercise(easr_decoder *decoder, uint32_t random) {
     feed_codes(decoder, &random);
     while (easr_finish(decoder) > 0) {
         read_results(decoder);
+    }
+    if (next_random(&random) % 16 == 0) {
+        feed_rest(decoder, &random);
     }
 }
 

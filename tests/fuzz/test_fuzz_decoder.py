@@ -9,14 +9,21 @@ from unittest import mock
 import numpy as np
 
 from edge_asr._acoustics.network import Block, Layer, Network, learned_quantizer, unpack_network
+from edge_asr._language import read_grammar
 from tests.support.require import require_tool
-from tests.support.toy import pack, toy_graph, toy_model
+from tests.support.toy import pack, spell_out, toy_graph, toy_model
 
 ROOT = Path(__file__).parents[2]
 RULES = """
 public <a> = /2/ a (b | cab){x} [((c){y:1} a){z}] | /1/ (b c){x:bc}+;
 public <b> = (c{m[]})* (-1..1){n} [(-0.1..-0.1){d}];
 skip b;
+"""
+TYPED_RULES = """
+import <edge_asr.en.*>;
+public <a> = (<item> {v[]})+ [c (1..9) {n}];
+<item> = a | b:0.5!float | (-0.2..-0.1);
+public <b> = cab <digits> {v} | ba <time> {t};
 """
 
 
@@ -45,6 +52,20 @@ def with_records(model):
         return replace(model, quantizer=learned_quantizer(network, model.quantizer.codebooks, 4))
 
 
+def format_2_seeds(folder, woken):
+    """Ratings, typed values, lists and skip phrases."""
+    rated = replace(toy_model(), settings=replace(toy_model().settings, stretch_allowance=2.0))
+    path = folder / "skipping.jsgf"
+    path.write_text(f"#JSGF V1.0;\ngrammar toy;\n{RULES}")
+    seeds = [
+        pack(woken, rated, max_tokens=20, max_history=30, table_bits=4),
+        pack(spell_out(read_grammar(path, skip=["bb"])), rated, max_tokens=400, table_bits=4),
+        pack(toy_graph(folder, TYPED_RULES), max_tokens=40, max_history=40, table_bits=4),
+    ]
+    assert all(b"CONF" in seed for seed in seeds[:2])
+    return seeds
+
+
 def test_hostile_blobs_do_no_harm(tmp_path):
     fuzzer, corpus = tmp_path / "fuzzer", tmp_path / "corpus"
     sources = [*ROOT.glob("csrc/*.c"), Path(__file__).with_name("fuzz_decoder.c")]
@@ -65,8 +86,9 @@ def test_hostile_blobs_do_no_harm(tmp_path):
         pack(woken, learned_model(), max_tokens=20, max_history=30, table_bits=4),
         pack(plain, learned_model(17), max_tokens=8, max_history=8, table_bits=4),
         pack(plain, with_records(learned_model()), max_tokens=8, max_history=8, table_bits=4),
+        *format_2_seeds(tmp_path, woken),
     ]
-    assert [seed[4] for seed in seeds[-2:]] == [2, 2]
+    assert [seed[4] for seed in seeds[3:]] == [2] * 5
     for number, seed in enumerate(seeds):
         (corpus / str(number)).write_bytes(seed)
 
