@@ -1,19 +1,17 @@
-"""Accuracy and CPU time of edge-asr, and of PocketSphinx on the same clips.
+"""Accuracy of edge-asr, and of PocketSphinx on the same clips.
 
 python -m tools.benchmarks.accuracy DATA coffee.jsgf [--pocketsphinx CACHE] [--plot FILE.svg]
 """
 
 import argparse
 import io
-import itertools
 import statistics
 import tempfile
-import time
 from collections.abc import Callable
 from pathlib import Path
 
 import edge_asr
-from edge_asr._audio import SAMPLE_RATE, Samples
+from edge_asr._audio import Samples
 from edge_asr._base.errors import import_extra
 from edge_asr._base.files import write_atomically
 from edge_asr._corpus import Utterance
@@ -29,10 +27,7 @@ from tools.benchmarks.data import (
     print_row,
 )
 from tools.benchmarks.meaning import meaning
-from tools.benchmarks.pocketsphinx import CachedPocketSphinx, PocketSphinx, dither
-
-_TIMED_CLIPS = 20
-_TIMED_LEVEL_DB = 12
+from tools.benchmarks.pocketsphinx import PREPARATIONS, CachedPocketSphinx
 
 Judge = Callable[[Utterance, Samples], bool]
 Scores = dict[str, list[Estimate]]  # by recognizer, an estimate for each set
@@ -48,55 +43,45 @@ def edge_asr_judge(clip_set: ClipSet, model: str | None, forced: bool) -> Judge:
     return judge
 
 
-def pocketsphinx_judge(clip_set: ClipSet, cache: Path) -> Judge:
+def pocketsphinx_judge(clip_set: ClipSet, cache: Path, preparation: str) -> Judge:
     recognizer = CachedPocketSphinx(clip_set.grammar, cache)
     graph = read_grammar(clip_set.grammar)
 
     def judge(utterance: Utterance, samples: Samples) -> bool:
-        text = recognizer.transcribe(samples)
+        text = recognizer.transcribe(PREPARATIONS[preparation](samples))
         parsed = meaning(graph, text)
         return parsed is not None and is_right(utterance, text, parsed[1])
 
     return judge
 
 
+def estimate(clip_set: ClipSet, judge: Judge) -> Estimate:
+    share = proportion([judge(*clip) for clip in clip_set.clips()])
+    assert share is not None
+    return share
+
+
+def pocketsphinx_at_its_best(clip_set: ClipSet, cache: Path) -> tuple[Estimate, str]:
+    """The best preparation is chosen on the test itself, in its favour. Added noise needs none."""
+    names = list(PREPARATIONS)[: None if clip_set.noise is None else 1]
+    tried = {name: estimate(clip_set, pocketsphinx_judge(clip_set, cache, name)) for name in names}
+    remark = ", ".join(f"{name} {share.value:.1%}" for name, share in tried.items())
+    return max(tried.values()), f": {remark}" if len(tried) > 1 else ""
+
+
 def score(sets: list[ClipSet], args: argparse.Namespace, forced: bool) -> Scores:
     """Prints a table row for each set as it finishes."""
     scores: Scores = {}
     for clip_set in sets:
-        judges = {"edge-asr": edge_asr_judge(clip_set, args.model, forced)}
+        row = {"edge-asr": (estimate(clip_set, edge_asr_judge(clip_set, args.model, forced)), "")}
         if args.pocketsphinx:
-            judges["PocketSphinx"] = pocketsphinx_judge(clip_set, args.pocketsphinx)
-        verdicts = [[judge(*clip) for judge in judges.values()] for clip in clip_set.clips()]
-        cells = [clip_set.name + ", forced choice" * forced, str(len(verdicts))]
-        for name, column in zip(judges, zip(*verdicts, strict=True), strict=True):
-            estimate = proportion(column)
-            assert estimate is not None
-            scores.setdefault(name, []).append(estimate)
-            cells.append("{:.1%} ({:.1%} to {:.1%})".format(*estimate))
+            row["PocketSphinx"] = pocketsphinx_at_its_best(clip_set, args.pocketsphinx)
+        cells = [clip_set.name + ", forced choice" * forced, str(len(clip_set.utterances))]
+        for name, (share, remark) in row.items():
+            scores.setdefault(name, []).append(share)
+            cells.append("{:.1%} ({:.1%} to {:.1%})".format(*share) + remark)
         print_row(*cells)
     return scores
-
-
-def compare_cpu_time(clip_set: ClipSet, args: argparse.Namespace) -> None:
-    """Never cached. The two take turns on each clip, so that both meet the same load."""
-    decoders: list[Callable[[Samples], object]] = [
-        edge_asr.Recognizer(clip_set.grammar, model=args.model).recognize
-    ]
-    if args.pocketsphinx:
-        decoders.append(PocketSphinx(clip_set.grammar).transcribe)
-    clips = [dither(samples) for _, samples in itertools.islice(clip_set.clips(), _TIMED_CLIPS)]
-    spent = [0.0] * len(decoders)
-    for samples in clips:
-        for index, decode in enumerate(decoders):
-            start = time.process_time()
-            decode(samples)
-            spent[index] += time.process_time() - start
-    seconds = sum(map(len, clips)) / SAMPLE_RATE
-    cells = [f"{1000 * total / seconds:.2f} ms" for total in spent]
-    if args.pocketsphinx:
-        cells[1] += f" ({spent[1] / spent[0]:.0f} times as much)"
-    print_row(f"CPU time per second of {clip_set.name}", str(len(clips)), *cells)
 
 
 def plot(scores: Scores, path: Path) -> None:
@@ -134,8 +119,6 @@ def main() -> None:
     print_row("coffee, mean of 6 to 24 dB", "", *(f"{mean:.1%}" for mean in means))
     with tempfile.TemporaryDirectory() as folder:
         score(phrase_sets(args.data, Path(folder)), args, forced=True)
-    compare_cpu_time(coffee[0], args)
-    compare_cpu_time(coffee[1 + NOISE_LEVELS_DB.index(_TIMED_LEVEL_DB)], args)
     if args.plot:
         plot(scores, args.plot)
 

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from edge_asr._audio import Samples, load
+from edge_asr._audio import SAMPLE_RATE, Samples, load
 from edge_asr._corpus import Utterance, read_corpus
 
 NOISE_LEVELS_DB = (24, 21, 18, 15, 12, 9, 6)
@@ -100,3 +100,11 @@ def add_noise(
 def peak_energy(signal: NDArray) -> float:
     blocks = signal[: len(signal) // _ENERGY_BLOCK * _ENERGY_BLOCK].reshape(-1, _ENERGY_BLOCK)
     return float(np.square(blocks, dtype=float).sum(axis=1).max())
+
+
+def speech_span(samples: Samples) -> slice:
+    """From 0.1 s before the first 10 ms within 30 dB of the loudest, to 0.1 s after the last."""
+    hop = SAMPLE_RATE // 100
+    energy = np.square(samples[: len(samples) // hop * hop], dtype=float).reshape(-1, hop).sum(1)
+    loud = np.flatnonzero(energy >= energy.max() / 1000)
+    return slice(max(loud[0] - 10, 0) * hop, (loud[-1] + 11) * hop)

@@ -1,13 +1,18 @@
 """PocketSphinx with its default model, as the benchmark's baseline."""
 
 import hashlib
+import io
 import json
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 
 from edge_asr._audio import SAMPLE_RATE, Samples
 from edge_asr._base.errors import import_extra
+
+_HALF_SCALE = 16384
 
 
 class PocketSphinx:
@@ -49,3 +54,28 @@ def dither(samples: Samples) -> Samples:
     """Runs of exact zeros upset PocketSphinx's front end."""
     noise = np.random.default_rng(0).integers(-1, 2, len(samples))
     return np.clip(samples + noise, -32768, 32767).astype(np.int16)
+
+
+def with_noise_floor(samples: Samples, below_peak_db: float) -> Samples:
+    wave = samples * (_HALF_SCALE / np.abs(samples.astype(float)).max(initial=1))
+    noise = np.random.default_rng(0).normal(0, _HALF_SCALE / 10 ** (below_peak_db / 20), len(wave))
+    return np.rint(wave + noise).astype(np.int16)
+
+
+def cut_by_its_vad(samples: Samples) -> Samples:
+    segmenter = import_extra("pocketsphinx", "benchmark").Segmenter()
+    found = list(segmenter.segment(io.BytesIO(samples.tobytes())))
+    if not found:
+        return samples
+    start, end = max(found[0].start_time - 0.1, 0), found[-1].end_time + 0.1
+    return samples[round(start * SAMPLE_RATE) : round(end * SAMPLE_RATE)]
+
+
+# PocketSphinx subtracts the mean cepstrum of the whole clip, so a long and nearly digital silence
+# shifts all of its features. Each of these is a remedy that a user could apply.
+PREPARATIONS: dict[str, Callable[[Samples], Samples]] = {
+    "as it is": lambda samples: samples,
+    "noise 60 dB down": partial(with_noise_floor, below_peak_db=60),
+    "noise 48 dB down": partial(with_noise_floor, below_peak_db=48),
+    "cut by its VAD": cut_by_its_vad,
+}
