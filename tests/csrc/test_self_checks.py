@@ -38,7 +38,7 @@ def complaints(*arguments, compiler="cc"):
         ("history.h", "PAYLOAD_BITS 23", "PAYLOAD_BITS 22", "history.c", "holds_any_label"),
         ("vad.h", "FRAMES 10", "FRAMES 100", "decoder.c", "the_decoder_fits_its_room"),
         ("vad.h", "GROUPS 5", "GROUPS 6", "vad.c", "groups_share_the_bands_evenly"),
-        ("blob.h", "uint16_t kind", "uint32_t kind", "blob.c", "structs_match_the_blob_format"),
+        ("blob.h", "uint16_t name", "uint32_t name", "blob.c", "structs_match_the_blob_format"),
     ],
 )
 def test_a_constant_that_breaks_another_does_not_compile(tmp_path, file, old, new, compiled, claim):
