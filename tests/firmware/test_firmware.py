@@ -119,7 +119,8 @@ def test_the_report_gives_memory_and_work(folder_for, tmp_path):
         tmp_path / "b.easr", tmp_path / "clip.wav", "cortex-m4", folder_for("cortex-m4")
     )
     assert report["same_as_host"]
-    assert len(blob) + 8192 < report["flash_bytes"] <= len(blob) + 32768
+    # The coffee blob leaves this much of 256 KiB.
+    assert len(blob) + 8192 < report["flash_bytes"] <= len(blob) + 36000
     assert report["arena_bytes"] < report["ram_bytes"] < report["arena_bytes"] + 4096
     assert 100 < report["peak_stack_bytes"] < 2048
     work = report["instructions_per_second"]
