@@ -15,8 +15,10 @@ def standard_sentences(grammar: GrammarSource) -> str | None:
 
 
 def check_language(language: str, place: str, model: Model, *, refuse: bool = False) -> None:
-    """A model of another language has whole words, or carries its own pronunciations."""
-    is_english = model.tying.needs_dictionary and not model.pronunciations
+    """A model that names no language is English if it takes every word from the dictionary."""
+    is_english = model.about.get("language") == "en" or (
+        model.tying.needs_dictionary and not model.pronunciations
+    )
     if is_english and language and language.lower().replace("_", "-").split("-")[0] != "en":
         message = (
             f"{place}: the language is {language[:20]!r}, but the model is English; "

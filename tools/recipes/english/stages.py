@@ -173,6 +173,7 @@ def provenance(clips: Sequence[Clip]) -> dict[str, Any]:
     """What a model records of its training data."""
     hours = {corpus: hours_of(c for c in clips if c.corpus == corpus) for corpus in CORPORA}
     return {
+        "language": "en",
         "units": "phones",
         "context": "split",
         "augment": "room",
