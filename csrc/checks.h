@@ -41,6 +41,13 @@ EASR_STATIC_ASSERT(-2 >> 1 == -1, right_shifts_keep_the_sign);
 #define EASR_MAY_ALIAS
 #endif
 
+/* What runs about once an utterance is compiled for size. */
+#if defined(__GNUC__)
+#define EASR_COLD __attribute__((cold))
+#else
+#define EASR_COLD
+#endif
+
 typedef uint16_t EASR_MAY_ALIAS easr_u16;
 typedef uint32_t EASR_MAY_ALIAS easr_u32;
 

@@ -118,7 +118,7 @@ static void add_fixed_value(slot_rating *rating, const easr_cursor *tag) {
     }
 }
 
-int easr_result_slot_confidence(const easr_result *result, int slot) {
+EASR_COLD int easr_result_slot_confidence(const easr_result *result, int slot) {
     if (!result) {
         return EASR_ERROR_ARGUMENT;
     }

@@ -9,10 +9,10 @@
 
 #include "measures.h"
 
-uint16_t easr_sentence_confidence(const easr_result *sentence);
-uint16_t easr_word_confidence(const easr_result *sentence, const easr_backpointer *word);
+EASR_COLD uint16_t easr_sentence_confidence(const easr_result *sentence);
+EASR_COLD uint16_t easr_word_confidence(const easr_result *sentence, const easr_backpointer *word);
 
 /* Of a wake phrase, allowing for what a command after it will say in its favour. */
-uint16_t easr_phrase_confidence(const easr_result *phrase);
+EASR_COLD uint16_t easr_phrase_confidence(const easr_result *phrase);
 
 #endif

@@ -10,7 +10,7 @@
 #define SAME_END_MS 100 /* two paths that end a word this close together agree on it */
 
 enum { MEAN, WORST_WORD, WORST_STRETCH, BREVITY, LENGTH, PACE, UNEXPLAINED, ADJACENT, GAIN, LAG };
-enum { NOISE = UNEXPLAINED, LOG_STRETCH, OTHERS_MEAN, OTHERS_STRETCH };
+enum { SENONES = WORST_STRETCH, NOISE = UNEXPLAINED, LOG_STRETCH, OTHERS_MEAN, OTHERS_STRETCH };
 enum { INSIDE, BEFORE, EARLIER, AFTER = LENGTH + 1, LATER = NOISE + 1, TALK, NEXT_TO };
 enum { MARGIN = MEAN + 1, LOG_MARGIN };
 EASR_STATIC_ASSERT(LAG + 1 == EASR_FEATURES && OTHERS_STRETCH + 0 == LAG && NEXT_TO + 0 == LAG,
@@ -146,6 +146,9 @@ void easr_sentence_features(const easr_totals *sum, int16_t *features_q8) {
         const uint32_t unexplained = sum->unexplained + sum->origin->excess + result->trailing;
         features_q8[UNEXPLAINED] = mean_q8(unexplained, sum->frames);
         features_q8[ADJACENT] = log2_q8(unexplained);
+    } else {
+        /* The best of fewer senones is worse, so a small grammar has less excess. */
+        features_q8[SENONES] = log2_q8(result->search->blob->settings->dense_senones);
     }
     features_q8[GAIN] = result->cost < 0 ? mean_q8((uint32_t)-result->cost, sum->frames)
                                          : (int16_t)-mean_q8((uint32_t)result->cost, sum->frames);

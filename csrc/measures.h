@@ -17,23 +17,25 @@ typedef struct {
     uint8_t closeness;      /* of the best other meaning */
 } easr_totals;
 
-void easr_total(const easr_result *result, easr_totals *totals);
+EASR_COLD void easr_total(const easr_result *result, easr_totals *totals);
 
 /* The word before `word` among those totalled, or the last if it is null. Null past the first. */
-const easr_backpointer *easr_word_before(const easr_result *result, const easr_backpointer *word);
+EASR_COLD const easr_backpointer *easr_word_before(const easr_result *result,
+                                                   const easr_backpointer *word);
 
-void easr_sentence_features(const easr_totals *totals, int16_t *features_q8);
-void easr_word_features(const easr_totals *totals, const easr_backpointer *word,
-                        int16_t *features_q8);
+EASR_COLD void easr_sentence_features(const easr_totals *totals, int16_t *features_q8);
+EASR_COLD void easr_word_features(const easr_totals *totals, const easr_backpointer *word,
+                                  int16_t *features_q8);
 
 /* Format 1 rates a wake phrase as one long word. */
-void easr_match_features(const easr_totals *totals, int16_t *features_q8);
+EASR_COLD void easr_match_features(const easr_totals *totals, int16_t *features_q8);
 
 /* These need format 2. */
-void easr_surroundings_features(const easr_totals *totals, int16_t *features_q8);
-void easr_margin_features(const easr_totals *totals, uint32_t closeness, int16_t *features_q8);
+EASR_COLD void easr_surroundings_features(const easr_totals *totals, int16_t *features_q8);
+EASR_COLD void easr_margin_features(const easr_totals *totals, uint32_t closeness,
+                                    int16_t *features_q8);
 
 /* How close the best meaning came that differs in this word. */
-uint32_t easr_word_closeness(const easr_result *result, const easr_backpointer *word);
+EASR_COLD uint32_t easr_word_closeness(const easr_result *result, const easr_backpointer *word);
 
 #endif

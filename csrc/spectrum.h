@@ -27,8 +27,9 @@ extern const int16_t easr_band_rise_q15[EASR_BINS];
 extern const int16_t easr_band_floor_q8[EASR_BANDS];
 extern const int16_t easr_log2_q10[33];
 
-/* Each writes a mel frame, from each band's weighted sum of magnitudes. They apply pre-emphasis first, with a
- * coefficient of 1, which also removes any DC offset. `samples` holds EASR_WINDOW + 2. */
+/* Each writes a mel frame, from each band's weighted sum of magnitudes. They apply pre-emphasis
+ * first, with a coefficient of 1, which also removes any DC offset. `samples` holds EASR_WINDOW
+ * + 2. */
 void easr_spectrum_scalar(const int16_t *samples, int32_t *scratch, int16_t *mel_q8);
 void easr_spectrum_vector(const int16_t *samples, int32_t *scratch, int16_t *mel_q8);
 

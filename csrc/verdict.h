@@ -6,12 +6,12 @@
 #include "endpoint.h"
 
 /* Settles and rates every sentence, and returns whether the best is accepted. */
-bool easr_verdict_judge(easr_endpoint *e);
+EASR_COLD bool easr_verdict_judge(easr_endpoint *e);
 
 /* Sets the sentences aside as rejected, and remembers the most confident. */
-void easr_verdict_refuse(easr_endpoint *e);
+EASR_COLD void easr_verdict_refuse(easr_endpoint *e);
 
 /* Makes the first of `settled` a rejection, with its reason, candidate and times. */
-void easr_verdict_explain(easr_endpoint *e);
+EASR_COLD void easr_verdict_explain(easr_endpoint *e);
 
 #endif

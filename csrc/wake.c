@@ -42,10 +42,13 @@ bool easr_wake_listen(easr_endpoint *e) {
     if (!awake_node || (search->forced && !search->levels)) {
         return false; /* A forced choice of format 1 stays what it was. */
     }
-    /* Talk just before the phrase may keep its path from the lead. Format 2 can tell whose. */
+    /* Talk just before the phrase may keep its path from the lead, and format 2 can tell whose it
+     * was. A clear leader may be a longer phrase that begins alike. */
+    const bool may_trail =
+        search->levels && search->count && search->tokens[0].cost > -clear_lead(search);
     for (uint32_t i = 0; i < search->count && !woken; i++) {
         const easr_token *token = &search->tokens[i];
-        woken = ((i == 0 && token->cost < 0) || (search->levels && token->node == awake_node)) &&
+        woken = ((i == 0 && token->cost < 0) || (may_trail && token->node == awake_node)) &&
                 has_woken(e, token, phrase);
     }
     if (!woken) {

@@ -9,15 +9,15 @@
  * Returns whether it did, leaving the phrase in `partial`. */
 bool easr_wake_listen(easr_endpoint *e);
 
-void easr_wake_by_hand(easr_endpoint *e);
+EASR_COLD void easr_wake_by_hand(easr_endpoint *e);
 
 /* A command was accepted: closes the window, or opens it for a follow-up. */
-void easr_wake_after_command(easr_endpoint *e);
+EASR_COLD void easr_wake_after_command(easr_endpoint *e);
 
 /* Closes the window if its time is up. */
 void easr_wake_expire(easr_endpoint *e);
 
 /* The confidence that the decoder was woken for a sentence. */
-uint16_t easr_wake_confidence(const easr_endpoint *e, const easr_result *sentence);
+EASR_COLD uint16_t easr_wake_confidence(const easr_endpoint *e, const easr_result *sentence);
 
 #endif
