@@ -54,7 +54,7 @@ class SwappingDecoder:
     def feed(self, samples: Samples) -> list[Result]:
         results = []
         while self._waiting and len(samples) and not self._options.get(lib.EASR_SINGLE_UTTERANCE):
-            if self._decoder.partial() is None and not self._decoder.is_awake():
+            if self._decoder.partial() is None:
                 results += self._resume()
             else:
                 results += self._feed(samples[:_STEP])
@@ -77,7 +77,10 @@ class SwappingDecoder:
         self._decoder.activate(self._active)
 
     def _resume(self) -> list[Result]:
+        was_awake = self._decoder.is_awake()
         self._take_over()
+        if was_awake:  # The answer to a question may well be among the new names.
+            self._decoder.wake()
         count = max(min(_REPLAYED, self._kept, self._fed - self._reported), 0)
         self._began = self._fed - count
         if not count:

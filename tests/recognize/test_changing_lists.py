@@ -68,3 +68,12 @@ def test_after_an_error_the_old_lists_stay(recognizer):
 def test_a_blob_has_its_lists_built_in():
     with pytest.raises(EdgeAsrError, match="give the grammar"):
         Recognizer(BLOB).set_lists({"what": ["two"]})
+
+
+def test_a_wake_window_stays_open_for_the_new_names():
+    lists = {"what": ["one"], "which": ["one"]}
+    recognizer = Recognizer(RULES, model=MODEL, lists=lists, wake="añil")
+    recognizer.feed(speak(GAP))
+    recognizer.set_lists({"what": ["two"]})
+    recognizer.wake()
+    assert heard(recognizer.feed(speak(f"set two {GAP}")) + recognizer.finish()) == ["set two"]
