@@ -78,6 +78,11 @@ def add_source_options(parser: argparse.ArgumentParser) -> None:
     add_model_options(parser)
     add_grammar_options(parser)
     add_wake_option(parser)
+    parser.add_argument(
+        "--spot",
+        action="store_true",
+        help="find the grammar's phrases inside running talk, with their times",
+    )
 
 
 def add_wake_option(parser: argparse.ArgumentParser) -> None:
@@ -97,17 +102,9 @@ def add_recognizer_options(parser: argparse.ArgumentParser) -> None:
         timeouts.add_argument("--" + name.replace("_", "-"), type=float, metavar="S", help=meaning)
 
 
-def add_spot_option(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "--spot",
-        action="store_true",
-        help="find the grammar's phrases inside running talk, with their times",
-    )
-
-
 def source_options(args: argparse.Namespace) -> dict[str, Any]:
     """The keywords that `Recognizer` and `evaluate` share."""
-    names = ("model", "dictionary", "wake", "skip", "lists", "threshold", "rescore")
+    names = ("model", "dictionary", "wake", "skip", "lists", "threshold", "rescore", "spot")
     return {"source": [args.blob, *args.also], **{name: getattr(args, name) for name in names}}
 
 
@@ -116,8 +113,7 @@ def timeout_options(args: argparse.Namespace) -> dict[str, Any]:
 
 
 def open_recognizer(args: argparse.Namespace, nbest: int = 1) -> "edge_asr.Recognizer":
-    options = source_options(args) | timeout_options(args)
-    return edge_asr.Recognizer(**options, nbest=nbest, spot=args.spot)
+    return edge_asr.Recognizer(**source_options(args), **timeout_options(args), nbest=nbest)
 
 
 def add_executor_options(parser: argparse.ArgumentParser) -> None:

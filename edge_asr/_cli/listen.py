@@ -6,13 +6,12 @@ from contextlib import closing, suppress
 from edge_asr._audio.meter import Meter
 from edge_asr._audio.microphone import microphone_blocks
 from edge_asr._cli._device import add_device_options
-from edge_asr._cli._options import add_recognizer_options, add_spot_option, open_recognizer
+from edge_asr._cli._options import add_recognizer_options, open_recognizer
 from edge_asr._cli._output import one_line, print_result
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_recognizer_options(parser)
-    add_spot_option(parser)
     parser.add_argument("--json", action="store_true", help="print one JSON object a line")
     add_device_options(parser)
 

@@ -3,18 +3,12 @@
 import argparse
 
 from edge_asr._base.errors import AudioError
-from edge_asr._cli._options import (
-    add_recognizer_options,
-    add_spot_option,
-    open_recognizer,
-    positive_integer,
-)
+from edge_asr._cli._options import add_recognizer_options, open_recognizer, positive_integer
 from edge_asr._cli._output import print_error, print_result
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_recognizer_options(parser)
-    add_spot_option(parser)
     parser.add_argument("audio", nargs="+", metavar="AUDIO", help="recordings; - is standard input")
     parser.add_argument("--json", action="store_true", help="print one JSON object a line")
     parser.add_argument(

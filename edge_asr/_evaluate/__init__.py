@@ -30,6 +30,7 @@ def evaluate(
     skip: str | Iterable[str] | None = None,
     lists: Mapping[str, ListSource] | None = None,
     rescore: StrPath | None = None,
+    spot: bool = False,
     jobs: int | None = None,
     cluster: str | None = None,
 ) -> dict[str, Any]:
@@ -38,7 +39,7 @@ def evaluate(
     An unreadable recording is warned of, and counted under "skipped".
 
     Args:
-        source, threshold, model, dictionary, wake, skip, lists, rescore: As for `Recognizer`.
+        source, threshold, model, dictionary, wake, skip, lists, rescore, spot: As for `Recognizer`.
         corpus: A manifest or folder of commands, with transcripts, intents or slots.
         other: One or more corpora of recordings that hold no command, to count false accepts.
         report: Where to write an HTML page on why commands fail.
@@ -62,7 +63,7 @@ def evaluate(
         inputs = [*sources, corpus, *others, model, dictionary, rescore, *(lists or {}).values()]
         refuse_to_overwrite(report, inputs)
     blobs = [load_blob(each, model=model, wake=wake, **words) for each in sources]
-    setup = Setup(blobs, Recognizer(blobs, threshold=threshold).threshold)
+    setup = Setup(blobs, Recognizer(blobs, threshold=threshold).threshold, spot=spot)
     if rescore is not None:
         from edge_asr._recognize.rescore import load_rescoring_model
 

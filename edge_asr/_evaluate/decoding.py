@@ -24,6 +24,7 @@ class Setup(NamedTuple):
     blobs: list[bytes]
     threshold: float
     rescore: Any = None  # a loaded model, since a worker may not see its file
+    spot: bool = False
 
 
 class Decoded(NamedTuple):
@@ -52,7 +53,9 @@ def _absolute(utterance: Utterance) -> Utterance:
 
 
 def _decode_batch(setup: Setup, batch: list[Trial]) -> list[Decoded | AudioError]:
-    recognizer = Recognizer(setup.blobs, threshold=setup.threshold, rescore=setup.rescore)
+    recognizer = Recognizer(
+        setup.blobs, threshold=setup.threshold, rescore=setup.rescore, spot=setup.spot
+    )
     outputs: list[Decoded | AudioError] = []
     for utterance, is_command in batch:
         try:

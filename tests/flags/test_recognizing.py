@@ -203,12 +203,15 @@ def test_listen_follow_up(rig):
         assert [json.loads(listener.stdout.readline())["text"] for _ in range(2)] == ["off"] * 2
 
 
-@covers("--spot", "recognize listen")
-@each_stream
-def test_spot(command, first_result, write):
-    heard = "añil hey añil set two one añil hey añil", write("g.txt", "set two one"), *CHORDS
-    assert not first_result("recognize", *heard)["accepted"]
-    assert first_result(command, *heard, "--spot")["text"] == "set two one"
+@covers("--spot", "recognize listen serve eval")
+@each_recognizer
+def test_spot(command, hears, write):
+    words, options = (
+        "añil hey añil set two one añil hey añil",
+        (write("g.txt", "set two one"), *CHORDS),
+    )
+    assert hears("eval", words, "", *options)
+    assert hears(command, words, "set two one", *options, "--spot")
 
 
 @covers("--longest", "recognize listen")
