@@ -1,6 +1,6 @@
 """How a model wants to be decoded. The compiler writes these into the blob."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 # What csrc/measures.c gives each logistic, in this order. A frame's excess is how many nats its
 # state lies behind the best state. A model with no `stretch_allowance` has only the first two.
@@ -18,16 +18,17 @@ CONFIDENCE_FEATURES = (
 )
 SENTENCE_FEATURES = (
     *("mean", "worst_word"),
-    "stretch",  # the peak of a CUSUM of the excess over the allowance in any word, in scaled nats
+    "senones",  # log2(1 + those that are scored on every frame / 16)
     *("brevity", "length", "pace"),
     "noise",  # (48 - dB from the noise floor up to the speaker's peak) / 16, or 0
-    "log_stretch",  # log2(1 + stretch)
+    "log_stretch",  # log2(1 + the greatest stretch of any word)
     *("gain", "lag"),
 )
 WORD_FEATURES = (
     "mean",
     "words",  # log2(words in the sentence)
-    *SENTENCE_FEATURES[2:8],
+    "stretch",  # the peak of a CUSUM of the excess over the allowance, in scaled nats
+    *SENTENCE_FEATURES[3:8],
     "others_mean",  # of the sentence's other words
     "others_stretch",  # log2(1 + their mean stretch)
 )
@@ -47,8 +48,7 @@ MARGIN_FEATURES = (
     "mean",
     "margin",  # over the best path of another meaning, in scaled nats up to 32
     "log_margin",  # log2(1 + margin)
-    *["unused"] * 3,
-    "noise",
+    *("brevity", "length", "unused", "noise"),
     *["unused"] * 3,
 )
 
@@ -87,3 +87,8 @@ class Settings:
     evidence_scale: float = 1.0  # what a nat counts for in a stretch or a margin, which saturate
     surroundings_confidence: tuple[float, ...] = weights_of(SURROUNDINGS_FEATURES, 10.0)
     margin_confidence: tuple[float, ...] = weights_of(MARGIN_FEATURES, 10.0)
+
+
+def without_margins(settings: Settings) -> Settings:
+    """The margin's logistic is then 1, whatever the rivals."""
+    return replace(settings, margin_confidence=Settings().margin_confidence)

@@ -1,7 +1,8 @@
 """From the outcomes of trials to a model's confidence.
 
-A confidence is a probability only for some mix of commands, near misses and talk. In this mix the
-default threshold keeps nearly all the commands that were heard right.
+A confidence is a probability only for some mix of commands, near misses and talk. Read text among
+words that rhyme is harder than commands are, so its mistakes count for less, in steps, until the
+default threshold keeps nearly all the sentences that were heard right in a quiet room.
 """
 
 from collections import Counter
@@ -26,13 +27,16 @@ from edge_asr._base.errors import CorpusError, EdgeAsrError
 from edge_asr._base.files import StrPath
 from edge_asr._calibrate.bench import Outcome
 from edge_asr._calibrate.fitting import FACTORS, Sample
-from edge_asr._calibrate.trials import Clip, Words
+from edge_asr._calibrate.trials import NEAR_MISSES, Clip, Words
 from edge_asr._compile.pronounce import lexicon_of
 
 DEFAULT_THRESHOLD = 0.5
-# What a case counts for in the mix. Talk counts by the sentences that are found in it.
-_SHARES = {"command": 1.0, "other word": 0.2}
-_OTHER_SHARE = 0.3
+# What a case counts for in the mix, beside a command that was heard right.
+_EDGE_SHARE = 0.5  # an early start or a late end
+# A sentence that was misheard, and any other near miss.
+_STEPS = ((1.0, 0.2), (0.5, 0.2), (0.25, 0.2), (0.25, 0.14), (0.25, 0.1))
+_MOST_LOSS = 0.025
+_QUIET_NOISE = 0.3  # of the feature
 
 # Where fitting starts, and what holds it when clips are few: about what suits a model whose speech
 # penalty is 3 nats a frame of 20 ms.
@@ -89,13 +93,33 @@ def usual_settings(model: Model) -> Settings:
     )
 
 
-def fit(start: Settings, outcomes: Sequence[Outcome], stiffness: float) -> Calibration:
-    """`stiffness` is how firmly the weights are held to those of `start`."""
+def fit(
+    start: Settings, outcomes: Sequence[Outcome], stiffness: float = 4.0, caution: float = 0.3
+) -> Calibration:
+    """`stiffness` is how firmly the weights are held to those of `start`. `caution` is what an
+    unlisted phrase counts for, and a sentence that is found in talk."""
     rated = [outcome for outcome in outcomes if outcome.measured]
     right = [outcome.is_right for outcome in rated]
     if all(right) or not any(right):
         raise CorpusError("calibration needs both right and wrong results")
-    shares = np.array([_SHARES.get(outcome.case.kind, _OTHER_SHARE) for outcome in rated])
-    sample = Sample([each.measured.features for each in rated if each.measured], right, shares)
-    settings = sample.fit(start, stiffness)
-    return Calibration(settings, rated, sample.confidences(settings), shares)
+    features = [each.measured.features for each in rated if each.measured]
+    sample = Sample(features, right, np.ones(len(rated)))
+    around = dict(zip(SURROUNDINGS_FEATURES, np.array([f[1] for f in features]).T, strict=True))
+    is_plain = np.array([each.is_right and each.shape == "sentences" for each in rated])
+    is_plain &= (around["talk"] == 0) & (around["noise"] <= _QUIET_NOISE)
+    for step in _STEPS:
+        sample.shares = np.array([_share(outcome, *step, caution) for outcome in rated])
+        settings = sample.fit(start, stiffness)
+        confidences = sample.confidences(settings)
+        if np.sum(confidences[is_plain] < DEFAULT_THRESHOLD) <= _MOST_LOSS * np.sum(is_plain):
+            break
+    return Calibration(settings, rated, confidences, sample.shares)
+
+
+def _share(outcome: Outcome, misheard: float, near_miss: float, other: float) -> float:
+    kind = outcome.case.kind
+    if kind == "command":
+        return misheard if outcome.shape == "sentences" and not outcome.is_right else 1.0
+    if kind in ("early start", "late end"):
+        return _EDGE_SHARE
+    return near_miss if kind in NEAR_MISSES else other

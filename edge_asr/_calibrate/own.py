@@ -16,7 +16,8 @@ from edge_asr._calibrate.trials import Clip, TrialMaker, Words
 
 Heard = tuple[Words, NDArray[np.int16]]  # what was said, and its mel frames
 
-_STIFFNESS = 1.0
+_STIFFNESS = {True: 4.0, False: 1.0}  # Fitted weights deserve more trust than the usual ones.
+_CAUTION = 1.0  # A few clips show few of the ways to be wrong.
 _MOST_TALK_CLIPS = 30
 _VOCABULARY = 2000
 
@@ -42,6 +43,6 @@ def own_confidence(
         with open_executor(1) as executor:
             outcomes += Bench(trials, fitted, sounds, executor, dictionary).decode(start)
     try:
-        return fit(start, outcomes, _STIFFNESS).settings
+        return fit(start, outcomes, _STIFFNESS[is_calibrated], _CAUTION).settings
     except CorpusError:
         return model.settings

@@ -21,6 +21,7 @@ _SENTENCES_IN_A_GRAMMAR = 16
 _LIST_SIZES = (2, 4, 10, 10, 30, 200)
 _LEAST_SOUNDS = 3  # A shorter word is seldom what a command turns on, and hard to miss by ear too.
 _FUNCTION_WORDS = 0.02  # The same goes for this share of a vocabulary: its commonest words.
+_FEW_TEXTS = 12
 _LOOP_WORDS = 11
 _LONGEST_IN_A_LOOP = 6
 
@@ -172,8 +173,11 @@ class TrialMaker:
         for clip in clips:
             by_words.setdefault(clip.words, []).append(clip)
         texts = list(by_words)
+        if len(texts) < _FEW_TEXTS:
+            yield from self._paired_lists(by_words)
+            return
         odds = np.sqrt([len(by_words[text]) for text in texts])
-        for turn in range(len(clips) // 30 + len(_LIST_SIZES) if len(texts) > 1 else 0):
+        for turn in range(len(clips) // 30 + len(_LIST_SIZES)):
             size = _LIST_SIZES[turn % len(_LIST_SIZES)]
             count = min(size, len(texts) // 2, 12)
             chosen = self._rng.choice(len(texts), 2 * count, replace=False, p=odds / odds.sum())
@@ -186,6 +190,16 @@ class TrialMaker:
                 for clip in self._some(by_words[text], 12)
             ]
             yield Trial("list", Choice([*map(_sentence, listed)]), cases)
+
+    def _paired_lists(self, by_words: Mapping[Words, Sequence[Clip]]) -> Iterator[Trial]:
+        """Each text is said to a list that holds it, and to two that do not."""
+        for text, clips in by_words.items():
+            others = dict.fromkeys([*by_words, *((word,) for word in self._some(self._content, 9))])
+            rest = [other for other in others if other != text]
+            for kind, size in [("command", 9), ("unlisted", 9), ("unlisted", 3)]:
+                if listed := self._some(rest, size) + [text] * (kind == "command"):
+                    cases = [Case(kind, clip) for clip in clips]
+                    yield Trial("list", Choice([*map(_sentence, listed)]), cases)
 
     def _loop_trials(self, clips: Sequence[Clip]) -> Iterator[Trial]:
         """Any run of a few words, as of digits. The commands of the next loop are the unlisted."""

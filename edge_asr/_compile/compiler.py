@@ -4,9 +4,11 @@ import gc
 import warnings
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import partial
 
 from edge_asr._acoustics import load_model
+from edge_asr._acoustics.settings import without_margins
 from edge_asr._base.errors import EdgeAsrWarning, GrammarError
 from edge_asr._base.files import StrPath, refuse_to_overwrite, write_atomically
 from edge_asr._base.progress import stages
@@ -100,6 +102,8 @@ def compile(
         if output is not None:
             refuse_to_overwrite(output, [*words.files, *(lists or {}).values(), model, dictionary])
         begin("building the search graph")
+        if words.is_ngram:  # Some word of a transcript nearly always has a close rival.
+            acoustics = replace(acoustics, settings=without_margins(acoustics.settings))
         try:
             if not standard:  # They have many likenesses that no user can mend.
                 warn_of_confusable(words, pronunciations)

@@ -3,8 +3,10 @@
 import numpy as np
 import pytest
 
+import edge_asr
 from edge_asr import Recognizer
-from tests.support.rated import TALK, at, rated_blob
+from edge_asr._acoustics import save_model
+from tests.support.rated import TALK, at, rated_blob, rated_model
 from tests.support.toy import say
 
 RULES = """
@@ -62,6 +64,15 @@ def test_words_that_mean_the_same_are_no_rivals(tmp_path):
 
     either = "(/5/ milk | /4/ silk)"
     assert confidence(f"get {either} now{{when}}") > 1.5 * confidence(f"get {either}{{drink}} now")
+
+
+def test_a_transcript_is_not_rejected_for_a_tie(tmp_path):
+    save_model(rated_model(), model := tmp_path / "toy.eam")
+    (dictionary := tmp_path / "toy.dic").write_text("get g e t\nmilk m i l k\nsilk s i l k")
+    (text := tmp_path / "text.txt").write_text("get milk\n" * 5 + "get silk\n" * 4)
+    [arpa] = edge_asr.lm(text, tmp_path / "toy.arpa")
+    recognizer = Recognizer(arpa, model=model, dictionary=dictionary)
+    assert recognizer.recognize(say(0.3, "get xilk", 0.3)).confidence > 0.7
 
 
 def test_faint_talk_neither_blocks_a_start_nor_fills_an_ending(blob):

@@ -37,7 +37,6 @@ _PHRASES = 1400
 _TALK_SECONDS = 3000
 _NOISE_SECONDS = 420
 _LEAST_TALK_WORDS = 7
-_STIFFNESS = 4.0
 _ALLOWANCE = 2.0  # times the median of the mean excess of right sentences
 _BIN_EDGES = (0, 0.1, 0.3, 0.5, 0.7, 0.85, 0.95, 0.99, 1.01)
 
@@ -90,7 +89,7 @@ def fit_on(bench: Bench, model: Model) -> Calibration:
         allowance = max(_ALLOWANCE * float(np.median(means)), start.stretch_allowance / 2)
         start = replace(start, stretch_allowance=round(allowance, 2))
     outcomes = bench.decode(start)
-    calibration = fit(start, outcomes, _STIFFNESS)
+    calibration = fit(start, outcomes)
     _log.info("at the default threshold:\n%s", "\n".join(describe(calibration, outcomes)))
     return calibration
 
