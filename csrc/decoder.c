@@ -43,8 +43,9 @@ static uint32_t for_lists(uint32_t count, uint32_t nbest) {
 }
 
 /* Returns the size of the arena. */
-static uint32_t lay_out(const easr_blob *blob, uint32_t nbest, void *arena, easr_search *search,
-                        void **quantizer_state, int32_t **scratch, easr_backlog **backlog) {
+EASR_COLD static uint32_t lay_out(const easr_blob *blob, uint32_t nbest, void *arena,
+                                  easr_search *search, void **quantizer_state, int32_t **scratch,
+                                  easr_backlog **backlog) {
     arena_plan plan = {arena, DECODER_BYTES};
     const uint32_t tokens = for_lists(blob->settings->max_tokens, nbest);
     const uint32_t backpointers = for_lists(blob->settings->max_history, nbest);
@@ -96,8 +97,8 @@ int32_t easr_arena_size(const void *blob, size_t blob_bytes, int nbest) {
     return open_and_measure(&opened, blob, blob_bytes, nbest);
 }
 
-int easr_init(easr_decoder **decoder, void *arena, size_t arena_bytes, const void *blob,
-              size_t blob_bytes, int nbest) {
+EASR_COLD int easr_init(easr_decoder **decoder, void *arena, size_t arena_bytes, const void *blob,
+                        size_t blob_bytes, int nbest) {
     if (!decoder) {
         return EASR_ERROR_ARGUMENT;
     }
@@ -129,7 +130,7 @@ int easr_init(easr_decoder **decoder, void *arena, size_t arena_bytes, const voi
     return easr_reset(d);
 }
 
-int easr_set(easr_decoder *d, easr_option option, int32_t value) {
+EASR_COLD int easr_set(easr_decoder *d, easr_option option, int32_t value) {
     const bool is_flag = value == 0 || value == 1;
     const uint32_t timeout = (uint32_t)option - EASR_COMPLETE_PAUSE_MS;
     if (!d) {
@@ -160,7 +161,7 @@ int easr_set(easr_decoder *d, easr_option option, int32_t value) {
     return EASR_OK;
 }
 
-int easr_activate(easr_decoder *d, int intent, int active) {
+EASR_COLD int easr_activate(easr_decoder *d, int intent, int active) {
     if (!d || intent < EASR_ALL_INTENTS || intent >= d->blob.intents) {
         return EASR_ERROR_ARGUMENT;
     }

@@ -43,7 +43,7 @@ bool easr_step_within(easr_cursor *at, uint32_t *depth) {
     return *depth > 0;
 }
 
-uint32_t easr_write_before(const char *piece, uint32_t end, char *text, size_t size) {
+EASR_COLD uint32_t easr_write_before(const char *piece, uint32_t end, char *text, size_t size) {
     uint32_t length = 0;
     /* The bound also keeps compilers from making this a call to strlen. */
     while (length < EASR_LONGEST_TEXT && piece[length]) {
@@ -76,7 +76,7 @@ int32_t easr_terminate(uint32_t length, char *text, size_t size) {
     return (int32_t)length;
 }
 
-int32_t easr_join_words(easr_cursor at, uint32_t depth, char *text, size_t size) {
+EASR_COLD int32_t easr_join_words(easr_cursor at, uint32_t depth, char *text, size_t size) {
     const uint32_t length = write_words(at, depth, 0, NULL, 0);
     return easr_terminate(write_words(at, depth, length, text, size), text, size);
 }
@@ -132,7 +132,7 @@ int easr_result_intent(const easr_result *result) {
     return EASR_ERROR_ABSENT;
 }
 
-int64_t easr_result_start_ms(const easr_result *result) {
+EASR_COLD int64_t easr_result_start_ms(const easr_result *result) {
     if (!result) {
         return EASR_ERROR_ARGUMENT;
     }
@@ -153,8 +153,8 @@ int32_t easr_result_text(const easr_result *result, char *text, size_t size) {
                                      : EASR_ERROR_ARGUMENT;
 }
 
-const char *easr_result_word(const easr_result *result, int index, int64_t *start_ms,
-                             int64_t *end_ms, int *confidence) {
+EASR_COLD const char *easr_result_word(const easr_result *result, int index, int64_t *start_ms,
+                                       int64_t *end_ms, int *confidence) {
     const easr_backpointer *word = result ? easr_result_backpointer(result, index) : NULL;
     if (!word) {
         return NULL;

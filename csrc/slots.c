@@ -30,7 +30,7 @@ static bool holds_number(const easr_cursor *at) {
 }
 
 /* A tag that does not collect replaces what came before it, and is replaced by what follows. */
-int easr_result_slot_count(const easr_result *result, int slot) {
+EASR_COLD int easr_result_slot_count(const easr_result *result, int slot) {
     if (!result) {
         return EASR_ERROR_ARGUMENT;
     }
@@ -43,7 +43,7 @@ int easr_result_slot_count(const easr_result *result, int slot) {
     return count;
 }
 
-int easr_result_slot_is_list(const easr_result *result, int slot) {
+EASR_COLD int easr_result_slot_is_list(const easr_result *result, int slot) {
     if (!result) {
         return EASR_ERROR_ARGUMENT;
     }
@@ -126,8 +126,8 @@ static char *decimal_before(char *end, int32_t number, int decimals) {
     return end;
 }
 
-int32_t easr_result_value_text(const easr_result *result, int slot, int index, char *text,
-                               size_t size) {
+EASR_COLD int32_t easr_result_value_text(const easr_result *result, int slot, int index, char *text,
+                                         size_t size) {
     if (!result || (!text && size)) {
         return EASR_ERROR_ARGUMENT;
     }
@@ -154,8 +154,8 @@ int32_t easr_result_value_text(const easr_result *result, int slot, int index, c
     return easr_terminate(easr_write_before(whole, length, text, size), text, size);
 }
 
-int easr_result_value_number(const easr_result *result, int slot, int index, int32_t *number,
-                             int *decimals) {
+EASR_COLD int easr_result_value_number(const easr_result *result, int slot, int index,
+                                       int32_t *number, int *decimals) {
     if (!result || !number || !decimals) {
         return EASR_ERROR_ARGUMENT;
     }
@@ -174,7 +174,7 @@ int32_t easr_result_slot_text(const easr_result *result, int slot, char *text, s
     return easr_result_value_text(result, slot, last, text, size);
 }
 
-int easr_result_slot_number(const easr_result *result, int slot, int32_t *number) {
+EASR_COLD int easr_result_slot_number(const easr_result *result, int slot, int32_t *number) {
     if (!result || !number) {
         return EASR_ERROR_ARGUMENT;
     }
