@@ -1,6 +1,6 @@
 """Accuracy of edge-asr, and of PocketSphinx on the same clips.
 
-python -m tools.benchmarks.accuracy DATA coffee.jsgf [--pocketsphinx CACHE] [--plot FILE.svg]
+python -m tools.benchmarks.accuracy DATA [--pocketsphinx CACHE] [--plot FILE.svg]
 """
 
 import argparse

@@ -9,9 +9,11 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
+from edge_asr._acoustics.archive import BUNDLED
 from edge_asr._audio import SAMPLE_RATE, Samples, load
 from edge_asr._corpus import Utterance, read_corpus
 
+INPUTS = Path(__file__).parent / "inputs"
 NOISE_LEVELS_DB = (24, 21, 18, 15, 12, 9, 6)
 _ENERGY_BLOCK = 2048
 _HALF_SCALE = 16384
@@ -36,10 +38,13 @@ class ClipSet:
             yield utterance, samples
 
 
-def add_data_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("data", type=Path, help="holds coffee, words, wake, read and noise/test")
-    parser.add_argument("coffee_grammar", type=Path, help="the JSGF grammar of the coffee orders")
-    parser.add_argument("--model", help="default: the bundled English model")
+def add_data_arguments(parser: argparse.ArgumentParser, *, one_model: bool = True) -> None:
+    parser.add_argument("data", type=Path, help="the folder that tools.benchmarks.gather makes")
+    parser.add_argument("coffee_grammar", type=Path, nargs="?", default=INPUTS / "coffee.jsgf")
+    if one_model:
+        parser.add_argument("--model", help="a name or a file; default: english")
+    else:
+        parser.add_argument("--models", nargs="+", default=[*BUNDLED], help="names or files")
 
 
 def is_right(utterance: Utterance, text: str, slots: Mapping[str, object]) -> bool:

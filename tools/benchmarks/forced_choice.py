@@ -1,6 +1,6 @@
 """How well each model hears when nothing may be rejected, side by side.
 
-python -m tools.benchmarks.forced_choice DATA coffee.jsgf [--models M...]
+python -m tools.benchmarks.forced_choice DATA [--models M...]
 """
 
 import argparse
@@ -15,13 +15,13 @@ from scipy.signal import fftconvolve
 
 import edge_asr
 from edge_asr._acoustics import load_model
-from edge_asr._acoustics.archive import BUNDLED
 from edge_asr._audio import Samples, load
 from edge_asr._corpus import Utterance
 from edge_asr._evaluate.intervals import proportion
 from edge_asr._runtime.decoder import arena_size
 from tools.benchmarks.data import (
     ClipSet,
+    add_data_arguments,
     add_noise,
     coffee_sets,
     is_right,
@@ -70,9 +70,7 @@ def score(name: str, grammar: Path, clips: Clips, models: list[str]) -> list[flo
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("data", type=Path, help="holds coffee, words, wake, noise and rooms")
-    parser.add_argument("coffee_grammar", type=Path)
-    parser.add_argument("--models", nargs="+", default=[*BUNDLED])
+    add_data_arguments(parser, one_model=False)
     args = parser.parse_args()
     models, coffee = args.models, coffee_sets(args.data, args.coffee_grammar)
     print_row("percent right", "clips", *(f"`{model}`" for model in models))

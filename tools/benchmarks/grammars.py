@@ -1,6 +1,6 @@
 """Measures skip phrases and changing lists.
 
-    python -m tools.benchmarks.grammars DATA COFFEE.jsgf [--model M.eam] [--penalties]
+    python -m tools.benchmarks.grammars DATA [--model M.eam] [--penalties]
 
 The coffee grammar's <ask> phrases are moved to `skip`. With --penalties it shows instead how the
 penalty of a skip phrase was chosen, on AN4's training speakers. Times are CPU seconds.

@@ -1,6 +1,6 @@
 """What the energy VAD costs in accuracy: commands that follow a rest, with it on and off.
 
-python -m tools.benchmarks.idle DATA coffee.jsgf [--model M]
+python -m tools.benchmarks.idle DATA [--model M]
 """
 
 import argparse

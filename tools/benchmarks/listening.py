@@ -1,6 +1,6 @@
 """How a recognizer behaves when it is left on, at the default threshold.
 
-python -m tools.benchmarks.listening DATA coffee.jsgf [--speech CORPUS...] [--only CHECK...]
+python -m tools.benchmarks.listening DATA [--speech CORPUS...] [--only CHECK...]
 """
 
 import argparse

@@ -1,6 +1,6 @@
 """Near misses, and orders over a talker or after a wait, at the default threshold.
 
-python -m tools.benchmarks.scenes DATA coffee.jsgf [--models M...] [--speech CORPUS...]
+python -m tools.benchmarks.scenes DATA [--models M...] [--speech CORPUS...]
 """
 
 import argparse
@@ -15,11 +15,11 @@ from scipy.signal import fftconvolve
 
 import edge_asr
 from edge_asr import Recognizer, Result
-from edge_asr._acoustics.archive import BUNDLED
 from edge_asr._audio import SAMPLE_RATE, Samples, load
 from edge_asr._corpus import Utterance, read_corpus
 from edge_asr._evaluate.intervals import per_hour
 from tools.benchmarks.data import (
+    add_data_arguments,
     add_noise,
     is_right,
     load_kitchen,
@@ -219,9 +219,7 @@ class Scenes:
 def main() -> None:
     names = [name for name in vars(Scenes) if not name.startswith("_")]
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("data", type=Path, help="holds coffee, words, wake, read, noise and rooms")
-    parser.add_argument("coffee_grammar", type=Path, help="the JSGF grammar of the coffee orders")
-    parser.add_argument("--models", nargs="+", default=[*BUNDLED], help="names or files")
+    add_data_arguments(parser, one_model=False)
     parser.add_argument("--only", nargs="+", choices=names, default=names)
     add_speech_argument(parser)
     args = parser.parse_args()

@@ -1,6 +1,6 @@
 """CPU time on speech alone, against PocketSphinx, and instructions on emulated processors.
 
-python -m tools.benchmarks.speed DATA coffee.jsgf [--model M] [--on host cortex-m4 aarch64 ...]
+python -m tools.benchmarks.speed DATA [--model M] [--on host cortex-m4 aarch64 ...]
 """
 
 import argparse
