@@ -26,13 +26,23 @@ def deepened(model):
     return replace(model, quantizer=learned_quantizer(network, quantizer.codebooks, 4))
 
 
+def rated(model):
+    """Every feature of every logistic has a weight of its own, so that none can move unseen."""
+    factors = ("confidence", "word_confidence", "surroundings_confidence", "margin_confidence")
+    rng = np.random.default_rng(0)
+    weights = {name: (2.0, *rng.uniform(-0.1, 0.1, 10).round(3).tolist()) for name in factors}
+    scales = {"stretch_allowance": 0.25, "evidence_scale": 0.25, "self_loop_penalty": 1.0}
+    return replace(model, settings=replace(model.settings, **weights, **scales))
+
+
 def main():
-    model = HERE / "records-v2.eam"
-    save_model(deepened(load_model(HERE / "network-v1.eam")), model)
-    with tempfile.TemporaryDirectory() as folder:
-        grammar = Path(folder, "lamp.jsgf")
-        grammar.write_text(GRAMMAR, encoding="utf-8")
-        edge_asr.compile(grammar, model=model, wake="hey", output=model.with_suffix(".easr"))
+    for name, changed in [("records", deepened), ("rated", rated)]:
+        model = HERE / f"{name}-v2.eam"
+        save_model(changed(load_model(HERE / "network-v1.eam")), model)
+        with tempfile.TemporaryDirectory() as folder:
+            grammar = Path(folder, "lamp.jsgf")
+            grammar.write_text(GRAMMAR, encoding="utf-8")
+            edge_asr.compile(grammar, model=model, wake="hey", output=model.with_suffix(".easr"))
 
 
 if __name__ == "__main__":

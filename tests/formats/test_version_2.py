@@ -40,6 +40,20 @@ def test_a_model_with_layer_records_loads_whole():
     assert (model.scores == load_model(OLD_MODEL).scores).all()
 
 
+def test_a_blob_with_a_rating_gives_the_same_confidences():
+    paint = assert_hears_the_commands(HERE / "rated-v2.easr")
+    assert (paint.score, paint.confidence) == (210.25, 0.3251)
+    assert paint.slot_confidence == {"color": 0.6101, "level": 0.6014}
+    assert [word.confidence for word in paint.words] == [0.6141, 0.6101, 0.6014]
+
+
+def test_a_model_with_a_rating_keeps_its_settings():
+    settings = load_model(HERE / "rated-v2.eam").settings
+    scales = settings.stretch_allowance, settings.evidence_scale, settings.self_loop_penalty
+    assert scales == (0.25, 0.25, 1.0)
+    assert (settings.surroundings_confidence[1], settings.margin_confidence[-1]) == (-0.094, -0.028)
+
+
 @pytest.mark.parametrize(
     ("section", "added", "version"),
     [
