@@ -30,7 +30,8 @@ def test_the_helpful_method_is_chosen_and_never_judged_on_its_own_clips():
     _, summary = adapt_to_clips(model, clips_of(model, ACCENT, range(3)), methods)
     assert summary["method"] == "helpful"
     assert summary["error_after"] < summary["error_before"]
-    assert sizes == [10] * 9 + [15]
+    # Three folds at three strengths, all the clips, and calibration's folds of whole sentences.
+    assert sizes == [10] * 9 + [15] + [9, 9, 12]
 
 
 def test_the_original_is_kept_unless_the_method_was_named():
