@@ -58,6 +58,20 @@ def test_a_second_run_repeats_no_dear_stage_and_gives_the_same_bytes(run, monkey
     assert again.read_bytes() == first.read_bytes()
 
 
+def test_the_small_student_can_learn_from_a_saved_large_one(run, monkeypatch):
+    folder, flags = run
+    large = str(folder / "models/english-large.eam")
+    monkeypatch.delitem(students.STUDENTS, "english-large")
+    main([*flags, "-o", str(folder / "saved"), "--models", "english", "--distil-from", large])
+    assert load_model(folder / "saved/english.eam").tying.trees == load_model(large).tying.trees
+
+
+def test_a_large_student_with_other_senones_is_refused(run, tmp_path):
+    flags = [*run[1], "-o", str(tmp_path), "--models", "english", "--distil-from", "english"]
+    with pytest.raises(edge_asr.ModelError, match="english: its senones are not those of this run"):
+        main(flags)
+
+
 def test_test_data_under_another_name_is_refused(run, tmp_path):
     folder, flags = run
     shutil.copy(folder / "tests/read/7-1-0.flac", tmp_path / "99-1-0.flac")

@@ -12,7 +12,7 @@ from typing import Any
 from edge_asr._acoustics import Model, load_model
 from edge_asr._acoustics.transcript import Pronunciations
 from edge_asr._audio import SAMPLE_RATE
-from edge_asr._base.errors import CorpusError
+from edge_asr._base.errors import CorpusError, ModelError
 from edge_asr._base.executor import Executor
 from edge_asr._train.augmentation import CONDITIONS, Augmenter
 from edge_asr._train.hmm import Run
@@ -149,14 +149,24 @@ class Stages:
         run = Run(clips, self.pronunciations, augmenter, self._executor, workspace)
         return replace(train_tiny(run), about=provenance(clips))
 
+    def _distilled(self, hmm: Model) -> dict[Clip, Targets]:
+        """The large student also labels the clips that the teacher has not reached."""
+        source = self._args.distil_from
+        large = load_model(source) if source else self.student("english-large")
+        if large.tying.trees != hmm.tying.trees:
+            raise ModelError(f"{source}: its senones are not those of this run")
+        tables = hashlib.sha256(large.scores.tobytes()).hexdigest()
+        folder = self._workspace("distilled", tables, self._teacher[1].folder.name).folder
+        clips = [clip for clip in self._queue if clip in self._targets or not clip.words]
+        return distilled(large, clips, self._targets, folder, self._executor)
+
     def student(self, name: str) -> Model:
         teacher, senones = self._teacher[0], self._senones[1]
         student = STUDENTS[name]._replace(hours=STUDENTS[name].hours * self._args.effort)
         workspace = self._workspace(name, senones.folder.name, student.shape)
         targets = self._targets
         if name != "english-large":
-            large = self.student("english-large")
-            targets = distilled(large, targets, workspace.folder / "targets", self._executor)
+            targets = self._distilled(teacher.hmm)
         augmenter, device = self._augmenter, self._args.device
         start = load_model(self._args.start_from or name)
         model = train_student(student, teacher.hmm, start, targets, augmenter, workspace, device)

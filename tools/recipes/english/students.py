@@ -4,7 +4,9 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
+import numpy as np
 import torch
+from torch.nn import functional
 
 from edge_asr._acoustics import Model
 from edge_asr._acoustics.network import state_offsets
@@ -63,25 +65,32 @@ def train_student(
     return workspace.once(f"model-{steps}", train)
 
 
-def _distil_shard(job: tuple[Model, Path], shard: Sequence[tuple[Clip, Targets]]) -> None:
+def _distil_shard(job: tuple[Model, Path], shard: Sequence[tuple[Clip, Targets | None]]) -> None:
     model, folder = job
     offsets = state_offsets(model.occupancy, model.silence_states)
+    tables = torch.from_numpy(model.scores).flatten(1).T.contiguous()
+    first_rows = np.arange(model.quantizer.streams) * model.quantizer.codes
     targets = {}
     with flushing_denormals():
         for clip, taught in shard:
-            logits = model.frame_scores(model.quantizer.encode(clip.load())) - offsets
-            targets[clip] = blended(torch.from_numpy(logits).float(), taught, _TEACHER_SHARE)
+            rows = torch.from_numpy(model.quantizer.encode(clip.load()) + first_rows)
+            scores = functional.embedding_bag(rows, tables, mode="sum")
+            targets[clip] = blended(scores.sub_(torch.from_numpy(offsets)), taught, _TEACHER_SHARE)
     add_to_store(folder, targets)
 
 
 def distilled(
-    model: Model, targets: Mapping[Clip, Targets], folder: Path, executor: Executor
+    model: Model,
+    clips: Sequence[Clip],
+    targets: Mapping[Clip, Targets],
+    folder: Path,
+    executor: Executor,
 ) -> dict[Clip, Targets]:
-    """`targets`, blended with what a larger student makes of the clean audio. Unlike the teacher,
-    it hears little of the future, so a small student can follow it."""
+    """What a larger student makes of the clean audio, blended with a clip's `targets` if it has
+    any. Unlike the teacher, it hears little of the future, so a small student can follow it."""
     known = FrameStore(folder)
-    shards = in_shards([pair for pair in targets.items() if pair[0] not in known])
+    shards = in_shards([(clip, targets.get(clip)) for clip in clips if clip not in known])
     for _ in track(executor.map(_distil_shard, shards, (model, folder)), "Distilling", len(shards)):
         pass
     known = FrameStore(folder)
-    return {clip: known[clip] for clip in targets}
+    return {clip: known[clip] for clip in clips}
