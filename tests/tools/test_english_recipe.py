@@ -58,11 +58,13 @@ def test_a_second_run_repeats_no_dear_stage_and_gives_the_same_bytes(run, monkey
     assert again.read_bytes() == first.read_bytes()
 
 
-def test_the_small_student_can_learn_from_a_saved_large_one(run, monkeypatch):
+@pytest.mark.parametrize("distils", [True, False])
+def test_the_small_student_can_train_without_training_the_large(run, monkeypatch, distils):
     folder, flags = run
     large = str(folder / "models/english-large.eam")
+    source = ["--distil-from", large] if distils else ["--no-distil"]
     monkeypatch.delitem(students.STUDENTS, "english-large")
-    main([*flags, "-o", str(folder / "saved"), "--models", "english", "--distil-from", large])
+    main([*flags, "-o", str(folder / "saved"), "--models", "english", *source])
     assert load_model(folder / "saved/english.eam").tying.trees == load_model(large).tying.trees
 
 

@@ -23,6 +23,7 @@ def recipe_parser(description: str | None) -> argparse.ArgumentParser:
     add("--effort", type=float, default=1, metavar="SHARE", help="of a full run's training steps")
     add("--start-from", metavar="MODEL", help="default: for each student, the one that is bundled")
     add("--distil-from", metavar="MODEL", help="for english; default: this run's english-large")
+    add("--no-distil", action="store_true", help="english learns from the teacher alone")
     add("--device", default="cpu", help="where the students train, such as cuda")
     add("--jobs", type=int, metavar="N")
     add("--cluster", metavar="ADDRESS", help="a Dask scheduler whose workers see the same files")

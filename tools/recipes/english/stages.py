@@ -165,7 +165,7 @@ class Stages:
         student = STUDENTS[name]._replace(hours=STUDENTS[name].hours * self._args.effort)
         workspace = self._workspace(name, senones.folder.name, student.shape)
         targets = self._targets
-        if name != "english-large":
+        if name != "english-large" and not self._args.no_distil:
             targets = self._distilled(teacher.hmm)
         augmenter, device = self._augmenter, self._args.device
         start = load_model(self._args.start_from or name)
