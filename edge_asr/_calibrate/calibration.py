@@ -2,7 +2,7 @@
 
 A confidence is a probability only for some mix of commands, near misses and talk. Read text among
 words that rhyme is harder than commands are, so its mistakes count for less, in steps, until the
-default threshold keeps nearly all the sentences that were heard right in a quiet room.
+default threshold keeps nearly all the commands that were heard right in a quiet room.
 """
 
 from collections import Counter
@@ -34,8 +34,9 @@ DEFAULT_THRESHOLD = 0.5
 # What a case counts for in the mix, beside a command that was heard right.
 _EDGE_SHARE = 0.5  # an early start or a late end
 # A sentence that was misheard, and any other near miss.
-_STEPS = ((1.0, 0.2), (0.5, 0.2), (0.25, 0.2), (0.25, 0.14), (0.25, 0.1))
-_MOST_LOSS = 0.025
+_SENTENCE_STEPS = ((1.0, 0.5), (0.5, 0.4), (0.25, 0.3), (0.25, 0.2), (0.25, 0.14), (0.25, 0.1))
+_RHYME_STEPS = (1.0, 0.5, 0.25)  # a word that is one sound away from a listed one
+_MOST_SENTENCE_LOSS, _MOST_LIST_LOSS = 0.025, 0.05
 _QUIET_NOISE = 0.3  # of the feature
 
 # Where fitting starts, and what holds it when clips are few: about what suits a model whose speech
@@ -94,32 +95,54 @@ def usual_settings(model: Model) -> Settings:
 
 
 def fit(
-    start: Settings, outcomes: Sequence[Outcome], stiffness: float = 4.0, caution: float = 0.3
+    start: Settings,
+    outcomes: Sequence[Outcome],
+    stiffness: float = 4.0,
+    caution: float = 0.3,
+    sentence_share: float = 1.0,
 ) -> Calibration:
     """`stiffness` is how firmly the weights are held to those of `start`. `caution` is what an
-    unlisted phrase counts for, and a sentence that is found in talk."""
+    unlisted phrase counts for, and a sentence that is found in talk. `sentence_share` multiplies
+    every case of a grammar of sentences."""
     rated = [outcome for outcome in outcomes if outcome.measured]
-    right = [outcome.is_right for outcome in rated]
+    right = np.array([outcome.is_right for outcome in rated], bool)
     if all(right) or not any(right):
         raise CorpusError("calibration needs both right and wrong results")
     features = [each.measured.features for each in rated if each.measured]
-    sample = Sample(features, right, np.ones(len(rated)))
+    sample = Sample(features, right.tolist(), np.ones(len(rated)))
     around = dict(zip(SURROUNDINGS_FEATURES, np.array([f[1] for f in features]).T, strict=True))
-    is_plain = np.array([each.is_right and each.shape == "sentences" for each in rated])
-    is_plain &= (around["talk"] == 0) & (around["noise"] <= _QUIET_NOISE)
-    for step in _STEPS:
-        sample.shares = np.array([_share(outcome, *step, caution) for outcome in rated])
+    is_plain = right & (around["talk"] == 0) & (around["noise"] <= _QUIET_NOISE)
+    shapes = np.array([outcome.shape for outcome in rated])
+    steps, rhymes = [*_SENTENCE_STEPS], [*_RHYME_STEPS][: None if "rhymes" in shapes else 1]
+    while True:
+        sample.shares = np.array([_share(each, *steps[0], rhymes[0], caution) for each in rated])
+        sample.shares[shapes == "sentences"] *= sentence_share
         settings = sample.fit(start, stiffness)
         confidences = sample.confidences(settings)
-        if np.sum(confidences[is_plain] < DEFAULT_THRESHOLD) <= _MOST_LOSS * np.sum(is_plain):
-            break
-    return Calibration(settings, rated, confidences, sample.shares)
+        left = len(steps), len(rhymes)
+        if (
+            len(steps) > 1
+            and _loses(confidences[is_plain & (shapes == "sentences")]) > _MOST_SENTENCE_LOSS
+        ):
+            del steps[0]
+        if len(rhymes) > 1 and _loses(confidences[is_plain & (shapes == "list")]) > _MOST_LIST_LOSS:
+            del rhymes[0]
+        if left == (len(steps), len(rhymes)):
+            return Calibration(settings, rated, confidences, sample.shares)
 
 
-def _share(outcome: Outcome, misheard: float, near_miss: float, other: float) -> float:
+def _loses(confidences: NDArray[np.float64]) -> float:
+    return float(np.sum(confidences < DEFAULT_THRESHOLD)) / max(len(confidences), 1)
+
+
+def _share(
+    outcome: Outcome, misheard: float, near_miss: float, rhyme: float, other: float
+) -> float:
     kind = outcome.case.kind
     if kind == "command":
         return misheard if outcome.shape == "sentences" and not outcome.is_right else 1.0
     if kind in ("early start", "late end"):
         return _EDGE_SHARE
+    if outcome.shape == "rhymes":
+        return rhyme
     return near_miss if kind in NEAR_MISSES else other

@@ -22,6 +22,8 @@ _LIST_SIZES = (2, 4, 10, 10, 30, 200)
 _LEAST_SOUNDS = 3  # A shorter word is seldom what a command turns on, and hard to miss by ear too.
 _FUNCTION_WORDS = 0.02  # The same goes for this share of a vocabulary: its commonest words.
 _FEW_TEXTS = 12
+_COMMON_WORDS = 60
+_RHYMES = 4
 _LOOP_WORDS = 11
 _LONGEST_IN_A_LOOP = 6
 
@@ -44,7 +46,7 @@ class Case(NamedTuple):
 
 
 class Trial(NamedTuple):
-    shape: str  # of the grammar: "sentences", "list" or "loop"
+    shape: str  # of the grammar: "sentences", "list", "rhymes" or "loop"
     grammar: Expression
     cases: list[Case]
 
@@ -59,6 +61,10 @@ def _one_of(words: Sequence[str]) -> Choice:
 
 def _pairs(sounds: Words) -> set[Words]:
     return set(zip(("", *sounds), (*sounds, ""), strict=True))
+
+
+def _one_apart(first: Words, second: Words) -> bool:
+    return len(first) == len(second) and sum(map(str.__ne__, first, second)) == 1
 
 
 class TrialMaker:
@@ -86,6 +92,39 @@ class TrialMaker:
                 own[self._rng.integers(len(own))].cases.append(Case("talk", clip))
             trials += own
         return trials
+
+    def make_harder(self, clips: Sequence[Clip], talk: Sequence[Clip]) -> list[Trial]:
+        """Further trials, which need a large vocabulary and much talk."""
+        return [*self._pattern_trials(talk), *self._rhyme_trials(clips)]
+
+    def _rhyme_trials(self, clips: Sequence[Clip]) -> Iterator[Trial]:
+        """A word is said to a short list that holds it, and to lists that hold a word one sound
+        away instead, as "go" is to "yes" and "no". Lists drawn at random seldom do."""
+        by_word: dict[str, list[Clip]] = {}
+        for clip in clips:
+            if len(clip.words) == 1:
+                by_word.setdefault(clip.words[0], []).append(clip)
+        for word, own in by_word.items():
+            said = self._sounds[word]
+            rhymes = [other for other, sounds in self._sounds.items() if _one_apart(said, sounds)]
+            for turn, rhyme in enumerate(rhymes[: min(_RHYMES, len(own))]):
+                others = self._rivals(word, int(self._rng.integers(1, 4)), 0)
+                for kind, listed in [("command", word), ("unlisted", rhyme)]:
+                    cases = [Case(kind, clip) for clip in own[turn::_RHYMES]]
+                    yield Trial("rhymes", _one_of([*dict.fromkeys([listed, *others])]), cases)
+
+    def _pattern_trials(self, talk: Sequence[Clip]) -> Iterator[Trial]:
+        """Short sentences with a choice at every place. Talk finds a likeness among their many
+        thousands far sooner than among a few read ones."""
+        common = list(self._sounds)[:_COMMON_WORDS]
+        for start in range(0, len(talk) if len(self._sounds) > _COMMON_WORDS else 0, 2):
+            for _ in range(2):
+                openings = Choice([_sentence(self._some(common, 2)) for _ in range(8)])
+                first, second, third = (_one_of(self._some(self._content, 10)) for _ in range(3))
+                link = _one_of(self._some(common, 2))
+                rule = [openings, optional(first), second, optional(Series([link, third]))]
+                cases = [Case("talk", clip) for clip in talk[start : start + 2]]
+                yield Trial("sentences", Series(rule), cases)
 
     def _some(self, items: Sequence[Item], count: int) -> list[Item]:
         chosen = self._rng.choice(len(items), min(count, len(items)), replace=False)

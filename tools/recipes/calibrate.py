@@ -38,7 +38,11 @@ _TALK_SECONDS = 3000
 _NOISE_SECONDS = 420
 _LEAST_TALK_WORDS = 7
 _ALLOWANCE = 2.0  # times the median of the mean excess of right sentences
+# Single words and talk give most of the cases. Unchecked, they set the weights that a near miss in
+# a long command depends on, and a third more of those get through.
+_SENTENCE_SHARE = 4.0
 _BIN_EDGES = (0, 0.1, 0.3, 0.5, 0.7, 0.85, 0.95, 0.99, 1.01)
+_MARKERS = {"sentences": "s", "list": "^", "rhymes": "D", "loop": "v", None: "o"}
 
 _log = logging.getLogger(__name__)
 
@@ -77,7 +81,8 @@ def make_bench(
     clips = [clip for shard in shards for clip in shard]
     streams = executor.map(Stage.stream, enumerate(in_streams(talk, _TALK_SECONDS)), stage)
     sounds = sounds_of((word for clip in clips for word in clip.words), model, None)
-    trials = TrialMaker(sounds, seed).make(sayable(clips, sounds), [*streams, *stage.din()])
+    maker, said, other = TrialMaker(sounds, seed), sayable(clips, sounds), [*streams, *stage.din()]
+    trials = maker.make(said, other) + maker.make_harder(said, other)
     return Bench(trials, model, sounds, executor)
 
 
@@ -89,7 +94,7 @@ def fit_on(bench: Bench, model: Model) -> Calibration:
         allowance = max(_ALLOWANCE * float(np.median(means)), start.stretch_allowance / 2)
         start = replace(start, stretch_allowance=round(allowance, 2))
     outcomes = bench.decode(start)
-    calibration = fit(start, outcomes)
+    calibration = fit(start, outcomes, sentence_share=_SENTENCE_SHARE)
     _log.info("at the default threshold:\n%s", "\n".join(describe(calibration, outcomes)))
     return calibration
 
@@ -129,7 +134,7 @@ def plot_reliability(calibration: Calibration, path: Path) -> None:
     figure = import_extra("matplotlib.figure", "benchmark").Figure((4.6, 4.4), layout="tight")
     axes = figure.subplots()
     axes.plot([0, 1], [0, 1], color="grey", linewidth=0.8)
-    for shape, marker in [("sentences", "s"), ("list", "^"), ("loop", "v"), (None, "o")]:
+    for shape, marker in _MARKERS.items():
         if points := reliability(calibration, shape):
             style = {"alpha": 0.5, "linewidth": 1} if shape else {"color": "black"}
             axes.plot(*zip(*points, strict=True), marker=marker, label=shape or "all", **style)
