@@ -28,7 +28,8 @@ static int16_t mean_q8(uint32_t cost, uint32_t count) {
 /* Of one more than the value. Exact at powers of two and straight between them. */
 static int16_t log2_q8(uint32_t value_q4) {
     int32_t whole = 4;
-    for (value_q4 += 16; value_q4 >= 512; value_q4 >>= 1) {
+    value_q4 = value_q4 < UINT32_MAX - 16 ? value_q4 + 16 : UINT32_MAX;
+    for (; value_q4 >= 512; value_q4 >>= 1) {
         whole++;
     }
     for (; value_q4 < 256; value_q4 <<= 1) {
@@ -131,11 +132,12 @@ void easr_word_features(const easr_totals *all, const easr_backpointer *word,
         /* How the other words match tells of the noise and the accent. One made-up word, a little
          * under the allowance, stands in for them when they are few. */
         const uint32_t allowance = all->result->search->blob->rating->allowance;
-        features_q8[WORST_WORD] = log2_q8(16 * all->words - 16);
+        /* A damaged blob can put a slot before the wake phrase, where no word is totalled. */
+        const uint32_t words = all->words + (all->words == 0);
+        features_q8[WORST_WORD] = log2_q8(16 * words - 16);
         features_q8[OTHERS_MEAN] =
             mean_q8(all->excess - own.excess + 8 * allowance, all->states - own.states + 12);
-        features_q8[OTHERS_STRETCH] =
-            log2_q8(((all->peaks - own.peaks) * 4 + allowance) / all->words);
+        features_q8[OTHERS_STRETCH] = log2_q8(((all->peaks - own.peaks) * 4 + allowance) / words);
     }
 }
 

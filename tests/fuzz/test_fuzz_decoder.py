@@ -1,4 +1,4 @@
-"""Set EDGE_ASR_FUZZ_SECONDS for a longer run."""
+"""Set EDGE_ASR_FUZZ_SECONDS for a longer run. found/ keeps the inputs that once did harm."""
 
 import os
 import subprocess
@@ -89,6 +89,7 @@ def test_hostile_blobs_do_no_harm(tmp_path):
         *format_2_seeds(tmp_path, woken),
     ]
     assert [seed[4] for seed in seeds[3:]] == [2] * 5
+    seeds += [path.read_bytes() for path in sorted(Path(__file__).parent.glob("found/*.bin"))]
     for number, seed in enumerate(seeds):
         (corpus / str(number)).write_bytes(seed)
 
