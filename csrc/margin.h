@@ -14,10 +14,10 @@ uint32_t easr_meaning_after(const easr_search *search, uint16_t history, uint32_
 /* How close another meaning comes to a path, given a path `behind` it in 1/16 nat that has the
  * same meaning and its own `closeness`, or has another. An exact tie is between homophones, which
  * no listener could tell apart, and does not count. */
-static inline uint8_t easr_closeness(const easr_search *search, int32_t behind, bool differs,
+static inline uint8_t easr_closeness(const easr_search *search, uint32_t behind, bool differs,
                                      int32_t closeness) {
     const int32_t margin =
-        (behind < 1 << 20 ? behind : 1 << 20) * search->blob->rating->scale_q8 >> 11;
+        (int32_t)(behind < 1u << 20 ? behind : 1u << 20) * search->blob->rating->scale_q8 >> 11;
     const int32_t left = (differs && behind ? (int32_t)EASR_CLOSEST : closeness) - margin;
     return (uint8_t)(left > 0 ? left : 0);
 }
@@ -28,9 +28,10 @@ static inline uint8_t easr_contest(const easr_search *search, const easr_token *
     const bool differs = search->history.notes[holder->history].meaning != meaning;
     const bool wins = cost < holder->cost;
     const uint8_t own = wins ? closeness : holder->closeness;
-    const uint8_t found =
-        wins ? easr_closeness(search, holder->cost - cost, differs, holder->closeness)
-             : easr_closeness(search, cost - holder->cost, differs, closeness);
+    /* Unsigned, since a damaged graph can lead back to a token whose cost marks it as spent. */
+    const uint32_t lead = (uint32_t)holder->cost - (uint32_t)cost;
+    const uint8_t found = wins ? easr_closeness(search, lead, differs, holder->closeness)
+                               : easr_closeness(search, 0u - lead, differs, closeness);
     return found > own ? found : own;
 }
 

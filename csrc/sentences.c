@@ -93,7 +93,7 @@ static void find_rival(const easr_search *search, easr_result *sentence) {
         }
         const int32_t behind = token->cost + final_arc(search, token, &label) - cost;
         const bool differs = easr_meaning_after(search, token->history, label) != meaning;
-        const uint8_t closeness = easr_closeness(search, most(behind, 0), differs, 0);
+        const uint8_t closeness = easr_closeness(search, (uint32_t)most(behind, 0), differs, 0);
         if (token->history == sentence->history) {
             sentence->closeness = token->closeness;
         } else if (closeness > sentence->rival_closeness && easr_search_passable(search, label)) {
