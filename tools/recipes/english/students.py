@@ -23,9 +23,10 @@ from tools.recipes.english.clips import Clip
 from tools.recipes.english.frame_store import FrameStore, add_to_store
 from tools.recipes.english.teacher import blended
 
-# Fine-tuning hears one in so many of these clips. A few words said thousands of times draw in
-# other short words, and learners blur the vowels.
-_FINE_TUNED_ON_ONE_IN = {"commands": 7, "speechocean": 3}
+# A student hears one in so many of these clips. A few words said thousands of times draw in other
+# short words, and learners blur the vowels.
+_TRAINED_ON_ONE_IN = {"commands": 4}
+_FINE_TUNED_ON_ONE_IN = {"commands": 16, "speechocean": 3}
 _TEACHER_SHARE = 0.4  # of the small network's targets
 
 
@@ -50,14 +51,17 @@ def train_student(
     device: str,
 ) -> Model:
     steps = steps_for(student.hours, student.shape)
-    set_aside = {
-        clip.path for n, clip in enumerate(targets) if n % _FINE_TUNED_ON_ONE_IN.get(clip.corpus, 1)
-    }
+
+    def left_out(one_in: Mapping[str, int]) -> set[Path]:
+        return {clip.path for n, clip in enumerate(targets) if n % one_in.get(clip.corpus, 1)}
+
+    unheard, set_aside = left_out(_TRAINED_ON_ONE_IN), left_out(_FINE_TUNED_ON_ONE_IN)
+    labelled = [Labelled(clip, own) for clip, own in targets.items() if clip.path not in unheard]
 
     def train() -> Model:
         with flushing_denormals():
             trainer = Trainer(len(hmm.stay), student.shape, steps, augmenter, workspace, 0, device)
-            trainer.teach([Labelled(*pair) for pair in targets.items()], set_aside)
+            trainer.teach(labelled, set_aside)
             trainer.start_from(start)
             trainer.train(steps)
             return trainer.finished(hmm)
