@@ -23,7 +23,7 @@ from edge_asr._base.errors import ModelError
 from edge_asr._base.files import StrPath, write_atomically
 
 FORMAT_VERSION = 2  # the newest that this release reads
-BUNDLED = ("english", "english-tiny")
+BUNDLED = ("english", "english-large", "english-tiny")  # the default first
 _MAX_UNPACKED_BYTES = 2**31
 _CHECKSUM_DIGITS = 8
 _RESCORER = "rescorer/"
@@ -92,7 +92,7 @@ def load_model(source: StrPath | Model | None = None) -> Model:
             data += file.read() if data == b"PK" else b""
     except OSError as error:
         raise ModelError(
-            f"{path}: {error.strerror}; a model is an .eam file, {' or '.join(BUNDLED)}"
+            f"{path}: {error.strerror}; a model is an .eam file, or one of {', '.join(BUNDLED)}"
         ) from error
     return unpack_model(data, os.fspath(path))
 

@@ -18,7 +18,9 @@ _TIMEOUTS = {
 def add_model_options(parser: argparse.ArgumentParser) -> None:
     """Sets `model` and `dictionary`."""
     parser.add_argument(
-        "--model", metavar="M.eam", help="a model file, english (the default) or english-tiny"
+        "--model",
+        metavar="M.eam",
+        help="a model file, english (the default), english-large or english-tiny",
     )
     parser.add_argument(
         "--dict", dest="dictionary", metavar="FILE", help="pronunciations that take precedence"

@@ -11,7 +11,7 @@ _MOST_ITEMS = 20
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", metavar="FILE", help="a blob, a model, english or english-tiny")
+    parser.add_argument("file", metavar="FILE", help="a blob, a model, or a bundled model's name")
     parser.add_argument("--json", action="store_true", help="print one JSON object")
 
 

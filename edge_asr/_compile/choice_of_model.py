@@ -6,7 +6,7 @@ from edge_asr._base.text import names_standard_sentences
 from edge_asr._language.readers.sources import GrammarSource, named
 
 # The standard sentences need a computer with megabytes to spare anyway.
-HOME_ASSISTANT_MODEL = "english"
+HOME_ASSISTANT_MODEL = "english-large"
 
 
 def standard_sentences(grammar: GrammarSource) -> str | None:

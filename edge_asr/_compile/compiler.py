@@ -59,7 +59,8 @@ def compile(
             a folder of grammars; the grammar's own text; "home-assistant:en"; or a list of
             these, which are merged.
         output: Where to write the blob as well.
-        model: An .eam file, or a bundled model such as "english" (the default) or "english-tiny".
+        model: An .eam file, or a bundled model: "english" (the default), "english-large" for a
+            Raspberry Pi (the default for "home-assistant:en"), or "english-tiny".
         dictionary: A file of pronunciations that take precedence.
         ram, flash: The largest arena and the largest blob, in bytes or as "32k". A limit that
             cannot be met is refused with the smallest that can.

@@ -16,8 +16,8 @@ from edge_asr._compile.senone_tying import SenoneTying
 from edge_asr._compile.sizes import KIB, describe_size
 from edge_asr._language.graph import WordGraph
 
-# With 32 KiB of code this fills a 256 KiB chip, which is worth a little tying when it is near.
-_USUAL_FLASH = 224 * KIB
+# With 34 KiB of code this fills a 256 KiB chip, which is worth a little tying when it is near.
+_USUAL_FLASH = 222 * KIB
 _UNASKED_SENONE_SHARE = 0.85
 _FEWEST_SENONES = 80  # about two for each phone
 _FEWEST_GARBAGE_STATES = 24

@@ -8,7 +8,7 @@ LIGHTS = ROOT / "examples/lights.jsgf"
 SYNTHETIC_CLIP = ROOT / "examples/lights-synthetic.flac"
 
 
-@pytest.mark.parametrize("model", ["english", "english-tiny"])
+@pytest.mark.parametrize("model", ["english", "english-large", "english-tiny"])
 def test_the_example_is_understood(model):
     result = edge_asr.Recognizer(LIGHTS, model=model).recognize(SYNTHETIC_CLIP)
     assert (result.intent, result.slots) == ("switch", {"state": "on", "room": "kitchen"})
@@ -21,10 +21,12 @@ def test_the_example_is_refused_without_its_wake_phrase():
 def test_the_example_fits_a_chip_of_256_kib(tmp_path):
     edge_asr.compile(LIGHTS, blob := tmp_path / "lights.easr")
     facts = edge_asr.inspect(blob)
-    assert facts["blob_bytes"] <= 224 * 1024 and facts["arena_bytes"] <= 32 * 1024
+    assert facts["blob_bytes"] <= 222 * 1024 and facts["arena_bytes"] <= 32 * 1024
 
 
-@pytest.mark.parametrize(("model", "least"), [("english", 0.85), ("english-tiny", 0.75)])
+@pytest.mark.parametrize(
+    ("model", "least"), [("english", 0.85), ("english-large", 0.9), ("english-tiny", 0.75)]
+)
 def test_real_speakers_words_are_told_apart(data, tmp_path, model, least):
     clips = read_corpus(data / "words/manifest.tsv")
     (grammar := tmp_path / "words.txt").write_text("\n".join(sorted({c.text for c in clips})))

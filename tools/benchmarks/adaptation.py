@@ -1,4 +1,4 @@
-"""The tables of docs/adaptation.md: each speaker of the spoken digits, adapted in every way.
+"""Each speaker of the spoken digits, adapted in every way.
 
 python -m tools.benchmarks.adaptation DATA/digits [--models english english-tiny]
 """
