@@ -33,8 +33,9 @@ from edge_asr._compile.pronounce import lexicon_of
 DEFAULT_THRESHOLD = 0.5
 # What a case counts for in the mix, beside a command that was heard right.
 _EDGE_SHARE = 0.5  # an early start or a late end
-# A sentence that was misheard, and any other near miss.
-_SENTENCE_STEPS = ((1.0, 0.5), (0.5, 0.4), (0.25, 0.3), (0.25, 0.2), (0.25, 0.14), (0.25, 0.1))
+# A sentence that was misheard, and any other near miss. The first is kept up longest, since it is
+# what makes a near tie between two values unsure.
+_SENTENCE_STEPS = ((1.0, 0.5), (1.0, 0.3), (1.0, 0.2), (0.5, 0.2), (0.5, 0.14), (0.5, 0.1))
 _RHYME_STEPS = (1.0, 0.5, 0.25)  # a word that is one sound away from a listed one
 _MOST_SENTENCE_LOSS, _MOST_LIST_LOSS = 0.025, 0.05
 _QUIET_NOISE = 0.3  # of the feature
