@@ -122,9 +122,9 @@ class TrialMaker:
                 openings = Choice([_sentence(self._some(common, 2)) for _ in range(8)])
                 first, second, third = (_one_of(self._some(self._content, 10)) for _ in range(3))
                 link = _one_of(self._some(common, 2))
-                rule = [openings, optional(first), second, optional(Series([link, third]))]
+                ending = optional(Series([link, third]))
                 cases = [Case("talk", clip) for clip in talk[start : start + 2]]
-                yield Trial("sentences", Series(rule), cases)
+                yield Trial("sentences", Series([openings, optional(first), second, ending]), cases)
 
     def _some(self, items: Sequence[Item], count: int) -> list[Item]:
         chosen = self._rng.choice(len(items), min(count, len(items)), replace=False)
