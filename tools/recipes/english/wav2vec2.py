@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from torch import Tensor
 from torch.nn import functional
 
+from edge_asr._base.errors import import_extra
 from edge_asr._train.learned.product import product
 
 FRAME = 320  # samples between feature frames
@@ -142,8 +143,9 @@ class Wav2Vec2:
 @cache
 def load_wav2vec2(source: str) -> Wav2Vec2:
     """`source` is a safetensors file, or the name of a model at Hugging Face."""
-    from huggingface_hub import hf_hub_download
     from safetensors.torch import load_file
 
-    path = source if Path(source).is_file() else hf_hub_download(source, "model.safetensors")
-    return Wav2Vec2(load_file(path))
+    if not Path(source).is_file():
+        hub = import_extra("huggingface_hub", "recipe")
+        source = hub.hf_hub_download(source, "model.safetensors")
+    return Wav2Vec2(load_file(source))
