@@ -9,7 +9,7 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -106,34 +106,35 @@ def fit(
     unlisted phrase counts for, and a sentence that is found in talk. `sentence_share` multiplies
     every case of a grammar of sentences."""
     rated = [outcome for outcome in outcomes if outcome.measured]
-    right = np.array([outcome.is_right for outcome in rated], bool)
+    right = [outcome.is_right for outcome in rated]
     if all(right) or not any(right):
         raise CorpusError("calibration needs both right and wrong results")
     features = [each.measured.features for each in rated if each.measured]
-    sample = Sample(features, right.tolist(), np.ones(len(rated)))
+    sample = Sample(features, right, np.ones(len(rated)))
     around = dict(zip(SURROUNDINGS_FEATURES, np.array([f[1] for f in features]).T, strict=True))
-    is_plain = right & (around["talk"] == 0) & (around["noise"] <= _QUIET_NOISE)
+    is_plain = np.array(right) & (around["talk"] == 0) & (around["noise"] <= _QUIET_NOISE)
     shapes = np.array([outcome.shape for outcome in rated])
-    steps, rhymes = [*_SENTENCE_STEPS], [*_RHYME_STEPS][: None if "rhymes" in shapes else 1]
+    is_sentence, is_list = shapes == "sentences", shapes == "list"
+    steps = [*_SENTENCE_STEPS]
+    rhymes = [*_RHYME_STEPS] if "rhymes" in shapes else [_RHYME_STEPS[0]]
     while True:
         sample.shares = np.array([_share(each, *steps[0], rhymes[0], caution) for each in rated])
-        sample.shares[shapes == "sentences"] *= sentence_share
+        sample.shares[is_sentence] *= sentence_share
         settings = sample.fit(start, stiffness)
         confidences = sample.confidences(settings)
-        left = len(steps), len(rhymes)
-        if (
-            len(steps) > 1
-            and _loses(confidences[is_plain & (shapes == "sentences")]) > _MOST_SENTENCE_LOSS
-        ):
-            del steps[0]
-        if len(rhymes) > 1 and _loses(confidences[is_plain & (shapes == "list")]) > _MOST_LIST_LOSS:
-            del rhymes[0]
-        if left == (len(steps), len(rhymes)):
+        is_lost = confidences < DEFAULT_THRESHOLD
+        eased_sentences = _step_down(steps, is_lost[is_plain & is_sentence], _MOST_SENTENCE_LOSS)
+        eased_rhymes = _step_down(rhymes, is_lost[is_plain & is_list], _MOST_LIST_LOSS)
+        if not (eased_sentences or eased_rhymes):
             return Calibration(settings, rated, confidences, sample.shares)
 
 
-def _loses(confidences: NDArray[np.float64]) -> float:
-    return float(np.sum(confidences < DEFAULT_THRESHOLD)) / max(len(confidences), 1)
+def _step_down(steps: list[Any], is_lost: NDArray[np.bool_], most_loss: float) -> bool:
+    """Drop the first step if it loses too many right commands and is not the last."""
+    if len(steps) == 1 or is_lost.sum() <= most_loss * len(is_lost):
+        return False
+    del steps[0]
+    return True
 
 
 def _share(
