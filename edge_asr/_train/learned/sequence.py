@@ -47,6 +47,7 @@ class Denominator:
         self.bigram = senone_bigram(hmm.stay, paths)
         self.leaks = _LEAK * (hmm.occupancy + 1) / (hmm.occupancy + 1).sum()
         self.offsets = torch.tensor(state_offsets(hmm.occupancy, hmm.silence_states)).float()
+        self._gains = (ACOUSTIC_SCALE * self.offsets).exp()
         indexes, chances = (self.bigram.indptr, self.bigram.indices), (self.bigram.data, self.leaks)
         self._arrays = [ffi.from_buffer("int32_t[]", a.astype(np.int32)) for a in indexes]
         self._arrays += [ffi.from_buffer("float[]", a.astype(np.float32)) for a in chances]
@@ -64,8 +65,7 @@ class Denominator:
         lanes = torch.empty(lib.OCCUPANCY_LANES, frames, logits.shape[1])
         lanes[len(logits) // frames :] = 1
         scores = torch.pow(posteriors, ACOUSTIC_SCALE, out=lanes.flatten(0, 1)[: len(logits)])
-        gains = (ACOUSTIC_SCALE * self.offsets).exp()
-        torch.addcmul(torch.tensor(_LEAST_LIKELIHOOD), scores, gains, out=scores)
+        torch.addcmul(torch.tensor(_LEAST_LIKELIHOOD), scores, self._gains, out=scores)
         scores[totals[:, 0] == 0] = 1  # A frame that teaches nothing favours no path.
         right = expected_log(scores, senones, shares)
         lead = self._occupy(lanes)[: len(logits) // frames].sum() - right

@@ -39,17 +39,21 @@ def _measure(layer: NormedLinear, inputs: Tensor) -> None:
     layer.norm.running_var, layer.norm.running_mean = torch.var_mean(sums, dim=0)
 
 
-def _adopt(layer: NormedLinear, weights: Tensor, bias: Tensor, inputs: Tensor) -> None:
+def _adopt(
+    layer: NormedLinear, weights: Tensor, bias: Tensor, inputs: Tensor, row_length: float
+) -> None:
     outputs, width = weights.shape
     layer.linear.weight[:outputs] = 0
-    layer.linear.weight[:outputs, :width] = weights * (_ROW_LENGTH / _lengths(weights))
+    layer.linear.weight[:outputs, :width] = weights * (row_length / _lengths(weights))
     if layer.norm.affine:
         sums = inputs.flatten(0, 1)[:, :width] @ weights.T + bias
         layer.norm.weight[:outputs], layer.norm.bias[:outputs] = torch.std_mean(sums, dim=0)
     _measure(layer, inputs)
 
 
-def _adopt_block(block: Block, trained: packed.Block, values: Tensor, steps: Tensor) -> Tensor:
+def _adopt_block(
+    block: Block, trained: packed.Block, values: Tensor, steps: Tensor, row_length: float
+) -> Tensor:
     """A channel's value is (its int8 + 128) * its step. Returns the steps of the block's output."""
     taps, offsets = _affine(trained.depthwise)
     block.depthwise[:, : len(taps)] = (taps * (_FILTER_LENGTH / _lengths(taps))).T
@@ -58,12 +62,15 @@ def _adopt_block(block: Block, trained: packed.Block, values: Tensor, steps: Ten
     skip = trained.skip_q12 / 4096
     bias += weights @ (offsets - 128 * taps.sum(dim=1)) + 128 * (1 - skip)
     steps = steps / skip
-    _adopt(block.pointwise, steps[:, None] * weights * gains, steps * bias, block.filter(values)[0])
+    filtered = block.filter(values)[0]
+    _adopt(block.pointwise, steps[:, None] * weights * gains, steps * bias, filtered, row_length)
     return steps
 
 
 @torch.no_grad()
-def adopt_network(network: Network, quantizer: Quantizer, inputs: Tensor) -> Tensor:
+def adopt_network(
+    network: Network, quantizer: Quantizer, inputs: Tensor, row_length: float = _ROW_LENGTH
+) -> Tensor:
     """Returns the vectors of `inputs`, which also set the batch norms."""
     if quantizer.kind != "learned":
         raise ModelError("the model to start from has no network")
@@ -80,18 +87,18 @@ def adopt_network(network: Network, quantizer: Quantizer, inputs: Tensor) -> Ten
     weights, bias = _affine(trained.first)
     weights /= INPUT_SCALE
     steps = 1 / ((values.flatten(0, 1) @ weights.T).std(dim=0) + 1)
-    _adopt(network.first, steps[:, None] * weights, steps * (bias + 128), values)
+    _adopt(network.first, steps[:, None] * weights, steps * (bias + 128), values, row_length)
     values, waiting = torch.relu(network.first(values)), list(trained.blocks)
     for block in network.blocks:
         assert isinstance(block, Block)
         if waiting and waiting[0][:2] == (block.dilation, block.ahead_taps):
-            steps = _adopt_block(block, waiting.pop(0), values, steps)
+            steps = _adopt_block(block, waiting.pop(0), values, steps, row_length)
         else:
             block.pointwise.norm.weight[: len(steps)] = _NEW_BLOCK_GAIN
             _measure(block.pointwise, block.filter(values)[0])
         values = block(values)
     weights, bias = _affine(trained.last)
-    _adopt(network.last, weights / steps, bias, values[:, shape.delay :])
+    _adopt(network.last, weights / steps, bias, values[:, shape.delay :], row_length)
     return network.last(values[:, shape.delay :]).flatten(0, 1)
 
 
@@ -102,13 +109,8 @@ def restore_network(network: Network, model: Model, mels: NDArray[np.int16]) -> 
     quantizer, shape = model.quantizer, network.shape
     if model.scores.shape != (network.output.out_features, shape.streams, shape.codes):
         raise ModelError("the model to train further has other senones or codes")
-    adopt_network(network, quantizer, torch.from_numpy(packed.network_input(mels)))
-    for layer in network.modules():
-        if isinstance(layer, NormedLinear):
-            assert layer.norm.running_mean is not None and layer.norm.running_var is not None
-            layer.linear.weight *= (gain := _SETTLED_ROW_LENGTH / _ROW_LENGTH)
-            layer.norm.running_mean *= gain
-            layer.norm.running_var *= gain**2
+    inputs = torch.from_numpy(packed.network_input(mels))
+    adopt_network(network, quantizer, inputs, _SETTLED_ROW_LENGTH)
     vectors = np.concatenate([quantizer.quantize(mel)[0] for mel in mels])
     words = torch.tensor((quantizer.codebooks.T - vectors.mean(axis=0)) / vectors.std(axis=0))
     network.codebooks[:] = words.unflatten(1, (shape.streams, -1)).transpose(0, 1)

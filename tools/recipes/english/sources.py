@@ -43,7 +43,7 @@ def read_sources(args: argparse.Namespace) -> list[Source]:
 
 
 def read_synthetic(manifest: Path) -> list[Source]:
-    return [Source(SYNTHETIC, utterance, {}) for utterance in read_corpus(manifest.absolute())]
+    return [Source(SYNTHETIC, *each) for each in _transcribed(manifest.absolute())]
 
 
 def _transcribed(path: Path) -> Iterator[tuple[Utterance, dict[str, str]]]:

@@ -145,7 +145,12 @@ class Stages:
         if not count:
             return []
         heard = [word for clip in self.selection.training for word in clip.words]
-        sources = read_synthetic(speak_rare_sounds(heard, count, work / SYNTHETIC, self._executor))
+        sources = self._workspace("phrases", heard, count).once(
+            "sources",
+            lambda: read_synthetic(
+                speak_rare_sounds(heard, count, work / SYNTHETIC, self._executor)
+            ),
+        )
         return self._test_data.screened(store_clips(sources, work / "audio", self._executor))
 
     @cached_property
@@ -198,29 +203,29 @@ class Stages:
         student = STUDENTS[name] if hours is None else STUDENTS[name]._replace(hours=hours)
         return (self._trained_further if self._args.further else self._taught)(name, student)
 
+    def _train(
+        self, name: str, student: Student, source: str, start: Model, targets: dict[Clip, Targets]
+    ) -> Model:
+        hmm = None if self._args.further else self._teacher[0].hmm
+        workspace, device = self._workspace(name, source, student.shape), self._args.device
+        return train_student(student, start, hmm, targets, self._augmenter, workspace, device)
+
     def _trained_further(self, name: str, student: Student) -> Model:
         """It keeps its senones, and learns from the large model that it came with."""
         start, large = (load_model(self._args.further / f"{each}.eam") for each in (name, LARGE))
         if start.tying.trees != large.tying.trees or "hours_heard" not in start.about:
             raise ModelError(f"{self._args.further}: its models are not of one run of this recipe")
-        student = student._replace(earlier_hours=start.about["hours_heard"])
         targets = self._distilled(
             large, [c for c in self._queue if c.words] + self._synthetic_clips
         )
-        workspace = self._workspace(name, _model_digest(start), student.shape)
-        augmenter, device = self._augmenter, self._args.device
-        model = train_student(student, start, start, targets, augmenter, workspace, device)
+        model = self._train(name, student, _model_digest(start), start, targets)
         hours = round(start.about["hours_heard"] + student.hours, 1)
         about = provenance([*targets]) | {"hours_heard": hours, "trained_on_from": start.about}
         return replace(model, about=about)
 
     def _taught(self, name: str, student: Student) -> Model:
-        teacher, senones = self._teacher[0], self._senones[1]
-        workspace = self._workspace(name, senones.folder.name, student.shape)
-        targets = self._targets_for(name)
-        augmenter, device = self._augmenter, self._args.device
-        start = load_model(self._args.start_from or name)
-        model = train_student(student, teacher.hmm, start, targets, augmenter, workspace, device)
+        targets, start = self._targets_for(name), load_model(self._args.start_from or name)
+        model = self._train(name, student, self._senones[1].folder.name, start, targets)
         taught = [clip for clip in targets if clip in self.speech.features]
         about = provenance([*targets]) | {
             "hours_heard": round(student.hours, 1),

@@ -30,7 +30,6 @@ _SYNTHETIC_SHARE, _MOST_TIMES = 0.22, 8
 class Student(NamedTuple):
     shape: Shape
     hours: float  # of augmented audio that it hears in a full run
-    earlier_hours: float | None = None  # that it has heard already, if it is trained further
 
 
 LARGE = "english-large"
@@ -42,14 +41,15 @@ STUDENTS = {
 
 def train_student(
     student: Student,
-    hmm: Model,
     start: Model,
+    hmm: Model | None,
     targets: Mapping[Clip, Targets],
     augmenter: Augmenter,
     workspace: Workspace,
     device: str,
 ) -> Model:
-    steps = steps_for(student.hours, student.shape)
+    """It learns the senones of `hmm`. Without one, it goes on where `start` left off."""
+    steps, kept = steps_for(student.hours, student.shape), hmm or start
 
     def left_out(one_in: Mapping[str, int]) -> set[Path]:
         return {clip.path for n, clip in enumerate(targets) if n % one_in.get(clip.corpus, 1)}
@@ -62,17 +62,17 @@ def train_student(
 
     def train() -> Model:
         with flushing_denormals():
-            trainer = Trainer(len(hmm.stay), student.shape, steps, augmenter, workspace, 0, device)
+            trainer = Trainer(len(kept.stay), student.shape, steps, augmenter, workspace, 0, device)
             # Without a transcript, the likeliest senones flicker in ways that no word allows.
             paths = (likeliest(own) for clip, own in labelled if clip.words)
-            trainer.teach(labelled, set_aside, Denominator(hmm, paths).criterion(EXAMPLE_FRAMES))
-            if student.earlier_hours is not None:
-                trainer.go_on_from(start, steps_for(student.earlier_hours, student.shape))
-            else:
+            trainer.teach(labelled, set_aside, Denominator(kept, paths).criterion(EXAMPLE_FRAMES))
+            if hmm:
                 trainer.start_from(start)
+            else:
+                trainer.go_on_from(start, steps_for(start.about["hours_heard"], student.shape))
             is_split = device == "cpu" and torch.get_num_threads() > 1
             with two_threads(trainer.network) if is_split else nullcontext() as threads:
                 trainer.train(steps, threads)
-            return trainer.finished(hmm)
+            return trainer.finished(kept)
 
     return workspace.once(f"model-{steps}", train)
