@@ -31,6 +31,7 @@ class Clip(Stored):
     traits: dict[str, str]
     fingerprint: str  # of the whole recording, before it was trimmed
     voice: NDArray[np.float32]
+    is_model_transcribed: bool = False
 
     @property
     def seconds(self) -> float:

@@ -17,6 +17,7 @@ def recipe_parser(description: str | None) -> argparse.ArgumentParser:
     add("--noise", type=Path, nargs="+", default=[], metavar="DIR", help="recordings of noise")
     add("--rooms", type=Path, nargs="+", default=[], metavar="DIR", help="impulse responses")
     add("--wav2vec2", default="facebook/wav2vec2-base-960h", help="a name, or a safetensors file")
+    add("--whisper", default="openai/whisper-base", help="for speech without text; or a folder")
     add("--senones", type=int, default=880, metavar="N")
     add(
         "--teacher-hours", type=float, default=math.inf, metavar="H", help="default: all the speech"
