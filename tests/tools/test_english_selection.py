@@ -76,3 +76,8 @@ def test_unnamed_speakers_are_capped_and_held_out_by_their_voices():
 def test_rivals_differ_by_one_phone_and_are_no_homophones():
     uses = Counter(dict.fromkeys(["knight", "light", "nights", "nigh", "lights", "kite"], 5))
     assert Rivals(uses + Counter(note=1)).of("night") == ["kite", "light", "nigh", "nights"]
+
+
+def test_the_words_that_the_tests_say_alone_are_known(test_data, tmp_path):
+    (tmp_path / "words/other.tsv").write_text("path\ttext\n../read/61-1-0.flac\tLearn\n")
+    assert (test_data.words, selection.TestData(tmp_path).words) == (set(), {"learn"})

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from edge_asr._audio import load
 from edge_asr._base.errors import CorpusError
+from edge_asr._corpus import read_corpus
 from tools.recipes.english.clips import Clip, fingerprint
 from tools.recipes.english.voices import Voices
 
@@ -37,7 +38,8 @@ _LEAK_SECONDS = 15
 
 
 class TestData:
-    """What must never be trained on: the test clips by fingerprint, and their speakers by name."""
+    """What must never be trained on: the test clips by fingerprint, and their speakers by name.
+    `words` are those that the tests say alone."""
 
     def __init__(self, folder: Path) -> None:
         files = [p for name in _TEST_FOLDERS for p in sorted((folder / name).rglob("*"))]
@@ -47,6 +49,10 @@ class TestData:
             raise CorpusError(f"{folder}: must hold the test sets, and words/test-speakers.txt")
         self._commanders = set(listed.read_text().split())
         self._readers = {p.name.split("-")[0] for p in (folder / "read").glob("*.flac")}
+        manifests = [*folder.glob("words/*.tsv"), *folder.glob("wake/*.tsv")]
+        self.words = {
+            word for path in manifests for said in read_corpus(path) for word in said.words
+        }
 
     def refuse(self, path: Path, mark: str) -> None:
         if mark in self._files:

@@ -1,0 +1,80 @@
+"""Isolated words, cut from the ends of phrases, where they are said slowly and in full.
+
+A network that has heard only a corpus's few command words alone takes any short word for one of
+them. These give it thousands of others.
+"""
+
+from collections import Counter
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from edge_asr._acoustics import Model
+from edge_asr._acoustics.alignment import Aligner
+from edge_asr._acoustics.network import STRIDE
+from edge_asr._acoustics.quantizer import HOP
+from edge_asr._acoustics.transcript import Pronunciations
+from edge_asr._base.executor import Executor
+from edge_asr._base.progress import track
+from edge_asr._train.learned.sequence import ACOUSTIC_SCALE
+from edge_asr._train.learned.store import in_shards
+from tools.recipes.english.clips import Clip
+
+CUT_WORDS = "cut_words"
+
+_READ_CORPORA = ("librispeech", "common_voice")
+_PHONES = range(2, 6)
+_LEAST_FRAMES = 15
+_PAUSE_FRAMES = 8  # must follow the word, and are kept with it
+_MOST_COPIES = 10  # of one word
+_FRAME = STRIDE * HOP
+
+
+def _phrase_ends(words: NDArray[np.int32]) -> Iterator[tuple[int, int, int]]:
+    """From each frame's word, or -1 in a pause: the slow last words' numbers and spans."""
+    for number in np.unique(words[words >= 0]).tolist():
+        first, last = np.flatnonzero(words == number)[[0, -1]].tolist()
+        end = last + 1 + _PAUSE_FRAMES
+        if last + 1 - first >= _LEAST_FRAMES and (words[last + 1 : end] < 0).all():
+            after_speech = np.flatnonzero(words[:first] >= 0).max(initial=-1) + 1
+            yield number, max(int(after_speech), first - _PAUSE_FRAMES), end
+
+
+def _cut_shard(job: tuple[Model, Pronunciations], clips: Sequence[Clip]) -> list[Clip]:
+    model, pronunciations = job
+    aligner = Aligner(model, pronunciations, ACOUSTIC_SCALE)
+    return [
+        replace(
+            clip,
+            words=(clip.words[number],),
+            start=clip.start + first * _FRAME,
+            end=min(clip.start + end * _FRAME, clip.end),
+            corpus=CUT_WORDS,
+            fingerprint=f"{clip.fingerprint}-{first}-{end}",
+        )
+        for clip in clips
+        if (path := aligner.align(clip.words, model.quantizer.encode(clip.load()), True))
+        for number, first, end in _phrase_ends(path.words)
+    ]
+
+
+def cut_words(
+    clips: Sequence[Clip],
+    model: Model,
+    pronunciations: Pronunciations,
+    tested: Collection[str],
+    executor: Executor,
+) -> list[Clip]:
+    """`model` aligns the transcripts. A `tested` word is left out: alone, it is a test's text."""
+    shards = in_shards([clip for clip in clips if clip.corpus in _READ_CORPORA])
+    parts = executor.map(_cut_shard, shards, (model, pronunciations))
+    copies: Counter[str] = Counter()
+    kept = []
+    for clip in (clip for part in track(parts, "Cutting words", len(shards)) for clip in part):
+        copies[word := clip.words[0]] += 1
+        is_short = len(word) > 1 and len(pronunciations[word][0]) in _PHONES
+        if is_short and word not in tested and copies[word] <= _MOST_COPIES:
+            kept.append(clip)
+    return kept
