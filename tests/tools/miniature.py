@@ -17,6 +17,7 @@ SENTENCES = [
     "cats and bats sat on mats with hats",
     "we took a good look at the book",
 ]
+TYPED = "a machine has typed these words"
 VOICES = ("slt", "rms", "awb", "kal16")
 
 
@@ -75,6 +76,7 @@ def write_inputs(folder):
         lines = [f"{chapter}-{number} {text.upper()}\n" for number, text in enumerate(SENTENCES)]
         (folder / f"books/{chapter}/{chapter}.trans.txt").write_text("".join(lines))
     speak(folder / "crowd/clips/said.mp3", "nobody wrote this down", "slt")
+    speak(folder / "crowd/clips/typed.mp3", TYPED, "awb")
     speak(folder / "crowd/clips/told.mp3", "somebody wrote that down", "rms")
     table = "client_id\tpath\tsentence\tgender\nb\ttold.mp3\tSomebody wrote that down.\tmale\n"
     (folder / "crowd/validated.tsv").write_text(table)

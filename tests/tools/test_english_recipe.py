@@ -14,11 +14,17 @@ import edge_asr  # noqa: E402
 from edge_asr._acoustics import load_model  # noqa: E402
 from edge_asr._acoustics.archive import model_path  # noqa: E402
 from edge_asr._train.learned import trainer  # noqa: E402
-from tests.tools.miniature import SENTENCES, speak, write_inputs  # noqa: E402
-from tools.recipes.english import features, stages, students  # noqa: E402
+from tests.tools.miniature import SENTENCES, TYPED, speak, write_inputs  # noqa: E402
+from tools.recipes.english import features, material, stages, students  # noqa: E402
 from tools.recipes.english.__main__ import main  # noqa: E402
+from tools.recipes.english.whisper import Transcript  # noqa: E402
 
 NAMES = ["english-large", "english", "english-tiny"]
+
+
+def transcribe(clips, *_):
+    """Stands in for Whisper, which is sure of one clip."""
+    return {clip: Transcript(TYPED, 0 if clip.path.stem == "typed" else -2) for clip in clips}
 
 
 @pytest.fixture(scope="module")
@@ -31,7 +37,8 @@ def run(tmp_path_factory):
         for name, student in students.STUDENTS.items():
             shape = replace(student.shape, batch_size=2)
             patch.setitem(students.STUDENTS, name, student._replace(shape=shape))
-        patch.setattr(stages, "speak_rare_sounds", lambda *_: folder / "made/phrases.tsv")
+        patch.setattr(material, "speak_rare_sounds", lambda *_: folder / "made/phrases.tsv")
+        patch.setattr(material, "transcribe", transcribe)
         patch.setattr(trainer, "_CALIBRATION_EXAMPLES", 8)
         patch.setattr(trainer, "_WARM_START_EXAMPLES", 96)
         main([*flags, "--start-from", "english", "-o", str(folder / "models"), "--models", *NAMES])
@@ -50,9 +57,10 @@ def test_each_model_tells_its_sentences_apart_and_says_what_it_heard(run, name):
     path = run[0] / f"models/{name}.eam"
     assert [heard(text, path) for text in SENTENCES] == SENTENCES
     about = load_model(path).about
-    # Three readers of four and a clip with text; for students, one without and one synthetic.
-    assert about["recordings"] in (18, 19) if name == "english-tiny" else about["recordings"] == 21
+    # Three readers of four and a clip with text; for students, two without and one synthetic.
+    assert about["recordings"] in (18, 19) if name == "english-tiny" else about["recordings"] == 22
     assert ("synthetic" in about["hours"]) == (name != "english-tiny")
+    assert ("cut_words" in about["hours"]) == (name != "english-tiny")
     assert len(about["data_fingerprint"]) == 16
 
 
@@ -85,6 +93,7 @@ def test_a_bundled_model_is_trained_further_with_no_teacher(run, tmp_path, monke
     assert after.quantizer.parameters != before.quantizer.parameters
     assert after.tying.trees == before.tying.trees
     assert after.about["trained_on_from"] == before.about
+    assert after.about["recordings"] == 21  # all but the one that has no sure transcript
     added = after.about["hours_heard"] - before.about["hours_heard"]
     assert added == pytest.approx(0.1 if name == "english" else 0)
 

@@ -21,9 +21,9 @@ from edge_asr._evaluate.intervals import error_rate
 from edge_asr._language.lexicon import Lexicon
 from tools.benchmarks.data import print_row
 from tools.recipes.english.clips import Clip
+from tools.recipes.english.material import Material
 from tools.recipes.english.minimal_pairs import Choice, choices_of, make_trials
 from tools.recipes.english.options import recipe_parser
-from tools.recipes.english.stages import Stages
 
 _LEAST_SPEAKERS = 5  # in a row of the table
 _LM_SENTENCES = 3000
@@ -85,13 +85,13 @@ def main() -> None:
     parser.add_argument("--models", nargs="+", default=[*BUNDLED])
     args = parser.parse_args()
     with open_executor(args.jobs, args.cluster) as executor:
-        stages = Stages(args, executor)
-        trials = make_trials(stages.selection, stages.surroundings[1])
+        material = Material(args, executor)
+        trials = make_trials(material.selection, material.surroundings[1])
     models = [load_model(name) for name in args.models]
     print_row("percent right", "speakers", "words", *(f"`{name}`" for name in args.models))
     print_row(*["---"] * (3 + len(models)))
     minimal_pair_rows([[*choices_of(model, trials)] for model in models])
-    books = [c for c in stages.selection.training if c.corpus == "librispeech" and c.words]
+    books = [c for c in material.selection.training if c.corpus == "librispeech" and c.words]
     read = read_corpus(args.test_data / "read/manifest.tsv")
     rates = (phone_error(model, books[:_LM_SENTENCES], read) for model in models)
     sizes = len({u.speaker for u in read}), sum(len(u.words) for u in read)

@@ -33,6 +33,7 @@ from edge_asr._train.learned.store import in_shards
 from tools.recipes.calibrate_spotting import with_spotting
 from tools.recipes.calibration_scenes import Stage, cut_phrases, in_streams
 from tools.recipes.english.clips import Clip
+from tools.recipes.english.material import Material
 from tools.recipes.english.options import recipe_parser
 from tools.recipes.english.surroundings import Surroundings
 
@@ -166,8 +167,6 @@ def plot_reliability(calibration: Calibration, path: Path) -> None:
 
 
 def main() -> None:
-    from tools.recipes.english.stages import Stages  # which itself uses this module
-
     parser = recipe_parser(__doc__)
     parser.add_argument("--model", required=True, help="a file, or a bundled model's name")
     parser.add_argument("-o", "--output", type=Path, required=True, metavar="OUT.eam")
@@ -175,8 +174,8 @@ def main() -> None:
     args = parser.parse_args()
     logging.basicConfig(level=logging.INFO, format="%(message)s")
     with open_executor(args.jobs, args.cluster) as executor:
-        stages, model = Stages(args, executor), load_model(args.model)
-        held_out, surroundings = stages.selection.held_out, stages.surroundings[1]
+        material, model = Material(args, executor), load_model(args.model)
+        held_out, surroundings = material.selection.held_out, material.surroundings[1]
         save_model(calibrate(model, held_out, surroundings, executor, args.plot), args.output)
 
 

@@ -40,15 +40,16 @@ def main(arguments: Sequence[str] | None = None) -> None:
     folder.mkdir(parents=True, exist_ok=True)
     with open_executor(args.jobs, args.cluster) as executor:
         stages = Stages(args, executor)
-        held_out, surroundings = stages.selection.held_out, stages.surroundings[1]
+        selection, surroundings = stages.material.selection, stages.material.surroundings[1]
         for name in args.models:
             if name == _TINY:
                 model = stages.tiny()
             else:
                 student = stages.student(name)
-                trials = make_trials(stages.selection, surroundings)
+                trials = make_trials(selection, surroundings)
                 model = with_best_penalties(student, trials)
-            save_model(calibrate(model, held_out, surroundings, executor), folder / f"{name}.eam")
+            model = calibrate(model, selection.held_out, surroundings, executor)
+            save_model(model, folder / f"{name}.eam")
             _log.info("wrote %s", folder / f"{name}.eam")
 
 

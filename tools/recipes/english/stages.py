@@ -1,5 +1,5 @@
-"""The recipe's stages. Each is computed when first needed, and kept in the work folder for as long
-as what it was made from stays the same."""
+"""The stages from the material to the models: the teacher, its labels, and the students. Each is
+computed when first needed, and kept in the work folder."""
 
 import argparse
 import hashlib
@@ -7,27 +7,21 @@ import logging
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
-from typing import Any
 
 from edge_asr._acoustics import Model, load_model
 from edge_asr._acoustics.archive import pack_model
 from edge_asr._acoustics.transcript import Pronunciations
 from edge_asr._audio import SAMPLE_RATE
-from edge_asr._base.errors import CorpusError, ModelError
+from edge_asr._base.errors import ModelError
 from edge_asr._base.executor import Executor
-from edge_asr._train.augmentation import CONDITIONS, Augmenter
 from edge_asr._train.hmm import Run
 from edge_asr._train.learned.targets import Targets
-from edge_asr._train.verb import pronounce_words
 from edge_asr._train.workspace import Workspace
-from tools.recipes.english.clips import Clip, first_hours, hours_of, store_clips
+from tools.recipes.english.clips import Clip, first_hours, hours_of
 from tools.recipes.english.distillation import distilled
 from tools.recipes.english.features import extract_features
-from tools.recipes.english.selection import Selection, TestData, select
-from tools.recipes.english.sources import CORPORA, SYNTHETIC, read_sources, read_synthetic
+from tools.recipes.english.material import Material, digest, provenance
 from tools.recipes.english.students import LARGE, STUDENTS, Student, train_student
-from tools.recipes.english.surroundings import Surroundings, read_surroundings
-from tools.recipes.english.synthetic import speak_rare_sounds
 from tools.recipes.english.teacher import Speech, Teacher, fit_teacher, label_clips, tie_on_features
 from tools.recipes.english.teacher_hmm import Coder
 from tools.recipes.english.tiny import TINY, TINY_HOURS, train_tiny
@@ -36,15 +30,9 @@ from tools.recipes.english.variants import propose_variants
 # The senones come from this much transcribed speech, which the teacher hears before any other. So
 # they stay the same as it hears more, and a student can go on learning them.
 _TYING_HOURS = 3
-_NOISE_BANK_SECONDS = 7200
 _TINY_NOISE_SECONDS = 900
-_BABBLE_CLIPS = 400
 
 _log = logging.getLogger(__name__)
-
-
-def _digest(clips: Sequence[Clip]) -> str:
-    return hashlib.sha256(repr([(c.fingerprint, c.words) for c in clips]).encode()).hexdigest()[:16]
 
 
 def _model_digest(model: Model) -> str:
@@ -54,59 +42,33 @@ def _model_digest(model: Model) -> str:
 class Stages:
     def __init__(self, args: argparse.Namespace, executor: Executor) -> None:
         self._args, self._executor = args, executor
-        args.work.mkdir(parents=True, exist_ok=True)
-
-    def _workspace(self, name: str, *inputs: object) -> Workspace:
-        """Named by its inputs, so that a change of them never deletes hours of work."""
-        key = hashlib.sha256(repr(inputs).encode()).hexdigest()[:8]
-        return Workspace(self._args.work / f"{name}-{key}", inputs)
-
-    @cached_property
-    def _test_data(self) -> TestData:
-        return TestData(self._args.test_data)
-
-    @cached_property
-    def selection(self) -> Selection:
-        clips = store_clips(read_sources(self._args), self._args.work / "audio", self._executor)
-        selection = select(self._test_data.screened(clips))
-        if not any(clip.words for clip in selection.training):
-            raise CorpusError("the corpora hold no transcribed speech to train on")
-        return selection
-
-    @cached_property
-    def surroundings(self) -> tuple[Surroundings, Surroundings]:
-        """Those to train with, and those held out."""
-        return read_surroundings(self._args.noise, self._args.rooms, self._test_data)
-
-    @cached_property
-    def pronunciations(self) -> Pronunciations:
-        words = sorted({word for clip in self.selection.training for word in clip.words})
-        return self._workspace("words", words).once("words", lambda: pronounce_words(words, None))
+        self.material = Material(args, executor)
+        self._workspace = self.material.workspace
 
     @cached_property
     def _queue(self) -> list[Clip]:
         """The training clips in the order that the teacher is needed for them."""
-        texts = [clip for clip in self.selection.training if clip.words]
+        clips = self.material.recorded
+        texts = sorted((c for c in clips if c.words), key=lambda clip: clip.is_model_transcribed)
         first = first_hours(texts, _TYING_HOURS)
-        queue = [*first, *(c for c in self.selection.training if not c.words), *texts[len(first) :]]
-        known = self.pronunciations
-        return [c if all(w in known for w in c.words) else replace(c, words=()) for c in queue]
+        return [*first, *(clip for clip in clips if not clip.words), *texts[len(first) :]]
 
     @cached_property
     def speech(self) -> Speech:
         clips, folder = first_hours(self._queue, self._args.teacher_hours), self._args.work
         features = extract_features(clips, self._args.wav2vec2, folder / "features", self._executor)
-        return Speech(features, self.pronunciations)
+        return Speech(features, self.material.pronunciations)
 
     @cached_property
     def _lessons(self) -> list[Clip]:
-        """What the teacher is fitted to."""
-        return [clip for clip in first_hours(self._queue, self._args.teacher_hours) if clip.words]
+        """What the teacher is fitted to. A wrong transcript would pass for a new pronunciation."""
+        heard = first_hours(self._queue, self._args.teacher_hours)
+        return [clip for clip in heard if clip.words and not clip.is_model_transcribed]
 
     @cached_property
     def _senones(self) -> tuple[tuple[Coder, Model], Workspace]:
         clips, count = first_hours(self._lessons, _TYING_HOURS), self._args.senones
-        workspace = self._workspace("senones", _digest(clips), count)
+        workspace = self._workspace("senones", digest(clips), count)
         seed, folder = load_model("english"), workspace.folder
         tied = workspace.once(
             "hmm", lambda: tie_on_features(clips, self.speech, seed, count, folder, self._executor)
@@ -116,7 +78,7 @@ class Stages:
     @cached_property
     def _teacher(self) -> tuple[Teacher, Workspace]:
         (tied, senones), clips, seed = self._senones, self._lessons, load_model("english")
-        workspace = self._workspace("teacher", senones.folder.name, _digest(clips))
+        workspace = self._workspace("teacher", senones.folder.name, digest(clips))
         teacher = workspace.once(
             "teacher", lambda: fit_teacher(clips, self.speech, tied, seed, self._executor)
         )
@@ -133,57 +95,32 @@ class Stages:
     @cached_property
     def _targets(self) -> dict[Clip, Targets]:
         teacher, workspace = self._teacher
-        speech = self.speech._replace(pronunciations={**self.pronunciations, **self._variants})
+        speech = self.speech._replace(
+            pronunciations={**self.material.pronunciations, **self._variants}
+        )
         targets = label_clips(self._queue, teacher, speech, workspace.folder, self._executor)
         _log.info("%.1f hours are labelled", hours_of(targets))
         return targets
 
     @cached_property
-    def _synthetic_clips(self) -> list[Clip]:
-        """Only the students hear them: they have no part in the senones, or in what is held out."""
-        count, work = self._args.phrases, self._args.work
-        if not count:
-            return []
-        heard = [word for clip in self.selection.training for word in clip.words]
-        sources = self._workspace("phrases", heard, count).once(
-            "sources",
-            lambda: read_synthetic(
-                speak_rare_sounds(heard, count, work / SYNTHETIC, self._executor)
-            ),
-        )
-        return self._test_data.screened(store_clips(sources, work / "audio", self._executor))
-
-    @cached_property
-    def _synthetic_words(self) -> Pronunciations:
-        return pronounce_words(sorted({w for c in self._synthetic_clips for w in c.words}), None)
-
-    @cached_property
-    def _synthetic(self) -> dict[Clip, Targets]:
-        teacher, workspace = self._teacher
-        speech = self.speech._replace(pronunciations=self._synthetic_words)
-        return label_clips(self._synthetic_clips, teacher, speech, workspace.folder, self._executor)
-
-    @cached_property
-    def _augmenter(self) -> Augmenter:
-        training, surroundings = self.selection.training, self.surroundings[0]
-        seconds = min(_NOISE_BANK_SECONDS, len(training))
-        return self._workspace("noise", surroundings, seconds).once(
-            "augmenter",
-            lambda: surroundings.augmenter(CONDITIONS["room"], seconds, training[:_BABBLE_CLIPS]),
-        )
+    def _derived_targets(self) -> dict[Clip, Targets]:
+        (teacher, workspace), clips = self._teacher, self.material.derived
+        return label_clips(clips, teacher, self.speech, workspace.folder, self._executor)
 
     def tiny(self) -> Model:
-        clips = first_hours([clip for clip in self._queue if clip.words], TINY_HOURS)
+        texts = first_hours([c for c in self.material.selection.training if c.words], TINY_HOURS)
+        known = self.material.pronounce(texts)
+        clips = [clip for clip in texts if known.keys() >= set(clip.words)]
         # Every worker is sent the noise bank, so it gets a short one.
-        bank = self._augmenter.noise_bank[: _TINY_NOISE_SECONDS * SAMPLE_RATE]
-        augmenter = replace(self._augmenter, noise_bank=bank)
-        workspace = self._workspace("english-tiny", _digest(clips), TINY)
-        run = Run(clips, self.pronunciations, augmenter, self._executor, workspace)
+        bank = self.material.augmenter.noise_bank[: _TINY_NOISE_SECONDS * SAMPLE_RATE]
+        augmenter = replace(self.material.augmenter, noise_bank=bank)
+        workspace = self._workspace("english-tiny", digest(clips), TINY)
+        run = Run(clips, known, augmenter, self._executor, workspace)
         return replace(train_tiny(run), about=provenance(clips))
 
     def _targets_for(self, name: str) -> dict[Clip, Targets]:
         """A large student's posteriors take the place of the stand-in's alignments."""
-        source, targets = self._args.distil_from, self._targets | self._synthetic
+        source, targets = self._args.distil_from, self._targets | self._derived_targets
         if self._args.no_distil or (name == LARGE and not source):
             return targets
         large = load_model(source) if source else self.student(LARGE)
@@ -195,7 +132,7 @@ class Stages:
     def _distilled(self, large: Model, clips: Sequence[Clip]) -> dict[Clip, Targets]:
         folder = self._workspace("distilled", _model_digest(large)).folder
         variants = {word: [*map(tuple, said)] for word, said in large.pronunciations.items()}
-        known = {**self._synthetic_words, **self.pronunciations, **variants}
+        known = {**self.material.pronunciations, **variants}
         return distilled(large, clips, known, folder, self._executor)
 
     def student(self, name: str) -> Model:
@@ -208,7 +145,9 @@ class Stages:
     ) -> Model:
         hmm = None if self._args.further else self._teacher[0].hmm
         workspace, device = self._workspace(name, source, student.shape), self._args.device
-        return train_student(student, start, hmm, targets, self._augmenter, workspace, device)
+        return train_student(
+            student, start, hmm, targets, self.material.augmenter, workspace, device
+        )
 
     def _trained_further(self, name: str, student: Student) -> Model:
         """It keeps its senones, and learns from the large model that it came with."""
@@ -216,7 +155,7 @@ class Stages:
         if start.tying.trees != large.tying.trees or "hours_heard" not in start.about:
             raise ModelError(f"{self._args.further}: its models are not of one run of this recipe")
         targets = self._distilled(
-            large, [c for c in self._queue if c.words] + self._synthetic_clips
+            large, [c for c in self._queue if c.words] + self.material.derived
         )
         model = self._train(name, student, _model_digest(start), start, targets)
         hours = round(start.about["hours_heard"] + student.hours, 1)
@@ -233,18 +172,3 @@ class Stages:
         }
         variants = {word: [*map(list, said)] for word, said in self._variants.items()}
         return replace(model, pronunciations=variants, about=about)
-
-
-def provenance(clips: Sequence[Clip]) -> dict[str, Any]:
-    """What a model records of its training data."""
-    hours = {name: hours_of(c for c in clips if c.corpus == name) for name in (*CORPORA, SYNTHETIC)}
-    return {
-        "language": "en",
-        "units": "phones",
-        "context": "split",
-        "augment": "room",
-        "recordings": len(clips),
-        "hours": {corpus: round(total, 2) for corpus, total in hours.items() if total},
-        "hours_without_text": round(hours_of(clip for clip in clips if not clip.words), 1),
-        "data_fingerprint": _digest(clips),
-    }

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from contextlib import nullcontext
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -30,12 +31,14 @@ _SYNTHETIC_SHARE, _MOST_TIMES = 0.22, 8
 class Student(NamedTuple):
     shape: Shape
     hours: float  # of augmented audio that it hears in a full run
+    beam: float
 
 
 LARGE = "english-large"
 STUDENTS = {
-    LARGE: Student(SIZES["large"], 3000),
-    "english": Student(SIZES["small"], 2500),
+    LARGE: Student(SIZES["large"], 3000, beam=50),
+    # Sequence training narrows the scores' spread, so this beam loses no held-out word.
+    "english": Student(SIZES["small"], 2500, beam=40),
 }
 
 
@@ -75,4 +78,5 @@ def train_student(
                 trainer.train(steps, threads)
             return trainer.finished(kept)
 
-    return workspace.once(f"model-{steps}", train)
+    model = workspace.once(f"model-{steps}", train)
+    return replace(model, settings=replace(model.settings, beam=student.beam))
