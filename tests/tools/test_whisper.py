@@ -42,8 +42,11 @@ def test_numbers_are_spelled_out_and_a_second_run_hears_nothing_again(tmp_path, 
     assert [" ".join(clip.words) for clip in with_sure_words(first).values()] == texts
 
 
-@pytest.mark.parametrize("heard", [("It was a cold day.", -1.5), ("Thank you.", -0.1), ("", 0)])
-def test_an_unsure_or_very_short_transcript_is_not_used(tmp_path, heard):
+@pytest.mark.parametrize(
+    "heard",
+    [("It was a cold day.", -1.5), ("Thank you.", -0.1), ("", 0), ("The result with " * 2, 0)],
+)
+def test_an_unsure_short_or_looping_transcript_is_not_used(tmp_path, heard):
     assert not with_sure_words({clip_of(tmp_path, 2): Transcript(*heard)})
 
 

@@ -137,4 +137,11 @@ def with_sure_words(transcripts: Mapping[Clip, Transcript]) -> dict[Clip, Clip]:
         for clip, (text, log_probability) in transcripts.items()
         if len(words := split_words(text)) >= _LEAST_WORDS
         and log_probability >= _LEAST_LOG_PROBABILITY
+        and not _loops(words)
     }
+
+
+def _loops(words: Sequence[str]) -> bool:
+    """Whisper can get stuck on a phrase, and is then very sure of it."""
+    trigrams = [*zip(words, words[1:], words[2:], strict=False)]
+    return len(set(trigrams)) < len(trigrams)
