@@ -101,10 +101,12 @@ def fit(
     stiffness: float = 4.0,
     caution: float = 0.3,
     emphasis: Callable[[Outcome], float] = lambda _: 1.0,
+    most_sentence_loss: float = _MOST_SENTENCE_LOSS,
 ) -> Calibration:
     """`stiffness` is how firmly the weights are held to those of `start`. `caution` is what an
     unlisted phrase counts for, and a sentence that is found in talk. `emphasis` multiplies
-    what each case counts for."""
+    what each case counts for. `most_sentence_loss` is the share of right sentences in quiet that
+    the default threshold may reject."""
     rated = [outcome for outcome in outcomes if outcome.measured]
     right = [outcome.is_right for outcome in rated]
     if all(right) or not any(right):
@@ -123,7 +125,7 @@ def fit(
         settings = sample.fit(start, stiffness)
         confidences = sample.confidences(settings)
         is_lost = confidences < DEFAULT_THRESHOLD
-        eased_sentences = _step_down(steps, is_lost[is_plain & is_sentence], _MOST_SENTENCE_LOSS)
+        eased_sentences = _step_down(steps, is_lost[is_plain & is_sentence], most_sentence_loss)
         eased_rhymes = _step_down(rhymes, is_lost[is_plain & is_list], _MOST_LIST_LOSS)
         if not (eased_sentences or eased_rhymes):
             return Calibration(settings, rated, confidences, sample.shares)

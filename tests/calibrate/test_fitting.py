@@ -6,8 +6,8 @@ import pytest
 from edge_asr import CorpusError, Recognizer
 from edge_asr._acoustics.quantizer import mel_frames
 from edge_asr._acoustics.settings import SENTENCE_FEATURES, WORD_FEATURES, weights_of
-from edge_asr._calibrate.bench import MeasuringDecoder, Outcome
-from edge_asr._calibrate.calibration import fit
+from edge_asr._calibrate.bench import Measured, MeasuringDecoder, Outcome
+from edge_asr._calibrate.calibration import DEFAULT_THRESHOLD, fit, usual_settings
 from edge_asr._calibrate.fitting import FACTORS, Sample
 from edge_asr._calibrate.trials import Case, Clip
 from edge_asr._compile.blob import rerate_blob
@@ -58,3 +58,19 @@ def test_calibration_teaches_a_credulous_model_to_reject(tmp_path):
     assert partly != credulous == replace(partly, confidence=credulous.confidence)
     with pytest.raises(CorpusError, match="both right and wrong"):
         fit(credulous, outcomes[: len(WORDS)], 1)
+
+
+def test_the_more_right_sentences_may_be_lost_the_fewer_near_misses_pass():
+    rng, outcomes = np.random.default_rng(0), []
+    for kind in ["command", "other word"] * 1000:
+        features = np.zeros((4, len(WORD_FEATURES)), np.float32)
+        features[3, WORD_FEATURES.index("log_stretch")] = rng.normal(3 if kind == "command" else 5)
+        measured = Measured(("go",), 0, features)
+        outcomes.append(Outcome("sentences", Case(kind, None), measured, kind == "command"))
+    passed = []
+    for most in (0.03, 0.1):
+        fitted = fit(usual_settings(rated_model()), outcomes, most_sentence_loss=most)
+        right, wrong = (fitted.confidences >= DEFAULT_THRESHOLD).reshape(-1, 2).mean(axis=0)
+        assert 1 - right <= most
+        passed.append(wrong)
+    assert passed[1] < passed[0] - 0.1

@@ -50,6 +50,9 @@ _TALK_SHARES = {"sentences": 4.0, "loop": 10.0}
 _SHORT_COMMAND_SHARE = 2.5  # keeps all that talk from turning short commands down
 # In noise the trials' rhyming words are often too close to call, far more often than a user's are.
 _NOISY, _NOISY_COMMAND_SHARE = 0.6, 2.0  # of the feature; of a sentence that was heard right
+# Phrases cut from read text are rejected about twice as often as spoken commands. Held to the usual
+# limit, the mix would have almost no near misses left.
+_MOST_SENTENCE_LOSS = 0.035
 _BIN_EDGES = (0, 0.1, 0.3, 0.5, 0.7, 0.85, 0.95, 0.99, 1.01)
 _MARKERS = {"sentences": "s", "list": "^", "rhymes": "D", "loop": "v", None: "o"}
 
@@ -103,7 +106,7 @@ def fit_on(bench: Bench, model: Model) -> Calibration:
         allowance = max(_ALLOWANCE * float(np.median(means)), start.stretch_allowance / 2)
         start = replace(start, stretch_allowance=round(allowance, 2))
     outcomes = bench.decode(start)
-    calibration = fit(start, outcomes, emphasis=_emphasis)
+    calibration = fit(start, outcomes, emphasis=_emphasis, most_sentence_loss=_MOST_SENTENCE_LOSS)
     _log.info("at the default threshold:\n%s", "\n".join(describe(calibration, outcomes)))
     return calibration
 
