@@ -23,9 +23,12 @@ from tools.recipes.english.sources import SYNTHETIC
 # A student hears one in so many of these clips. A few words said thousands of times draw in other
 # short words, and learners blur the vowels.
 _TRAINED_ON_ONE_IN = {"commands": 4}
-_FINE_TUNED_ON_ONE_IN = {"commands": 16, "speechocean": 3}
+_FINE_TUNED_ON_ONE_IN = {"commands": 8, "speechocean": 3}
 # Synthetic clips are repeated until they number about this share of the clips.
 _SYNTHETIC_SHARE, _MOST_TIMES = 0.22, 8
+# Sequence training narrows the scores' spread by a third, so these are lower than usual, as is the
+# small student's beam. A lower speech penalty still would take noise for speech.
+_GRAMMAR_WEIGHT, _SPEECH_PENALTY = 1.7, 2.6
 
 
 class Student(NamedTuple):
@@ -37,7 +40,6 @@ class Student(NamedTuple):
 LARGE = "english-large"
 STUDENTS = {
     LARGE: Student(SIZES["large"], 3000, beam=50),
-    # Sequence training narrows the scores' spread, so this beam loses no held-out word.
     "english": Student(SIZES["small"], 2500, beam=40),
 }
 
@@ -79,4 +81,10 @@ def train_student(
             return trainer.finished(kept)
 
     model = workspace.once(f"model-{steps}", train)
-    return replace(model, settings=replace(model.settings, beam=student.beam))
+    settings = replace(
+        model.settings,
+        beam=student.beam,
+        grammar_weight=_GRAMMAR_WEIGHT,
+        speech_penalty=_SPEECH_PENALTY,
+    )
+    return replace(model, settings=settings)
