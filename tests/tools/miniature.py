@@ -18,7 +18,9 @@ SENTENCES = [
     "we took a good look at the book",
 ]
 TYPED = "a machine has typed these words"
-VOICES = ("slt", "rms", "awb", "kal16")
+# A few steps on a random teacher's labels carry over to no new voice, and calibration needs some right
+# results. So the reader who is held out is a known voice at another pace.
+READERS = (("slt", None), ("rms", None), ("awb", None), ("rms", 1.1))
 
 
 def random_weights(channels=24, width=64, layers=2):
@@ -54,10 +56,11 @@ def random_weights(channels=24, width=64, layers=2):
     return weights
 
 
-def speak(path, text, voice):
+def speak(path, text, voice, stretch=None):
     path.parent.mkdir(parents=True, exist_ok=True)
     wav = path.with_suffix(".tmp")
-    subprocess.run(["flite", "-voice", voice, "-t", text, "-o", wav], check=True)
+    pace = ["--setf", f"duration_stretch={stretch}"] if stretch else []
+    subprocess.run(["flite", "-voice", voice, *pace, "-t", text, "-o", wav], check=True)
     soundfile.write(path, *soundfile.read(wav, dtype="int16"))
     wav.unlink()
 
@@ -69,10 +72,10 @@ def speakers(held_out):
 def write_inputs(folder):
     """Returns the recipe's flags."""
     heard, unheard = speakers(False), speakers(True)
-    for voice, names in zip(VOICES, [heard, heard, heard, unheard], strict=True):
+    for reader, names in zip(READERS, [heard, heard, heard, unheard], strict=True):
         chapter = f"{next(names)}-1"
         for number, text in enumerate(SENTENCES):
-            speak(folder / f"books/{chapter}/{chapter}-{number}.flac", text, voice)
+            speak(folder / f"books/{chapter}/{chapter}-{number}.flac", text, *reader)
         lines = [f"{chapter}-{number} {text.upper()}\n" for number, text in enumerate(SENTENCES)]
         (folder / f"books/{chapter}/{chapter}.trans.txt").write_text("".join(lines))
     speak(folder / "crowd/clips/said.mp3", "nobody wrote this down", "slt")
@@ -84,6 +87,7 @@ def write_inputs(folder):
     (folder / "made/phrases.tsv").write_text("path\ttext\n0.flac\tvoyage, thimble\n")
     speak(folder / "tests/read/7-1-0.flac", "this one is for testing", "awb")
     (folder / "tests/words").mkdir()
+    (folder / "tests/words/other.tsv").write_text("path\ttext\n../read/7-1-0.flac\tdog\n")
     (folder / "tests/words/test-speakers.txt").write_text("abc\n")
     rng = np.random.default_rng(0)
     for name in ("noise/1-fan.wav", "noise/5-tap.wav", "rooms/hall.wav"):

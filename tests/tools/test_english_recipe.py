@@ -32,7 +32,7 @@ def run(tmp_path_factory):
     require_tool("flite")
     folder = tmp_path_factory.mktemp("recipe")
     flags = [*write_inputs(folder), "--work", str(folder / "work")]
-    flags += ["--large-hours", "0.02", "--small-hours", "0.02"]
+    flags += ["--large-hours", "0.2", "--small-hours", "0.2"]
     with pytest.MonkeyPatch.context() as patch:
         for name, student in students.STUDENTS.items():
             shape = replace(student.shape, batch_size=2)
@@ -86,7 +86,8 @@ def test_the_small_student_can_train_without_training_the_large(run, monkeypatch
 @pytest.mark.parametrize("name", NAMES[:2])
 def test_a_bundled_model_is_trained_further_with_no_teacher(run, tmp_path, monkeypatch, name):
     monkeypatch.delattr(stages, "extract_features")
-    more = ["--further", str(model_path(name).parent), "--small-hours", "0.1", "--models", name]
+    more = ["--further", str(model_path(name).parent), "--models", name]
+    more += ["--small-hours", "0.1", "--large-hours", "0.02"]
     main([*run[1], *more, "-o", str(tmp_path)])
     assert [heard(text, tmp_path / f"{name}.eam") for text in SENTENCES] == SENTENCES
     before, after = load_model(name), load_model(tmp_path / f"{name}.eam")
