@@ -44,10 +44,12 @@ def test_each_cut_holds_one_short_word_that_ended_a_phrase(cut):
 def test_a_word_before_a_pause_is_cut_with_some_of_the_pauses_around_it():
     words = np.repeat([0, -1, 1, -1, 2, -1, 3, -1], [20, 3, 20, 30, 20, 30, 10, 30])
     assert [*cut_words._phrase_ends(words)] == [(1, 20, 51), (2, 65, 101)]
+    assert [*cut_words._phrase_ends(words[:94])] == [(1, 20, 51)]
 
 
-def test_a_word_of_the_tests_is_never_cut_out(cut):
-    assert [clip.words for clip in cut("cheese")] == [("fish",)]
+@pytest.mark.parametrize("tested", ["fish", "phish"])
+def test_what_sounds_like_a_word_of_the_tests_is_never_cut_out(cut, tested):
+    assert [clip.words for clip in cut(tested)] == [("cheese",)] * 2
 
 
 def test_a_common_word_is_capped(cut, monkeypatch):

@@ -13,10 +13,12 @@ require_module("safetensors")
 import edge_asr  # noqa: E402
 from edge_asr._acoustics import load_model  # noqa: E402
 from edge_asr._acoustics.archive import model_path  # noqa: E402
+from edge_asr._base.executor import open_executor  # noqa: E402
 from edge_asr._train.learned import trainer  # noqa: E402
 from tests.tools.miniature import SENTENCES, TYPED, speak, write_inputs  # noqa: E402
 from tools.recipes.english import features, material, stages, students  # noqa: E402
 from tools.recipes.english.__main__ import main  # noqa: E402
+from tools.recipes.english.options import recipe_parser  # noqa: E402
 from tools.recipes.english.whisper import Transcript  # noqa: E402
 
 NAMES = ["english-large", "english", "english-tiny"]
@@ -62,6 +64,16 @@ def test_each_model_tells_its_sentences_apart_and_says_what_it_heard(run, name):
     assert ("synthetic" in about["hours"]) == (name != "english-tiny")
     assert ("cut_words" in about["hours"]) == (name != "english-tiny")
     assert len(about["data_fingerprint"]) == 16
+
+
+def test_a_models_transcripts_shape_neither_the_teacher_nor_the_cut_words(run):
+    with open_executor(1) as executor:
+        made = stages.Stages(recipe_parser(None).parse_args(run[1]), executor)
+        recorded, lessons, derived = made.material.recorded, made._lessons, made.material.derived
+    assert [clip.path.stem for clip in recorded if clip.is_model_transcribed] == ["typed"]
+    assert "typed" not in {clip.path.stem for clip in [*lessons, *derived]}
+    cut = {clip.words[0] for clip in derived if clip.corpus == "cut_words"}
+    assert "hats" in cut and "dog" not in cut  # which the tests say alone
 
 
 def test_a_second_run_repeats_no_dear_stage_and_gives_the_same_bytes(run, monkeypatch):

@@ -6,6 +6,7 @@ from tests.support.require import missing, require_module, require_tool
 require_module("torch")
 require_module("safetensors")
 
+from edge_asr import ModelError  # noqa: E402
 from edge_asr._base.executor import open_executor  # noqa: E402
 from edge_asr._corpus import Utterance  # noqa: E402
 from tests.tools.miniature import speak  # noqa: E402
@@ -28,7 +29,7 @@ def test_numbers_are_spelled_out_and_a_second_run_hears_nothing_again(tmp_path, 
     require_module("transformers")
     try:
         whisper.load_whisper(MODEL)
-    except OSError:
+    except ModelError:
         missing("Whisper, from Hugging Face")
     texts = ["the train to the city had seventy people on it that day", "she opened the window"]
     sources = [Source("an4", Utterance(tmp_path / f"{n}.flac"), {}) for n in range(len(texts))]
@@ -48,6 +49,13 @@ def test_numbers_are_spelled_out_and_a_second_run_hears_nothing_again(tmp_path, 
 )
 def test_an_unsure_short_or_looping_transcript_is_not_used(tmp_path, heard):
     assert not with_sure_words({clip_of(tmp_path, 2): Transcript(*heard)})
+
+
+def test_a_folder_that_holds_no_whisper_is_named(tmp_path):
+    require_module("ctranslate2")
+    require_module("transformers")
+    with pytest.raises(ModelError, match=f"{tmp_path.name}: cannot load it as Whisper"):
+        whisper.load_whisper(str(tmp_path))
 
 
 def test_a_clip_says_that_its_words_are_a_models(tmp_path):

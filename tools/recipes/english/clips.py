@@ -29,7 +29,7 @@ class Clip(Stored):
     corpus: str
     speaker: str | None
     traits: dict[str, str]
-    fingerprint: str  # of the whole recording, before it was trimmed
+    fingerprint: str  # of the whole recording, before it was trimmed; a cut adds its span
     voice: NDArray[np.float32]
     is_model_transcribed: bool = False
 

@@ -20,6 +20,7 @@ from edge_asr._base.executor import Executor
 from edge_asr._base.progress import track
 from edge_asr._train.learned.sequence import ACOUSTIC_SCALE
 from edge_asr._train.learned.store import in_shards
+from edge_asr._train.verb import pronounce_words
 from tools.recipes.english.clips import Clip
 
 CUT_WORDS = "cut_words"
@@ -28,6 +29,7 @@ _READ_CORPORA = ("librispeech", "common_voice")
 _PHONES = range(2, 6)
 _LEAST_FRAMES = 15
 _PAUSE_FRAMES = 8  # must follow the word, and are kept with it
+_LEAST_LAST_PAUSE = 3  # frames; with fewer, the recording may have ended within the word
 _MOST_COPIES = 10  # of one word
 _FRAME = STRIDE * HOP
 
@@ -37,7 +39,12 @@ def _phrase_ends(words: NDArray[np.int32]) -> Iterator[tuple[int, int, int]]:
     for number in np.unique(words[words >= 0]).tolist():
         first, last = np.flatnonzero(words == number)[[0, -1]].tolist()
         end = last + 1 + _PAUSE_FRAMES
-        if last + 1 - first >= _LEAST_FRAMES and (words[last + 1 : end] < 0).all():
+        pause = words[last + 1 : end]
+        if (
+            last + 1 - first >= _LEAST_FRAMES
+            and len(pause) >= _LEAST_LAST_PAUSE
+            and pause.max() < 0
+        ):
             after_speech = np.flatnonzero(words[:first] >= 0).max(initial=-1) + 1
             yield number, max(int(after_speech), first - _PAUSE_FRAMES), end
 
@@ -67,7 +74,9 @@ def cut_words(
     tested: Collection[str],
     executor: Executor,
 ) -> list[Clip]:
-    """`model` aligns the transcripts. A `tested` word is left out: alone, it is a test's text."""
+    """`model` aligns the transcripts. Whatever sounds like a `tested` word is left out, since
+    alone it would be a test's sentence."""
+    barred = {said for variants in pronounce_words([*tested], None).values() for said in variants}
     shards = in_shards([clip for clip in clips if clip.corpus in _READ_CORPORA])
     parts = executor.map(_cut_shard, shards, (model, pronunciations))
     copies: Counter[str] = Counter()
@@ -75,6 +84,6 @@ def cut_words(
     for clip in (clip for part in track(parts, "Cutting words", len(shards)) for clip in part):
         copies[word := clip.words[0]] += 1
         is_short = len(word) > 1 and len(pronunciations[word][0]) in _PHONES
-        if is_short and word not in tested and copies[word] <= _MOST_COPIES:
+        if is_short and barred.isdisjoint(pronunciations[word]) and copies[word] <= _MOST_COPIES:
             kept.append(clip)
     return kept

@@ -105,7 +105,8 @@ class Material:
         senones, or in what is held out."""
         clips = [clip for clip in self.recorded if clip.words and not clip.is_model_transcribed]
         known, tested = self.pronunciations, self._test_data.words
-        words = self.workspace("cut-words", digest(clips), sorted(tested)).once(
+        files = sorted({clip.file for clip in clips})  # The cuts point into them.
+        words = self.workspace("cut-words", digest(clips), sorted(tested), files).once(
             "clips", lambda: cut_words(clips, load_model("english"), known, tested, self._executor)
         )
         return [*self._synthetic, *words]

@@ -49,7 +49,9 @@ class TestData:
             raise CorpusError(f"{folder}: must hold the test sets, and words/test-speakers.txt")
         self._commanders = set(listed.read_text().split())
         self._readers = {p.name.split("-")[0] for p in (folder / "read").glob("*.flac")}
-        manifests = [*folder.glob("words/*.tsv"), *folder.glob("wake/*.tsv")]
+        manifests = [
+            p for name in ("digits", "wake", "words") for p in folder.glob(f"{name}/*.tsv")
+        ]
         self.words = {
             word for path in manifests for said in read_corpus(path) for word in said.words
         }

@@ -78,7 +78,9 @@ class Stages:
     @cached_property
     def _teacher(self) -> tuple[Teacher, Workspace]:
         (tied, senones), clips, seed = self._senones, self._lessons, load_model("english")
-        workspace = self._workspace("teacher", senones.folder.name, digest(clips))
+        workspace = self._workspace(
+            "teacher", senones.folder.name, digest(clips), self._args.whisper
+        )
         teacher = workspace.once(
             "teacher", lambda: fit_teacher(clips, self.speech, tied, seed, self._executor)
         )
@@ -130,7 +132,7 @@ class Stages:
         return targets | self._distilled(large, clips)
 
     def _distilled(self, large: Model, clips: Sequence[Clip]) -> dict[Clip, Targets]:
-        folder = self._workspace("distilled", _model_digest(large)).folder
+        folder = self._workspace("distilled", _model_digest(large), self._args.whisper).folder
         variants = {word: [*map(tuple, said)] for word, said in large.pronunciations.items()}
         known = {**self.material.pronunciations, **variants}
         return distilled(large, clips, known, folder, self._executor)
@@ -159,14 +161,14 @@ class Stages:
         )
         model = self._train(name, student, _model_digest(start), start, targets)
         hours = round(start.about["hours_heard"] + student.hours, 1)
-        about = provenance([*targets]) | {"hours_heard": hours, "trained_on_from": start.about}
+        about = model.about | {"hours_heard": hours, "trained_on_from": start.about}
         return replace(model, about=about)
 
     def _taught(self, name: str, student: Student) -> Model:
         targets, start = self._targets_for(name), load_model(self._args.start_from or name)
         model = self._train(name, student, self._senones[1].folder.name, start, targets)
         taught = [clip for clip in targets if clip in self.speech.features]
-        about = provenance([*targets]) | {
+        about = model.about | {
             "hours_heard": round(student.hours, 1),
             "hours_labelled_by_teacher": round(hours_of(taught), 1),
         }

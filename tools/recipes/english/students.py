@@ -18,6 +18,7 @@ from edge_asr._train.learned.trainer import Trainer, flushing_denormals, steps_f
 from edge_asr._train.shapes import SIZES, Shape
 from edge_asr._train.workspace import Workspace
 from tools.recipes.english.clips import Clip
+from tools.recipes.english.material import provenance
 from tools.recipes.english.sources import SYNTHETIC
 
 # A student hears one in so many of these clips. A few words said thousands of times draw in other
@@ -27,7 +28,8 @@ _FINE_TUNED_ON_ONE_IN = {"commands": 8, "speechocean": 3}
 # Synthetic clips are repeated until they number about this share of the clips.
 _SYNTHETIC_SHARE, _MOST_TIMES = 0.22, 8
 # Sequence training narrows the scores' spread by a third, so these are lower than usual, as is the
-# small student's beam. A lower speech penalty still would take noise for speech.
+# small student's beam. A lower speech penalty still would take noise for speech. Calibration
+# takes that penalty for the scale of the scores.
 _GRAMMAR_WEIGHT, _SPEECH_PENALTY = 1.7, 2.6
 
 
@@ -78,7 +80,7 @@ def train_student(
             is_split = device == "cpu" and torch.get_num_threads() > 1
             with two_threads(trainer.network) if is_split else nullcontext() as threads:
                 trainer.train(steps, threads)
-            return trainer.finished(kept)
+            return replace(trainer.finished(kept), about=provenance([*targets]))
 
     model = workspace.once(f"model-{steps}", train)
     settings = replace(

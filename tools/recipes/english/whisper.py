@@ -18,7 +18,7 @@ import numpy as np
 
 from edge_asr._acoustics.quantizer import HOP
 from edge_asr._audio import SAMPLE_RATE
-from edge_asr._base.errors import import_extra
+from edge_asr._base.errors import ModelError, import_extra
 from edge_asr._base.executor import Executor
 from edge_asr._base.files import write_atomically
 from edge_asr._corpus.utterance import split_words
@@ -50,7 +50,10 @@ class Whisper:
         self._engine, transformers = (
             import_extra(module, "recipe") for module in ("ctranslate2", "transformers")
         )
-        self._processor = transformers.WhisperProcessor.from_pretrained(source)
+        try:
+            self._processor = transformers.WhisperProcessor.from_pretrained(source)
+        except (OSError, ValueError) as error:
+            raise ModelError(f"{source}: cannot load it as Whisper: {error}") from error
         with tempfile.TemporaryDirectory() as folder:
             converter = self._engine.converters.TransformersConverter(source)
             converter.convert(folder, quantization="int8", force=True)
