@@ -23,14 +23,27 @@ def clip_of(tmp_path, seconds):
     return Clip(tmp_path / "a.mp3", (), tmp_path / "a.npy", 0, 16000 * seconds, *about)
 
 
-def test_numbers_are_spelled_out_and_a_second_run_hears_nothing_again(tmp_path, monkeypatch):
-    require_tool("flite")
+@pytest.fixture
+def loaded():
     require_module("ctranslate2")
     require_module("transformers")
     try:
-        whisper.load_whisper(MODEL)
+        return whisper.load_whisper(MODEL)
     except ModelError:
         missing("Whisper, from Hugging Face")
+
+
+@pytest.mark.parametrize(("seconds", "times"), [(2.5, 1), (4.5, 2)])
+def test_what_follows_a_timestamp_at_the_clips_end_is_dropped(loaded, seconds, times):
+    words = loaded._processor.tokenizer.encode(" a cold day", add_special_tokens=False)
+    start, middle, end = (loaded._time_zero + 50 * second for second in (0, 2, 4))
+    tokens = [start, *words, middle, middle, *words, end]
+    assert loaded._text(tokens, seconds) == " a cold day" * times
+
+
+@pytest.mark.usefixtures("loaded")
+def test_numbers_are_spelled_out_and_a_second_run_hears_nothing_again(tmp_path, monkeypatch):
+    require_tool("flite")
     texts = ["the train to the city had seventy people on it that day", "she opened the window"]
     sources = [Source("an4", Utterance(tmp_path / f"{n}.flac"), {}) for n in range(len(texts))]
     for source, text in zip(sources, texts, strict=True):
