@@ -4,9 +4,10 @@ So the trials are the minimal pairs, with words that may be left out and others 
 """
 
 import logging
-from collections.abc import Callable, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from functools import cache, lru_cache
+from functools import lru_cache
+from typing import NamedTuple
 
 import kaldialign
 import numpy as np
@@ -15,14 +16,17 @@ from edge_asr._acoustics import Model
 from edge_asr._calibrate.bench import search_graph
 from edge_asr._calibrate.trials import one_of
 from edge_asr._compile.blob.search_graph import SearchGraph
+from edge_asr._language.lexicon import Lexicon
 from edge_asr._language.syntax import Expression, Series, optional
 from tools.recipes.english.minimal_pairs import Trial, forced_decoder
 
 _SELF_LOOP_PENALTIES = (0.0, 0.5, 1.0)
 _WORD_PENALTIES = (3.0, 6.0, 9.0)
-_LEAST_GAIN = 1.02
+_CHANCE = 1.03  # about one standard error of a count of a thousand
 _OPTIONAL_SHARE = 0.4  # of the words that have rivals
 _INTRUDED_SHARE, _INTRUDERS = 0.4, 6  # of the places between words, and how many may fill one
+
+Penalties = tuple[float, float]  # on a self-loop, and on a word
 
 _log = logging.getLogger(__name__)
 
@@ -47,35 +51,49 @@ def loose_rules(trials: Sequence[Trial]) -> list[Series]:
     return [rule(trial.choices) for trial in trials]
 
 
+class Errors(NamedTuple):
+    words: int
+    bias: int  # how many more sentences were heard with too few phones than with too many
+
+
 def with_best_penalties(model: Model, trials: Sequence[Trial]) -> Model:
-    """One at a time, from the middle of both ranges."""
-    rules = loose_rules(trials)
+    rules, lexicon = loose_rules(trials), Lexicon()
     codes = [[*map(model.quantizer.encode, trial.sounds.values())] for trial in trials]
 
     def penalised(self_loop: float, word: float) -> Model:
         settings = replace(model.settings, self_loop_penalty=self_loop, word_penalty=word)
         return replace(model, settings=settings)
 
+    def phones(words: Sequence[str]) -> int:
+        return sum(len(lexicon.lookup(word)[0]) for word in words)
+
     @lru_cache(maxsize=1)
     def graphs(word: float) -> list[SearchGraph]:
         return [search_graph(rule, penalised(0, word)) for rule in rules]
 
-    @cache
-    def errors(self_loop: float, word: float) -> int:
-        candidate, total = penalised(self_loop, word), 0
+    def errors(self_loop: float, word: float) -> Errors:
+        candidate, total, bias = penalised(self_loop, word), 0, 0
         for trial, graph, conditions in zip(trials, graphs(word), codes, strict=True):
-            decoder = forced_decoder(graph, candidate)
+            decoder, said = forced_decoder(graph, candidate), trial.clip.words
             for own in conditions:
                 decoder.feed_codes(own)
                 heard = decoder.finish_single().text.split()
-                total += kaldialign.edit_distance(trial.clip.words, heard)["total"]
-        _log.info("penalties of %g a self-loop and %g a word: %d errors", self_loop, word, total)
-        return total
+                total += kaldialign.edit_distance(said, heard)["total"]
+                bias += int(np.sign(phones(said) - phones(heard)))
+        _log.info("%g a self-loop, %g a word: %d errors, bias %+d", self_loop, word, total, bias)
+        return Errors(total, bias)
 
-    self_loop = _best(_SELF_LOOP_PENALTIES, lambda nats: errors(nats, _WORD_PENALTIES[1]))
-    return penalised(self_loop, _best(_WORD_PENALTIES, lambda nats: errors(self_loop, nats)))
+    tried = {
+        (self_loop, word): errors(self_loop, word)
+        for word in _WORD_PENALTIES
+        for self_loop in _SELF_LOOP_PENALTIES
+    }
+    return penalised(*least_biased(tried))
 
 
-def _best(values: Sequence[float], errors: Callable[[float], int]) -> float:
-    """The middle one, unless another beats it by more than chance would."""
-    return min(values, key=lambda value: errors(value) * (1 if value == values[1] else _LEAST_GAIN))
+def least_biased(tried: Mapping[Penalties, Errors]) -> Penalties:
+    """Of those that are as good as the best, but for chance. A penalty mostly trades one kind of
+    error for the other, so the count alone says little."""
+    most = _CHANCE * min(errors.words for errors in tried.values())
+    good = (penalties for penalties, errors in tried.items() if errors.words <= most)
+    return min(good, key=lambda penalties: abs(tried[penalties].bias))
