@@ -18,8 +18,8 @@ SENTENCES = [
     "we took a good look at the book",
 ]
 TYPED = "a machine has typed these words"
-# A few steps on a random teacher's labels carry over to no new voice, and calibration needs some right
-# results. So the reader who is held out is a known voice at another pace.
+# A few steps on a random teacher's labels carry over to no new voice, and calibration needs some
+# right results. So the reader who is held out is a known voice at another pace.
 READERS = (("slt", None), ("rms", None), ("awb", None), ("rms", 1.1))
 
 
