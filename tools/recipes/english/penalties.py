@@ -6,7 +6,6 @@ So the trials are the minimal pairs, with words that may be left out and others 
 import logging
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from functools import lru_cache
 from typing import NamedTuple
 
 import kaldialign
@@ -67,13 +66,9 @@ def with_best_penalties(model: Model, trials: Sequence[Trial]) -> Model:
     def phones(words: Sequence[str]) -> int:
         return sum(len(lexicon.lookup(word)[0]) for word in words)
 
-    @lru_cache(maxsize=1)
-    def graphs(word: float) -> list[SearchGraph]:
-        return [search_graph(rule, penalised(0, word)) for rule in rules]
-
-    def errors(self_loop: float, word: float) -> Errors:
+    def errors(self_loop: float, word: float, graphs: Sequence[SearchGraph]) -> Errors:
         candidate, total, bias = penalised(self_loop, word), 0, 0
-        for trial, graph, conditions in zip(trials, graphs(word), codes, strict=True):
+        for trial, graph, conditions in zip(trials, graphs, codes, strict=True):
             decoder, said = forced_decoder(graph, candidate), trial.clip.words
             for own in conditions:
                 decoder.feed_codes(own)
@@ -83,11 +78,12 @@ def with_best_penalties(model: Model, trials: Sequence[Trial]) -> Model:
         _log.info("%g a self-loop, %g a word: %d errors, bias %+d", self_loop, word, total, bias)
         return Errors(total, bias)
 
-    tried = {
-        (self_loop, word): errors(self_loop, word)
-        for word in _WORD_PENALTIES
-        for self_loop in _SELF_LOOP_PENALTIES
-    }
+    tried: dict[Penalties, Errors] = {}
+    for word in _WORD_PENALTIES:
+        # A graph holds the word penalty, but not that on self-loops.
+        graphs = [search_graph(rule, penalised(0, word)) for rule in rules]
+        for self_loop in _SELF_LOOP_PENALTIES:
+            tried[self_loop, word] = errors(self_loop, word, graphs)
     return penalised(*least_biased(tried))
 
 
