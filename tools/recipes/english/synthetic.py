@@ -1,6 +1,5 @@
 """Synthetic speech: strings of words that are rich in the triphones that the real speech lacks."""
 
-import io
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
@@ -8,16 +7,19 @@ from itertools import islice
 from pathlib import Path
 
 import numpy as np
-import soundfile
-import soxr
 
-from edge_asr._audio import SAMPLE_RATE
 from edge_asr._base.errors import import_extra
 from edge_asr._base.executor import Executor
-from edge_asr._base.files import write_atomically
 from edge_asr._base.progress import track
 from edge_asr._language.lexicon import Lexicon
 from edge_asr._language.lexicon.numbers import cardinal
+from tools.recipes.english.phrase_files import (
+    Phrase,
+    missing_phrases,
+    save_phrase,
+    tract_shift,
+    write_manifest,
+)
 from tools.recipes.piper_voices import piper_voice
 
 Phones = tuple[str, ...]
@@ -36,7 +38,6 @@ _NUMBERS = (*range(13), *range(13, 20), *range(13, 20), *range(20, 100, 10), *ra
 _LINKED_SHARE, _COUNTED_SHARE, _PAUSED_SHARE = 0.25, 0.2, 0.2  # of the rare words
 _UNIT_SHARE = 0.6  # of the numbers
 _MOST_PHONES = 7
-_MARGIN, _PEAK, _HISS = 2400, 12000, 8
 
 # Piper's phonemes, longest first. Vowels that accents or stress merge count as one.
 _IPA = """aɪ AY aʊ AW eɪ EY oʊ OW ɔɪ OY tʃ CH dʒ JH ɑ AA ɔ AA o AA æ AE ɐ AH ə AH ʌ AH ɪ AH ᵻ AH
@@ -96,40 +97,28 @@ def _usable_words(lexicon: Lexicon) -> list[str]:
     ]
 
 
-def _speak(folder: Path, item: tuple[int, str]) -> None:
-    """Resampling gives each phrase a vocal tract of another length."""
-    number, text = item
-    rng = np.random.default_rng(number)
-    shift, slowness = rng.uniform(0.88, 1.12), rng.uniform(0.85, 1.15)
+def _speak(folder: Path, phrase: Phrase) -> None:
+    rng = np.random.default_rng(phrase.number)
+    shift, slowness = tract_shift(rng), rng.uniform(0.85, 1.15)
     manner = import_extra("piper", "recipe").SynthesisConfig(
         length_scale=slowness * shift, noise_scale=0.8, noise_w_scale=1.0
     )
-    chunks = list(piper_voice(_VOICES[number % len(_VOICES)]).synthesize(text + ".", manner))
+    voice = piper_voice(_VOICES[phrase.number % len(_VOICES)])
+    chunks = list(voice.synthesize(phrase.text + ".", manner))
     wave = np.concatenate([chunk.audio_float_array for chunk in chunks])
-    wave = np.pad(_PEAK * soxr.resample(wave, chunks[0].sample_rate * shift, SAMPLE_RATE), _MARGIN)
-    samples, flac = (wave + rng.normal(0, _HISS, len(wave))).astype(np.int16), io.BytesIO()
-    soundfile.write(flac, samples, SAMPLE_RATE, format="FLAC")
-    write_atomically(folder / _name(item), flac.getvalue())
+    save_phrase(folder, phrase, wave, chunks[0].sample_rate * shift, rng)
 
 
-def _name(item: tuple[int, str]) -> str:
-    """The text is in it, so that a run on other corpora never takes old speech for new."""
-    return f"{item[0]}-{'-'.join(re.findall('[a-z]+', item[1]))[:120]}.flac"
-
-
-def synthesize(texts: Iterable[str], folder: Path, executor: Executor) -> None:
-    """Adds the phrases that the folder lacks, and lists them all in `phrases.tsv`."""
-    folder.mkdir(parents=True, exist_ok=True)
-    items = list(enumerate(texts))
-    missing = [item for item in items if not (folder / _name(item)).exists()]
+def synthesize(texts: Iterable[str], folder: Path, executor: Executor) -> Path:
+    """Adds the phrases that the folder lacks, and returns the manifest of them all."""
+    wanted = [Phrase(*each) for each in enumerate(texts)]
+    missing = missing_phrases(folder, wanted)
     for _ in track(executor.map(_speak, missing, folder), "Speaking", len(missing)):
         pass
-    lines = ["path\ttext", *(f"{_name(item)}\t{item[1]}" for item in items), ""]
-    write_atomically(folder / "phrases.tsv", "\n".join(lines).encode())
+    return write_manifest(folder, wanted)
 
 
 def speak_rare_sounds(heard: Iterable[str], count: int, folder: Path, executor: Executor) -> Path:
     """Returns the manifest of `count` phrases. `heard` are the words of the real speech."""
     texts = phrases(_usable_words(lexicon := Lexicon()), heard, lexicon)
-    synthesize(islice(texts, count), folder, executor)
-    return folder / "phrases.tsv"
+    return synthesize(islice(texts, count), folder, executor)
