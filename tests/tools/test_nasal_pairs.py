@@ -31,7 +31,7 @@ def test_both_words_of_every_pair_come_before_a_nasal(places):
 
 def test_the_word_with_n_is_much_the_rarer(places):
     with_n = sum(n for word, n in places[1].items() if word.endswith(("teen", "plane")))
-    assert 0.1 < with_n / places[1].total() < 0.25
+    assert 0.1 < with_n / places[1].total() < 0.15
 
 
 def test_neither_the_timers_unit_nor_a_rare_word_is_said(places):

@@ -46,6 +46,11 @@ def test_teens_and_tens_are_said_before_nasals_but_never_before_the_timers_unit(
     assert "minutes" not in text
 
 
+def test_tens_far_outnumber_teens():
+    text = " ".join(islice(phrases(["garden", "voyage"], [], Lexicon()), 300))
+    assert len(re.findall(r"ty\b", text)) > 2 * text.count("teen")
+
+
 def test_each_voice_says_its_phrase_and_a_second_run_speaks_nothing_again(tmp_path, monkeypatch):
     require_module("piper")
     require_module("huggingface_hub")

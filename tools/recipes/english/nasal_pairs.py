@@ -31,7 +31,7 @@ from tools.recipes.english.phrase_files import (
 
 # The senone bigram of sequence training expects few N's here. With more, the network would make up
 # the difference, and hear an N where there is none.
-_SHARE_WITH_N = 1 / 6
+_SHARE_WITH_N = 1 / 8
 _NUMBER_SHARE = 0.6
 _BEFORE_M_SHARE = 0.8  # The rest come before N.
 _LEAST_USES = 3  # in the real speech, which keeps out odd names

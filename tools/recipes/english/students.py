@@ -19,7 +19,7 @@ from edge_asr._train.shapes import SIZES, Shape
 from edge_asr._train.workspace import Workspace
 from tools.recipes.english.clips import Clip
 from tools.recipes.english.material import provenance
-from tools.recipes.english.sources import SYNTHETIC
+from tools.recipes.english.sources import NASAL_PAIRS, SYNTHETIC
 
 # A student hears one in so many of these clips. A few words said thousands of times draw in other
 # short words, and learners blur the vowels.
@@ -27,6 +27,7 @@ _TRAINED_ON_ONE_IN = {"commands": 4}
 _FINE_TUNED_ON_ONE_IN = {"commands": 8, "speechocean": 3}
 # Synthetic clips are repeated until they number about this share of the clips.
 _SYNTHETIC_SHARE, _MOST_TIMES = 0.22, 8
+_PAIR_TIMES = 4  # A nasal pair teaches its lesson in only a few frames.
 # Sequence training narrows the scores' spread by a third, so these are lower than usual, as is the
 # small student's beam. A lower speech penalty still would take noise for speech. Calibration
 # takes that penalty for the scale of the scores.
@@ -63,9 +64,10 @@ def train_student(
 
     unheard, set_aside = left_out(_TRAINED_ON_ONE_IN), left_out(_FINE_TUNED_ON_ONE_IN)
     labelled = [Labelled(clip, own) for clip, own in targets.items() if clip.path not in unheard]
-    synthetic = [clip for clip in targets if clip.corpus == SYNTHETIC]
+    synthetic, pairs = ([c for c in targets if c.corpus == own] for own in (SYNTHETIC, NASAL_PAIRS))
     times = _SYNTHETIC_SHARE * len(labelled) / max(len(synthetic), 1)
     labelled += [Labelled(c, targets[c]) for c in synthetic] * (min(round(times), _MOST_TIMES) - 1)
+    labelled += [Labelled(c, targets[c]) for c in pairs] * (_PAIR_TIMES - 1)
 
     def train() -> Model:
         with flushing_denormals():

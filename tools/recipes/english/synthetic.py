@@ -34,7 +34,8 @@ show some start switch the this to turn up what with"""
 _TIMER_UNIT = "minutes"
 _UNITS = """cups days degrees feet items marks men meters miles million months more names new nights
 notes ounces pounds seconds steps times weeks"""
-_NUMBERS = (*range(13), *range(13, 20), *range(13, 20), *range(20, 100, 10), *range(20, 100, 10))
+# As many teens as tens would teach the network to hear "-teen" for "-ty".
+_NUMBERS = (*range(20), *range(30, 100, 10), *range(20, 100, 10), *range(20, 100, 10))
 _LINKED_SHARE, _COUNTED_SHARE, _PAUSED_SHARE = 0.25, 0.2, 0.2  # of the rare words
 _UNIT_SHARE = 0.6  # of the numbers
 _MOST_PHONES = 7
