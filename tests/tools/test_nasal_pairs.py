@@ -57,6 +57,18 @@ def test_each_program_says_its_phrase_and_a_second_run_speaks_nothing(tmp_path, 
     assert [recognizer.recognize(said.load()).text for said in corpus] == texts
 
 
+def test_a_resumed_run_says_a_phrase_as_an_unbroken_one_does(tmp_path):
+    for tool in ("espeak-ng", "festival"):
+        require_tool(tool)
+    with open_executor(1) as executor:
+        speak_nasal_pairs(HEARD, 4, tmp_path, executor)
+        (last,) = tmp_path.glob("3-*.flac")
+        unbroken = last.read_bytes()
+        last.unlink()
+        speak_nasal_pairs(HEARD, 4, tmp_path, executor)
+    assert last.read_bytes() == unbroken
+
+
 def test_a_missing_program_is_named_with_its_packages(tmp_path, monkeypatch):
     monkeypatch.setenv("PATH", "")
     with open_executor(1) as executor, pytest.raises(edge_asr.AudioError, match="festvox"):

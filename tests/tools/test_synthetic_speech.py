@@ -13,6 +13,7 @@ from edge_asr._base.executor import open_executor  # noqa: E402
 from edge_asr._corpus import read_corpus  # noqa: E402
 from edge_asr._language.lexicon import Lexicon  # noqa: E402
 from tools.recipes.english import synthetic  # noqa: E402
+from tools.recipes.english.phrase_files import fill_folder  # noqa: E402
 from tools.recipes.english.synthetic import is_said_as, phrases  # noqa: E402
 from tools.recipes.piper_voices import piper_voice  # noqa: E402
 
@@ -61,9 +62,9 @@ def test_each_voice_says_its_phrase_and_a_second_run_speaks_nothing_again(tmp_pa
         missing("Piper's voices, from Hugging Face")
     texts = ["garden voyage, thimble", "thimble with seven garden"]
     with open_executor(1) as executor:
-        synthetic.synthesize(texts, tmp_path, executor)
+        fill_folder(tmp_path, texts, synthetic._speak_shard, executor)
         monkeypatch.setattr(synthetic, "piper_voice", None)
-        synthetic.synthesize(texts, tmp_path, executor)
+        fill_folder(tmp_path, texts, synthetic._speak_shard, executor)
     grammar = "public <a> = (garden | voyage | thimble | with | seven)+;"
     recognizer = edge_asr.Recognizer(grammar, model="english-large", threshold=0)
     heard = [

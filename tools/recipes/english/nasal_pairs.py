@@ -17,16 +17,14 @@ import soundfile
 
 from edge_asr._base.errors import AudioError, CorpusError
 from edge_asr._base.executor import Executor
-from edge_asr._base.progress import track
 from edge_asr._language.lexicon import Lexicon
 from edge_asr._language.lexicon.numbers import cardinal
-from edge_asr._train.learned.store import in_shards
 from tools.recipes.english.phrase_files import (
+    TIMER_UNIT,
     Phrase,
-    missing_phrases,
+    fill_folder,
     save_phrase,
     tract_shift,
-    write_manifest,
 )
 
 # The senone bigram of sequence training expects few N's here. With more, the network would make up
@@ -35,7 +33,6 @@ _SHARE_WITH_N = 1 / 8
 _NUMBER_SHARE = 0.6
 _BEFORE_M_SHARE = 0.8  # The rest come before N.
 _LEAST_USES = 3  # in the real speech, which keeps out odd names
-_TIMER_STEM = "minute"  # The timer benchmark must measure words that were not taught together.
 _ESPEAK_VARIANTS = ("m1", "m2", "m3", "m4", "m6", "m7", "f1", "f2", "f3", "f4", "klatt", "klatt2")
 _PACKAGES = "espeak-ng, festival and festvox-kdlpc16k"
 
@@ -47,7 +44,7 @@ def pair_phrases(heard: Iterable[str], lexicon: Lexicon) -> Iterator[str]:
         word: variants[0]
         for word, uses in sorted(Counter(heard).items())
         if uses >= _LEAST_USES and len(word) > 2 and word.isascii() and word.isalpha()
-        if len(variants := lexicon.lookup(word)) == 1 and not word.startswith(_TIMER_STEM)
+        if len(variants := lexicon.lookup(word)) == 1 and not word.startswith(TIMER_UNIT)
     }
     words, word_of = [*phones], {said: word for word, said in phones.items()}
     numbers = [(cardinal(10 * n)[0], cardinal(10 + n)[0]) for n in range(3, 10)]
@@ -76,10 +73,11 @@ def _run(*command: str) -> None:
 
 def _speak_shard(folder: Path, phrases: Sequence[Phrase]) -> None:
     """The two programs take turns. Festival is slow to start, so it gets its phrases at once."""
-    rng, script = np.random.default_rng(phrases[0].number), ["(voice_ked_diphone)"]
+    rngs = [np.random.default_rng(phrase.number) for phrase in phrases]
+    script = ["(voice_ked_diphone)"]
     with tempfile.TemporaryDirectory() as scratch:
         waves = [Path(scratch, f"{phrase.number}.wav") for phrase in phrases]
-        for (number, text), wave in zip(phrases, waves, strict=True):
+        for (number, text), wave, rng in zip(phrases, waves, rngs, strict=True):
             if number % 2:
                 voice, pace = f"en-us+{rng.choice(_ESPEAK_VARIANTS)}", rng.integers(125, 185)
                 _run("espeak-ng", "-v", voice, "-s", str(pace), "-w", str(wave), text)
@@ -89,7 +87,7 @@ def _speak_shard(folder: Path, phrases: Sequence[Phrase]) -> None:
         # From a file, unlike a pipe, an error such as a missing voice ends the run.
         (commands := Path(scratch, "speak.scm")).write_text("\n".join(script))
         _run("festival", "--batch", str(commands))
-        for phrase, wave in zip(phrases, waves, strict=True):
+        for phrase, wave, rng in zip(phrases, waves, rngs, strict=True):
             samples, rate = soundfile.read(wave, dtype="float32")
             save_phrase(folder, phrase, samples / abs(samples).max(), rate * tract_shift(rng), rng)
 
@@ -97,8 +95,4 @@ def _speak_shard(folder: Path, phrases: Sequence[Phrase]) -> None:
 def speak_nasal_pairs(heard: Iterable[str], count: int, folder: Path, executor: Executor) -> Path:
     """Returns the manifest of `count` phrases. `heard` are the words of the real speech."""
     texts = islice(pair_phrases(heard, Lexicon()), count)
-    phrases = [Phrase(*each) for each in enumerate(texts)]
-    shards = in_shards(missing_phrases(folder, phrases))
-    for _ in track(executor.map(_speak_shard, shards, folder), "Speaking", len(shards)):
-        pass
-    return write_manifest(folder, phrases)
+    return fill_folder(folder, texts, _speak_shard, executor)

@@ -2,7 +2,7 @@
 
 import io
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -12,9 +12,14 @@ import soxr
 from numpy.typing import NDArray
 
 from edge_asr._audio import SAMPLE_RATE
+from edge_asr._base.executor import Executor
 from edge_asr._base.files import write_atomically
+from edge_asr._base.progress import track
+from edge_asr._train.learned.store import in_shards
 from edge_asr._train.noises import Random
 
+# No phrase has it, so that the timer benchmark measures words that were not taught together.
+TIMER_UNIT = "minute"
 _MARGIN, _PEAK, _HISS = 2400, 12000, 8
 
 
@@ -33,11 +38,6 @@ def tract_shift(rng: Random) -> float:
     return rng.uniform(0.88, 1.12)
 
 
-def missing_phrases(folder: Path, phrases: Sequence[Phrase]) -> list[Phrase]:
-    folder.mkdir(parents=True, exist_ok=True)
-    return [phrase for phrase in phrases if not (folder / phrase.file_name).exists()]
-
-
 def save_phrase(
     folder: Path, phrase: Phrase, wave: NDArray[np.float32], rate: float, rng: Random
 ) -> None:
@@ -48,7 +48,18 @@ def save_phrase(
     write_atomically(folder / phrase.file_name, flac.getvalue())
 
 
-def write_manifest(folder: Path, phrases: Sequence[Phrase]) -> Path:
+def fill_folder(
+    folder: Path,
+    texts: Iterable[str],
+    speak: Callable[[Path, Sequence[Phrase]], None],
+    executor: Executor,
+) -> Path:
+    """Has `speak` save the phrases that the folder lacks, and returns the manifest of them all."""
+    folder.mkdir(parents=True, exist_ok=True)
+    phrases = [Phrase(*each) for each in enumerate(texts)]
+    shards = in_shards([phrase for phrase in phrases if not (folder / phrase.file_name).exists()])
+    for _ in track(executor.map(speak, shards, folder), "Speaking", len(shards)):
+        pass
     lines = ["path\ttext", *(f"{phrase.file_name}\t{phrase.text}" for phrase in phrases), ""]
     write_atomically(manifest := folder / "phrases.tsv", "\n".join(lines).encode())
     return manifest

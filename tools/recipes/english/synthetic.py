@@ -10,15 +10,14 @@ import numpy as np
 
 from edge_asr._base.errors import import_extra
 from edge_asr._base.executor import Executor
-from edge_asr._base.progress import track
 from edge_asr._language.lexicon import Lexicon
 from edge_asr._language.lexicon.numbers import cardinal
 from tools.recipes.english.phrase_files import (
+    TIMER_UNIT,
     Phrase,
-    missing_phrases,
+    fill_folder,
     save_phrase,
     tract_shift,
-    write_manifest,
 )
 from tools.recipes.piper_voices import piper_voice
 
@@ -29,9 +28,7 @@ _VOICES = ("en_US-ljspeech-medium", "en_US-john-medium")
 _WORD_LIST = ("google-bert/bert-base-uncased", "vocab.txt")
 _LINKS = """a all an and at by close down for in is make my next of off on open out play put set
 show some start switch the this to turn up what with"""
-# Before a nasal, little but its timing tells "-teen" from "-ty". The timer benchmark's own unit is
-# left out, so that it still measures words that were not taught together.
-_TIMER_UNIT = "minutes"
+# Before a nasal, little but its timing tells "-teen" from "-ty".
 _UNITS = """cups days degrees feet items marks men meters miles million months more names new nights
 notes ounces pounds seconds steps times weeks"""
 # As many teens as tens would teach the network to hear "-teen" for "-ty".
@@ -91,35 +88,27 @@ def _usable_words(lexicon: Lexicon) -> list[str]:
     return [
         word
         for word in listed.read_text("utf-8").split()
-        if re.fullmatch("[a-z]{3,}", word) and word != _TIMER_UNIT
+        if re.fullmatch("[a-z]{3,}", word) and not word.startswith(TIMER_UNIT)
         for phones in lexicon.lookup(word)[:1]
         if len(phones) <= min(_MOST_PHONES, len(word) + 1)  # More, and it is spelled out.
         and is_said_as("".join(voice.phonemize(word)[0]), phones)
     ]
 
 
-def _speak(folder: Path, phrase: Phrase) -> None:
-    rng = np.random.default_rng(phrase.number)
-    shift, slowness = tract_shift(rng), rng.uniform(0.85, 1.15)
-    manner = import_extra("piper", "recipe").SynthesisConfig(
-        length_scale=slowness * shift, noise_scale=0.8, noise_w_scale=1.0
-    )
-    voice = piper_voice(_VOICES[phrase.number % len(_VOICES)])
-    chunks = list(voice.synthesize(phrase.text + ".", manner))
-    wave = np.concatenate([chunk.audio_float_array for chunk in chunks])
-    save_phrase(folder, phrase, wave, chunks[0].sample_rate * shift, rng)
-
-
-def synthesize(texts: Iterable[str], folder: Path, executor: Executor) -> Path:
-    """Adds the phrases that the folder lacks, and returns the manifest of them all."""
-    wanted = [Phrase(*each) for each in enumerate(texts)]
-    missing = missing_phrases(folder, wanted)
-    for _ in track(executor.map(_speak, missing, folder), "Speaking", len(missing)):
-        pass
-    return write_manifest(folder, wanted)
+def _speak_shard(folder: Path, shard: Sequence[Phrase]) -> None:
+    for phrase in shard:
+        rng = np.random.default_rng(phrase.number)
+        shift, slowness = tract_shift(rng), rng.uniform(0.85, 1.15)
+        manner = import_extra("piper", "recipe").SynthesisConfig(
+            length_scale=slowness * shift, noise_scale=0.8, noise_w_scale=1.0
+        )
+        voice = piper_voice(_VOICES[phrase.number % len(_VOICES)])
+        chunks = list(voice.synthesize(phrase.text + ".", manner))
+        wave = np.concatenate([chunk.audio_float_array for chunk in chunks])
+        save_phrase(folder, phrase, wave, chunks[0].sample_rate * shift, rng)
 
 
 def speak_rare_sounds(heard: Iterable[str], count: int, folder: Path, executor: Executor) -> Path:
     """Returns the manifest of `count` phrases. `heard` are the words of the real speech."""
     texts = phrases(_usable_words(lexicon := Lexicon()), heard, lexicon)
-    return synthesize(islice(texts, count), folder, executor)
+    return fill_folder(folder, islice(texts, count), _speak_shard, executor)
