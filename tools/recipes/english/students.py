@@ -1,6 +1,6 @@
 """The networks that are bundled. The large one learns from the teacher, and the small from both."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import nullcontext
 from dataclasses import replace
 from pathlib import Path
@@ -25,7 +25,7 @@ from tools.recipes.english.sources import NASAL_PAIRS, SYNTHETIC
 # short words, and learners blur the vowels.
 _TRAINED_ON_ONE_IN = {"commands": 4}
 _FINE_TUNED_ON_ONE_IN = {"commands": 8, "speechocean": 3}
-# Synthetic clips are repeated until they number about this share of the clips.
+# Piper's phrases are repeated until they number about this share of the distinct clips.
 _SYNTHETIC_SHARE, _MOST_TIMES = 0.22, 8
 _PAIR_TIMES = 4  # A nasal pair teaches its lesson in only a few frames.
 # Sequence training narrows the scores' spread by a third, so these are lower than usual, as is the
@@ -47,6 +47,22 @@ STUDENTS = {
 }
 
 
+def _left_out(clips: Iterable[Clip], one_in: Mapping[str, int]) -> set[Path]:
+    return {clip.path for n, clip in enumerate(clips) if n % one_in.get(clip.corpus, 1)}
+
+
+def heard_clips(targets: Mapping[Clip, Targets]) -> list[Labelled]:
+    """Each clip as many times as it counts."""
+    unheard = _left_out(targets, _TRAINED_ON_ONE_IN)
+    once = [Labelled(clip, own) for clip, own in targets.items() if clip.path not in unheard]
+    phrases, pairs = (
+        [Labelled(clip, own) for clip, own in targets.items() if clip.corpus == corpus]
+        for corpus in (SYNTHETIC, NASAL_PAIRS)
+    )
+    times = min(round(_SYNTHETIC_SHARE * len(once) / max(len(phrases), 1)), _MOST_TIMES)
+    return once + phrases * (times - 1) + pairs * (_PAIR_TIMES - 1)
+
+
 def train_student(
     student: Student,
     start: Model,
@@ -59,15 +75,8 @@ def train_student(
     """It learns the senones of `hmm`. Without one, it goes on where `start` left off."""
     steps, kept = steps_for(student.hours, student.shape), hmm or start
 
-    def left_out(one_in: Mapping[str, int]) -> set[Path]:
-        return {clip.path for n, clip in enumerate(targets) if n % one_in.get(clip.corpus, 1)}
-
-    unheard, set_aside = left_out(_TRAINED_ON_ONE_IN), left_out(_FINE_TUNED_ON_ONE_IN)
-    labelled = [Labelled(clip, own) for clip, own in targets.items() if clip.path not in unheard]
-    synthetic, pairs = ([c for c in targets if c.corpus == own] for own in (SYNTHETIC, NASAL_PAIRS))
-    times = _SYNTHETIC_SHARE * len(labelled) / max(len(synthetic), 1)
-    labelled += [Labelled(c, targets[c]) for c in synthetic] * (min(round(times), _MOST_TIMES) - 1)
-    labelled += [Labelled(c, targets[c]) for c in pairs] * (_PAIR_TIMES - 1)
+    labelled = heard_clips(targets)
+    set_aside = _left_out(targets, _FINE_TUNED_ON_ONE_IN)
 
     def train() -> Model:
         with flushing_denormals():
