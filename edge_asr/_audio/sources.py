@@ -11,7 +11,7 @@ import numpy as np
 
 from edge_asr._audio import formats, sndfile, wav
 from edge_asr._audio.convert import SAMPLE_RATE, Chunk, Converter, Samples, as_array, is_bytes
-from edge_asr._audio.stream import Stream
+from edge_asr._audio.stream import StandardInput, Stream
 from edge_asr._base.errors import AudioError
 from edge_asr._base.files import StrPath
 
@@ -89,7 +89,7 @@ def _name(source: Source) -> str:
 def _read(source: Any, rate: int | None) -> Iterator[Samples]:
     rate_in_memory = SAMPLE_RATE if rate is None else rate
     if isinstance(source, str) and source == "-":
-        yield from _read_stream(Stream(sys.stdin.buffer, _name(source)), rate)
+        yield from _read_stream(StandardInput(sys.stdin.buffer, _name(source)), rate)
     elif isinstance(source, str | os.PathLike):
         with open(source, "rb") as file:
             yield from _read_stream(Stream(file, _name(source)), rate)

@@ -2,9 +2,10 @@
 
 import io
 import os
+import select
 import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import IO
 
 from edge_asr._base.errors import AudioError
@@ -12,6 +13,7 @@ from edge_asr._base.errors import AudioError
 _BLOCK_BYTES = 1 << 18
 _MAX_MEMORY_BYTES = 1 << 24
 _MAX_COPY_BYTES = 1 << 30
+_POLL_SECONDS = 0.25
 
 
 class Stream:
@@ -19,13 +21,16 @@ class Stream:
         self.name = name
         self.is_pipe = not (hasattr(file, "seekable") and file.seekable())
         self._file = file
-        self._read_available = getattr(file, "read1", file.read)
+        self._read = getattr(file, "read1", file.read)
         self._is_whole_file = not self.is_pipe and file.tell() == 0
         self._head = bytearray()
 
+    def _available(self) -> bytes:
+        return self._read(_BLOCK_BYTES)
+
     def peek(self, offset: int, size: int) -> bytes:
         """Bytes near the start, fewer only at the end of the input. They can be read again."""
-        while len(self._head) < offset + size and (data := self._read_available(_BLOCK_BYTES)):
+        while len(self._head) < offset + size and (data := self._available()):
             self._head += data
         return bytes(self._head[offset : offset + size])
 
@@ -38,7 +43,7 @@ class Stream:
         """Everything from `offset` on, each piece as soon as it has arrived."""
         self.peek(offset, 0)
         yield bytes(self._head[offset:])
-        while data := self._read_available(_BLOCK_BYTES):
+        while data := self._available():
             yield data
 
     @contextmanager
@@ -58,3 +63,14 @@ class Stream:
             size = copy.tell()
             copy.seek(0)
             yield copy, size
+
+
+class StandardInput(Stream):
+    """A Ctrl-C that comes just before a blocking read is not answered until the read returns,
+    which on a silent pipe is never. So this waits in short turns."""
+
+    def _available(self) -> bytes:
+        with suppress(OSError, ValueError):  # Not everything that can be read can be polled.
+            while not select.select([self._file], [], [], _POLL_SECONDS)[0]:
+                pass
+        return super()._available()

@@ -3,6 +3,8 @@ import gzip
 import io
 import os
 import struct
+import subprocess
+import sys
 import warnings
 
 import numpy as np
@@ -10,6 +12,7 @@ import pytest
 
 from edge_asr import AudioError, EdgeAsrWarning
 from edge_asr._audio import blocks, load, load_span, mp3, sources
+from tests.support.cli import ROOT
 from tests.support.wav import encode, pcm, riff_chunk, snr, tones, wav_bytes
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -243,3 +246,19 @@ def test_alsa_samples_in_the_low_bits_of_four_bytes(source, tmp_path, channels, 
 def test_a_span_ends_where_the_samples_do(tmp_path, layout):
     (tmp_path / "a.wav").write_bytes(wav_bytes(CLEAN, **layout))
     assert np.array_equal(load_span(tmp_path / "a.wav", 0.1, np.inf), CLEAN[1600:])
+
+
+def test_ctrl_c_that_does_not_break_the_wait_for_standard_input_still_ends_it():
+    """`interrupt_main` only leaves a mark, as does a signal that comes just before the wait."""
+    program = (
+        "import _thread, threading; from edge_asr._audio import load\n"
+        "try: threading.Timer(0.2, _thread.interrupt_main).start(); load('-')\n"
+        "except KeyboardInterrupt: raise SystemExit(130)"
+    )
+    with subprocess.Popen([sys.executable, "-c", program], stdin=subprocess.PIPE, cwd=ROOT) as run:
+        assert run.wait(timeout=60) == 130
+
+
+def test_standard_input_that_cannot_be_polled_is_read(monkeypatch):
+    monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(wav_bytes(CLEAN))))
+    assert np.array_equal(load("-"), CLEAN)
