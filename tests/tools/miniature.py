@@ -107,4 +107,4 @@ def write_inputs(folder):
         "--wav2vec2": "wav2vec2.safetensors",
     }
     flags = [part for flag, name in places.items() for part in (flag, str(folder / name))]
-    return [*flags, "--senones", "96", "--nasal-pairs", "2", "--jobs", "1"]
+    return [*flags, "--senones", "96", "--jobs", "1"]

@@ -31,8 +31,7 @@ def transcribe(clips, *_):
 
 @pytest.fixture(scope="module")
 def run(tmp_path_factory):
-    for tool in ("flite", "espeak-ng", "festival"):
-        require_tool(tool)
+    require_tool("flite")
     folder = tmp_path_factory.mktemp("recipe")
     flags = [*write_inputs(folder), "--work", str(folder / "work")]
     flags += ["--large-hours", "0.2", "--small-hours", "0.2"]
@@ -60,10 +59,10 @@ def test_each_model_tells_its_sentences_apart_and_says_what_it_heard(run, name):
     path = run[0] / f"models/{name}.eam"
     assert [heard(text, path) for text in SENTENCES] == SENTENCES
     about = load_model(path).about
-    # Three readers of four and a clip with text; for students, two without and three synthetic.
-    assert about["recordings"] in (18, 19) if name == "english-tiny" else about["recordings"] == 24
-    for corpus in ("synthetic", "synthetic_pairs", "cut_words"):
-        assert (corpus in about["hours"]) == (name != "english-tiny")
+    # Three readers of four and a clip with text; for students, two without and one synthetic.
+    assert about["recordings"] in (18, 19) if name == "english-tiny" else about["recordings"] == 22
+    assert ("synthetic" in about["hours"]) == (name != "english-tiny")
+    assert ("cut_words" in about["hours"]) == (name != "english-tiny")
     assert len(about["data_fingerprint"]) == 16
 
 
@@ -107,7 +106,7 @@ def test_a_bundled_model_is_trained_further_with_no_teacher(run, tmp_path, monke
     assert after.quantizer.parameters != before.quantizer.parameters
     assert after.tying.trees == before.tying.trees
     assert after.about["trained_on_from"] == before.about
-    assert after.about["recordings"] == 23  # all but the one that has no sure transcript
+    assert after.about["recordings"] == 21  # all but the one that has no sure transcript
     added = after.about["hours_heard"] - before.about["hours_heard"]
     assert added == pytest.approx(0.1 if name == "english" else 0)
 

@@ -8,7 +8,7 @@ from tests.support.require import require_module
 require_module("torch")
 
 from tools.recipes.english.clips import Clip  # noqa: E402
-from tools.recipes.english.sources import NASAL_PAIRS, SYNTHETIC  # noqa: E402
+from tools.recipes.english.sources import SYNTHETIC  # noqa: E402
 from tools.recipes.english.students import heard_clips  # noqa: E402
 
 
@@ -22,9 +22,9 @@ def times_heard(sizes):
     return Counter(clip.corpus for clip, _ in heard_clips(dict.fromkeys(clips)))
 
 
-def test_isolated_commands_are_thinned_and_nasal_pairs_repeated():
-    heard = times_heard({"librispeech": 100, "commands": 40, NASAL_PAIRS: 10})
-    assert heard == {"librispeech": 100, "commands": 10, NASAL_PAIRS: 40}
+def test_isolated_commands_are_thinned():
+    heard = times_heard({"librispeech": 100, "commands": 40})
+    assert heard == {"librispeech": 100, "commands": 10}
 
 
 @pytest.mark.parametrize(("phrases", "heard"), [(2, 16), (50, 250), (900, 900)])

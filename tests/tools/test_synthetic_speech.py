@@ -13,7 +13,6 @@ from edge_asr._base.executor import open_executor  # noqa: E402
 from edge_asr._corpus import read_corpus  # noqa: E402
 from edge_asr._language.lexicon import Lexicon  # noqa: E402
 from tools.recipes.english import synthetic  # noqa: E402
-from tools.recipes.english.phrase_files import fill_folder  # noqa: E402
 from tools.recipes.english.synthetic import is_said_as, phrases  # noqa: E402
 from tools.recipes.piper_voices import piper_voice  # noqa: E402
 
@@ -47,11 +46,6 @@ def test_teens_and_tens_are_said_before_nasals_but_never_before_the_timers_unit(
     assert "minutes" not in text
 
 
-def test_tens_far_outnumber_teens():
-    text = " ".join(islice(phrases(["garden", "voyage"], [], Lexicon()), 300))
-    assert len(re.findall(r"ty\b", text)) > 2 * text.count("teen")
-
-
 def test_each_voice_says_its_phrase_and_a_second_run_speaks_nothing_again(tmp_path, monkeypatch):
     require_module("piper")
     require_module("huggingface_hub")
@@ -62,9 +56,9 @@ def test_each_voice_says_its_phrase_and_a_second_run_speaks_nothing_again(tmp_pa
         missing("Piper's voices, from Hugging Face")
     texts = ["garden voyage, thimble", "thimble with seven garden"]
     with open_executor(1) as executor:
-        fill_folder(tmp_path, texts, synthetic._speak_shard, executor)
+        synthetic.synthesize(texts, tmp_path, executor)
         monkeypatch.setattr(synthetic, "piper_voice", None)
-        fill_folder(tmp_path, texts, synthetic._speak_shard, executor)
+        synthetic.synthesize(texts, tmp_path, executor)
     grammar = "public <a> = (garden | voyage | thimble | with | seven)+;"
     recognizer = edge_asr.Recognizer(grammar, model="english-large", threshold=0)
     heard = [

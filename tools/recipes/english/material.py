@@ -3,10 +3,9 @@ first needed, and kept in the work folder for as long as what it was made from s
 
 import argparse
 import hashlib
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
-from pathlib import Path
 from typing import Any
 
 from edge_asr._acoustics import load_model
@@ -18,25 +17,14 @@ from edge_asr._train.verb import pronounce_words
 from edge_asr._train.workspace import Workspace
 from tools.recipes.english.clips import Clip, hours_of, store_clips
 from tools.recipes.english.cut_words import CUT_WORDS, cut_words
-from tools.recipes.english.nasal_pairs import speak_nasal_pairs
 from tools.recipes.english.selection import Selection, TestData, select
-from tools.recipes.english.sources import (
-    CORPORA,
-    NASAL_PAIRS,
-    SYNTHETIC,
-    Source,
-    read_sources,
-    read_synthetic,
-)
+from tools.recipes.english.sources import CORPORA, SYNTHETIC, Source, read_sources, read_synthetic
 from tools.recipes.english.surroundings import Surroundings, read_surroundings
 from tools.recipes.english.synthetic import speak_rare_sounds
 from tools.recipes.english.whisper import transcribe, with_sure_words
 
 _NOISE_BANK_SECONDS = 7200
 _BABBLE_CLIPS = 400
-
-# From the words of the real speech, a count of phrases and their folder to their manifest.
-Speaker = Callable[[Sequence[str], int, Path, Executor], Path]
 
 
 def digest(clips: Sequence[Clip]) -> str:
@@ -125,25 +113,20 @@ class Material:
 
     @cached_property
     def _synthetic(self) -> list[Clip]:
-        return [
-            *self._spoken(SYNTHETIC, self._args.phrases, speak_rare_sounds),
-            *self._spoken(NASAL_PAIRS, self._args.nasal_pairs, speak_nasal_pairs),
-        ]
-
-    def _spoken(self, corpus: str, count: int, speak: Speaker) -> list[Clip]:
+        count, folder = self._args.phrases, self._args.work / SYNTHETIC
         if not count:
             return []
         heard = [word for clip in self.selection.training for word in clip.words]
-        folder = self._args.work / corpus
-        sources = self.workspace(f"{corpus}-phrases", heard, count).once(
-            "sources", lambda: read_synthetic(speak(heard, count, folder, self._executor), corpus)
+        sources = self.workspace("phrases", heard, count).once(
+            "sources",
+            lambda: read_synthetic(speak_rare_sounds(heard, count, folder, self._executor)),
         )
         return self._stored(sources)
 
 
 def provenance(clips: Sequence[Clip]) -> dict[str, Any]:
     """What a model records of its training data."""
-    names = (*CORPORA, SYNTHETIC, NASAL_PAIRS, CUT_WORDS)
+    names = (*CORPORA, SYNTHETIC, CUT_WORDS)
     hours = {name: hours_of(c for c in clips if c.corpus == name) for name in names}
     by_whisper = hours_of(clip for clip in clips if clip.is_model_transcribed)
     return {

@@ -14,7 +14,6 @@ def recipe_parser(description: str | None) -> argparse.ArgumentParser:
     add("--test-data", type=Path, required=True, metavar="DIR", help="the test sets, to refuse")
     add_corpus_arguments(parser)
     add("--phrases", type=int, default=6000, metavar="N", help="of synthetic speech, 4 s each")
-    add("--nasal-pairs", type=int, default=3000, metavar="N", help="synthetic, as in 'fifty men'")
     add("--noise", type=Path, nargs="+", default=[], metavar="DIR", help="recordings of noise")
     add("--rooms", type=Path, nargs="+", default=[], metavar="DIR", help="impulse responses")
     add("--wav2vec2", default="facebook/wav2vec2-base-960h", help="a name, or a safetensors file")

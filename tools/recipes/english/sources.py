@@ -15,7 +15,7 @@ CORPORA = {
     "commands": "folders of Speech Commands, a subfolder for each word",
     "an4": "the manifest of AN4's training set",
 }
-SYNTHETIC, NASAL_PAIRS = "synthetic", "synthetic_pairs"
+SYNTHETIC = "synthetic"
 _LISTS = ("validated.tsv", "invalidated.tsv", "cv-valid-*.csv")
 _TRAITS = {"age": "age", "gender": "sex", "accent": "accent", "accents": "accent"}
 
@@ -42,8 +42,8 @@ def read_sources(args: argparse.Namespace) -> list[Source]:
     ]
 
 
-def read_synthetic(manifest: Path, corpus: str) -> list[Source]:
-    return [Source(corpus, *each) for each in _transcribed(manifest.absolute())]
+def read_synthetic(manifest: Path) -> list[Source]:
+    return [Source(SYNTHETIC, *each) for each in _transcribed(manifest.absolute())]
 
 
 def _transcribed(path: Path) -> Iterator[tuple[Utterance, dict[str, str]]]:

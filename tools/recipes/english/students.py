@@ -19,7 +19,7 @@ from edge_asr._train.shapes import SIZES, Shape
 from edge_asr._train.workspace import Workspace
 from tools.recipes.english.clips import Clip
 from tools.recipes.english.material import provenance
-from tools.recipes.english.sources import NASAL_PAIRS, SYNTHETIC
+from tools.recipes.english.sources import SYNTHETIC
 
 # A student hears one in so many of these clips. A few words said thousands of times draw in other
 # short words, and learners blur the vowels.
@@ -27,7 +27,6 @@ _TRAINED_ON_ONE_IN = {"commands": 4}
 _FINE_TUNED_ON_ONE_IN = {"commands": 8, "speechocean": 3}
 # Piper's phrases are repeated until they number about this share of the distinct clips.
 _SYNTHETIC_SHARE, _MOST_TIMES = 0.22, 8
-_PAIR_TIMES = 4  # A nasal pair teaches its lesson in only a few frames.
 # Sequence training narrows the scores' spread by a third, so these are lower than usual, as is the
 # small student's beam. A lower speech penalty still would take noise for speech. Calibration
 # takes that penalty for the scale of the scores.
@@ -55,12 +54,9 @@ def heard_clips(targets: Mapping[Clip, Targets]) -> list[Labelled]:
     """Each clip as many times as it counts."""
     unheard = _left_out(targets, _TRAINED_ON_ONE_IN)
     once = [Labelled(clip, own) for clip, own in targets.items() if clip.path not in unheard]
-    phrases, pairs = (
-        [Labelled(clip, own) for clip, own in targets.items() if clip.corpus == corpus]
-        for corpus in (SYNTHETIC, NASAL_PAIRS)
-    )
+    phrases = [Labelled(clip, own) for clip, own in targets.items() if clip.corpus == SYNTHETIC]
     times = min(round(_SYNTHETIC_SHARE * len(once) / max(len(phrases), 1)), _MOST_TIMES)
-    return once + phrases * (times - 1) + pairs * (_PAIR_TIMES - 1)
+    return once + phrases * (times - 1)
 
 
 def train_student(

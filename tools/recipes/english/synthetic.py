@@ -1,5 +1,6 @@
 """Synthetic speech: strings of words that are rich in the triphones that the real speech lacks."""
 
+import io
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
@@ -7,18 +8,16 @@ from itertools import islice
 from pathlib import Path
 
 import numpy as np
+import soundfile
+import soxr
 
+from edge_asr._audio import SAMPLE_RATE
 from edge_asr._base.errors import import_extra
 from edge_asr._base.executor import Executor
+from edge_asr._base.files import write_atomically
+from edge_asr._base.progress import track
 from edge_asr._language.lexicon import Lexicon
 from edge_asr._language.lexicon.numbers import cardinal
-from tools.recipes.english.phrase_files import (
-    TIMER_UNIT,
-    Phrase,
-    fill_folder,
-    save_phrase,
-    tract_shift,
-)
 from tools.recipes.piper_voices import piper_voice
 
 Phones = tuple[str, ...]
@@ -28,14 +27,16 @@ _VOICES = ("en_US-ljspeech-medium", "en_US-john-medium")
 _WORD_LIST = ("google-bert/bert-base-uncased", "vocab.txt")
 _LINKS = """a all an and at by close down for in is make my next of off on open out play put set
 show some start switch the this to turn up what with"""
-# Before a nasal, little but its timing tells "-teen" from "-ty".
+# Before a nasal, little but its timing tells "-teen" from "-ty". The timer benchmark's own unit is
+# left out, so that it still measures words that were not taught together.
+_TIMER_UNIT = "minutes"
 _UNITS = """cups days degrees feet items marks men meters miles million months more names new nights
 notes ounces pounds seconds steps times weeks"""
-# As many teens as tens would teach the network to hear "-teen" for "-ty".
-_NUMBERS = (*range(20), *range(30, 100, 10), *range(20, 100, 10), *range(20, 100, 10))
+_NUMBERS = (*range(13), *range(13, 20), *range(13, 20), *range(20, 100, 10), *range(20, 100, 10))
 _LINKED_SHARE, _COUNTED_SHARE, _PAUSED_SHARE = 0.25, 0.2, 0.2  # of the rare words
 _UNIT_SHARE = 0.6  # of the numbers
 _MOST_PHONES = 7
+_MARGIN, _PEAK, _HISS = 2400, 12000, 8
 
 # Piper's phonemes, longest first. Vowels that accents or stress merge count as one.
 _IPA = """aɪ AY aʊ AW eɪ EY oʊ OW ɔɪ OY tʃ CH dʒ JH ɑ AA ɔ AA o AA æ AE ɐ AH ə AH ʌ AH ɪ AH ᵻ AH
@@ -88,27 +89,47 @@ def _usable_words(lexicon: Lexicon) -> list[str]:
     return [
         word
         for word in listed.read_text("utf-8").split()
-        if re.fullmatch("[a-z]{3,}", word) and not word.startswith(TIMER_UNIT)
+        if re.fullmatch("[a-z]{3,}", word) and word != _TIMER_UNIT
         for phones in lexicon.lookup(word)[:1]
         if len(phones) <= min(_MOST_PHONES, len(word) + 1)  # More, and it is spelled out.
         and is_said_as("".join(voice.phonemize(word)[0]), phones)
     ]
 
 
-def _speak_shard(folder: Path, shard: Sequence[Phrase]) -> None:
-    for phrase in shard:
-        rng = np.random.default_rng(phrase.number)
-        shift, slowness = tract_shift(rng), rng.uniform(0.85, 1.15)
-        manner = import_extra("piper", "recipe").SynthesisConfig(
-            length_scale=slowness * shift, noise_scale=0.8, noise_w_scale=1.0
-        )
-        voice = piper_voice(_VOICES[phrase.number % len(_VOICES)])
-        chunks = list(voice.synthesize(phrase.text + ".", manner))
-        wave = np.concatenate([chunk.audio_float_array for chunk in chunks])
-        save_phrase(folder, phrase, wave, chunks[0].sample_rate * shift, rng)
+def _speak(folder: Path, item: tuple[int, str]) -> None:
+    """Resampling gives each phrase a vocal tract of another length."""
+    number, text = item
+    rng = np.random.default_rng(number)
+    shift, slowness = rng.uniform(0.88, 1.12), rng.uniform(0.85, 1.15)
+    manner = import_extra("piper", "recipe").SynthesisConfig(
+        length_scale=slowness * shift, noise_scale=0.8, noise_w_scale=1.0
+    )
+    chunks = list(piper_voice(_VOICES[number % len(_VOICES)]).synthesize(text + ".", manner))
+    wave = np.concatenate([chunk.audio_float_array for chunk in chunks])
+    wave = np.pad(_PEAK * soxr.resample(wave, chunks[0].sample_rate * shift, SAMPLE_RATE), _MARGIN)
+    samples, flac = (wave + rng.normal(0, _HISS, len(wave))).astype(np.int16), io.BytesIO()
+    soundfile.write(flac, samples, SAMPLE_RATE, format="FLAC")
+    write_atomically(folder / _name(item), flac.getvalue())
+
+
+def _name(item: tuple[int, str]) -> str:
+    """The text is in it, so that a run on other corpora never takes old speech for new."""
+    return f"{item[0]}-{'-'.join(re.findall('[a-z]+', item[1]))[:120]}.flac"
+
+
+def synthesize(texts: Iterable[str], folder: Path, executor: Executor) -> None:
+    """Adds the phrases that the folder lacks, and lists them all in `phrases.tsv`."""
+    folder.mkdir(parents=True, exist_ok=True)
+    items = list(enumerate(texts))
+    missing = [item for item in items if not (folder / _name(item)).exists()]
+    for _ in track(executor.map(_speak, missing, folder), "Speaking", len(missing)):
+        pass
+    lines = ["path\ttext", *(f"{_name(item)}\t{item[1]}" for item in items), ""]
+    write_atomically(folder / "phrases.tsv", "\n".join(lines).encode())
 
 
 def speak_rare_sounds(heard: Iterable[str], count: int, folder: Path, executor: Executor) -> Path:
     """Returns the manifest of `count` phrases. `heard` are the words of the real speech."""
     texts = phrases(_usable_words(lexicon := Lexicon()), heard, lexicon)
-    return fill_folder(folder, islice(texts, count), _speak_shard, executor)
+    synthesize(islice(texts, count), folder, executor)
+    return folder / "phrases.tsv"
