@@ -40,7 +40,8 @@ enum {
     EASR_TAG_NEGATE,
     EASR_TAG_WAKE,
     EASR_TAG_FIXED_NUMBER,
-    EASR_TAG_SKIP, /* first in its label, whose word is left out of the result */
+    EASR_TAG_SKIP,  /* first in its label, whose word is left out of the result */
+    EASR_TAG_DECOY, /* the path is no command, but what people say instead of one */
     EASR_TAG_KINDS
 };
 

@@ -66,7 +66,8 @@ typedef enum {
     EASR_LOW_CONFIDENCE = 2,
     EASR_INCOMPLETE = 3,
     EASR_TOO_LONG = 4,
-    EASR_WOKEN = 5 /* only with EASR_REPORT_WAKING: the times and confidence are the phrase's */
+    EASR_WOKEN = 5, /* only with EASR_REPORT_WAKING: the times and confidence are the phrase's */
+    EASR_DECOY = 6  /* what was said is near a command but is none, such as its negation */
 } easr_reason;
 
 typedef struct easr_decoder easr_decoder;

@@ -14,9 +14,10 @@ static int32_t log_add(int32_t a, int32_t b) {
 bool easr_search_passable(const easr_search *s, uint32_t label) {
     const easr_blob *blob = s->blob;
     const easr_label *labels = &blob->labels[label];
-    for (uint32_t i = labels[0].first_tag; s->restricted && i < labels[1].first_tag; i++) {
+    for (uint32_t i = labels[0].first_tag; (s->restricted || s->forced) && i < labels[1].first_tag;
+         i++) {
         const easr_tag *tag = &blob->tags[i];
-        uint32_t open = tag->kind > EASR_TAG_GUARD;
+        uint32_t open = tag->kind > EASR_TAG_GUARD && !(s->forced && tag->kind == EASR_TAG_DECOY);
         if (tag->kind == EASR_TAG_INTENT) {
             open = s->active_intents[tag->name / 32] >> tag->name % 32 & 1;
         } else if (tag->kind == EASR_TAG_GUARD) {

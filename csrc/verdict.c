@@ -2,6 +2,7 @@
 
 #include "confidence.h"
 #include "frontier.h"
+#include "result.h"
 #include "sentences.h"
 #include "wake.h"
 
@@ -16,6 +17,12 @@ static void rate(const easr_endpoint *e, easr_result *sentence) {
     const bool audible = sentence->spoken || e->search->forced;
     sentence->confidence = (uint16_t)confidence;
     sentence->reason = audible && confidence >= e->threshold ? EASR_ACCEPTED : EASR_LOW_CONFIDENCE;
+    for (easr_cursor at = easr_at_end(sentence); easr_step_back(&at);) {
+        if (easr_on_tag(&at, EASR_TAG_DECOY)) {
+            sentence->confidence = 0;
+            sentence->reason = EASR_DECOY;
+        }
+    }
 }
 
 bool easr_verdict_judge(easr_endpoint *e) {

@@ -16,6 +16,7 @@ class TagKind(IntEnum):
     NEGATE = 8  # the number is negative
     WAKE = 9  # the wake phrase ends here
     SKIP = 11  # the word just said is left out of the result
+    DECOY = 12  # the path means "reject"; a forced choice cannot pass it
 
 
 # The forms of a slot's number. The lowest are its count of decimals, so 0 is an integer.

@@ -20,6 +20,7 @@ _REASONS = {
     lib.EASR_LOW_CONFIDENCE: "low_confidence",
     lib.EASR_INCOMPLETE: "incomplete",
     lib.EASR_TOO_LONG: "too_long",
+    lib.EASR_DECOY: "decoy",
     lib.EASR_WOKEN: WOKEN,
 }
 
