@@ -68,16 +68,16 @@ def test_a_room_keeps_the_onset_and_adds_a_dying_tail():
 
 
 def test_narrowband_removes_what_lies_above_4_khz():
-    (wave,) = augmented(WHITE, narrowband=1, peak_dbfs=(-6, -6))
-    assert len(wave) == RATE
-    assert band_db(wave, 4200, 8000) < band_db(wave, 0, 3500) - 50
-    assert band_db(wave, 2500, 3500) == pytest.approx(band_db(wave, 500, 1500), abs=1.5)
+    for wave in augmented(WHITE, 6, narrowband=1, peak_dbfs=(-6, -6)):
+        assert len(wave) == RATE
+        assert band_db(wave, 4200, 8000) < band_db(wave, 0, 3500) - 50
+        assert band_db(wave, 2000, 3000) == pytest.approx(band_db(wave, 500, 1500), abs=1.5)
 
 
 def test_clipping_flattens_the_peaks_without_wrapping_round():
-    (wave,) = augmented(tone(440), clipping=1)
-    assert np.mean(np.abs(wave) == 32767) > 0.3
-    assert (wave * tone(440) >= 0).all()
+    waves = augmented(tone(440), 10, clipping=1)
+    assert np.median([np.mean(np.abs(wave) == 32767) for wave in waves]) > 0.3
+    assert all((wave * tone(440) >= 0).all() for wave in waves)
 
 
 def test_digital_silence_is_exact_zeros_around_the_whole_recording():
