@@ -1,13 +1,15 @@
-"""Data augmentation: speed perturbation, reverberation, noise at a random SNR, and channels."""
+"""Data augmentation: speed perturbation, reverberation, noise at a random SNR, and devices."""
 
 from dataclasses import dataclass, replace
 
 import numpy as np
-import soxr
 from numpy.typing import NDArray
 
 from edge_asr._audio import SAMPLE_RATE
-from edge_asr._train.noises import Random, Wave, amplitude, convolved, loudness, sped_up, stretch
+from edge_asr._train import effects
+from edge_asr._train.noises import Random, Wave, amplitude, convolved, sped_up, stretch
+
+_CLIPPED_AT_FULL_SCALE = 0.6  # The rest were turned down afterwards.
 
 
 @dataclass(frozen=True)
@@ -21,11 +23,19 @@ class Conditions:
     snr_db: tuple[float, float] = (3, 36)  # SNR, between the peak levels of speech and noise
     narrowband: float = 0.0
     clipping: float = 0.0
+    chimes: float = 0.0
+    music: float = 0.0
+    gain_control: float = 0.0
+    gate: float = 0.0
+    codec: float = 0.0
+    faint: float = 0.0
     digital_silence: float = 0.0
     peak_dbfs: tuple[float, float] = (-30, -3)
     # For the network's examples alone.
     talker: float = 0.0
     higher_voice: float = 0.0
+    fast: float = 0.0
+    tight_cut: float = 0.0
 
 
 CONDITIONS = {
@@ -35,11 +45,19 @@ CONDITIONS = {
         room=0.4,
         noise=0.75,
         narrowband=0.08,
-        clipping=0.04,
+        clipping=0.1,
+        chimes=0.1,
+        music=0.08,
+        gain_control=0.08,
+        gate=0.08,
+        codec=0.04,
+        faint=0.04,
         digital_silence=0.15,
         peak_dbfs=(-40, 0),
         talker=0.12,
-        higher_voice=0.08,
+        higher_voice=0.14,
+        fast=0.12,
+        tight_cut=0.12,
     ),
 }
 
@@ -76,21 +94,36 @@ class Augmenter:
         return 1 + self.conditions.speed * rng.uniform(-1, 1)
 
     def augment(self, wave: Wave, rng: Random) -> NDArray[np.int16]:
-        """Room, spectral tilt, noise, bandwidth and gain. Timing is kept, so labels still fit."""
+        """From the sounds in the room to the device's samples. Timing is kept, so labels fit."""
         conditions = self.conditions
-        if rng.random() < conditions.room:
+
+        def perhaps(share: float) -> bool:
+            return rng.random() < share
+
+        if perhaps(conditions.chimes):
+            wave = effects.with_chimes(wave, rng)
+        if perhaps(conditions.music):
+            wave = effects.with_music(wave, rng)
+        if perhaps(conditions.room):
             wave = convolved(wave, self.rooms[rng.integers(len(self.rooms))])
         if conditions.tilt:
             lean = rng.uniform(-conditions.tilt, conditions.tilt)
             wave = wave + lean * np.concatenate([wave[:1], wave[:-1]])
-        if rng.random() < conditions.noise:
+        if perhaps(conditions.noise):
             noise = stretch(self.noise_bank, len(wave), rng)
-            level = loudness(wave) / amplitude(rng.uniform(*conditions.snr_db))
-            wave = wave + noise * (level / loudness(noise))
-        if rng.random() < conditions.narrowband:
-            narrow = soxr.resample(np.pad(wave, (0, 2)), SAMPLE_RATE, SAMPLE_RATE // 2)
-            wave = soxr.resample(narrow, SAMPLE_RATE // 2, SAMPLE_RATE)[: len(wave)]
-        clips = rng.random() < conditions.clipping
-        peak_dbfs = rng.uniform(2, 14) if clips else rng.uniform(*conditions.peak_dbfs)
-        gain = 32767 * amplitude(peak_dbfs) / (float(np.abs(wave).max(initial=0)) + 1e-3)
-        return np.rint(wave * gain).clip(-32767, 32767).astype(np.int16)
+            wave = effects.mixed(wave, noise, rng.uniform(*conditions.snr_db))
+        peak_dbfs = rng.uniform(*conditions.peak_dbfs)
+        if perhaps(conditions.clipping):
+            wave = effects.clipped(wave, rng)
+            peak_dbfs = 0 if perhaps(_CLIPPED_AT_FULL_SCALE) else peak_dbfs
+        for share, effect in [
+            (conditions.gain_control, effects.gain_controlled),
+            (conditions.narrowband, effects.narrowed),
+            (conditions.codec, effects.coded),
+            (conditions.gate, effects.gated),
+        ]:
+            wave = effect(wave, rng) if perhaps(share) else wave
+        if perhaps(conditions.faint):
+            return effects.faint(wave, rng).astype(np.int16)
+        gain = effects.FULL_SCALE * amplitude(peak_dbfs) / effects.peak(wave)
+        return np.rint(wave * gain).clip(-effects.FULL_SCALE, effects.FULL_SCALE).astype(np.int16)

@@ -26,8 +26,13 @@ def amplitude(decibels: float) -> float:
     return float(10 ** (decibels / 20))
 
 
-def sped_up(wave: Wave, factor: float) -> Wave:
-    return soxr.resample(wave, SAMPLE_RATE * factor, SAMPLE_RATE, "QQ")
+def log_uniform(low: float, high: float, rng: Random) -> float:
+    return float(low * (high / low) ** rng.random())
+
+
+def sped_up(wave: Wave, factor: float, is_filtered: bool = False) -> Wave:
+    """Unless it `is_filtered`, which is slower, what rises past 8 kHz aliases."""
+    return soxr.resample(wave, SAMPLE_RATE * factor, SAMPLE_RATE, "MQ" if is_filtered else "QQ")
 
 
 def convolved(wave: Wave, response: Wave) -> Wave:

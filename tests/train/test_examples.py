@@ -54,3 +54,23 @@ def test_a_talker_is_silence_near_the_speaker_and_untaught_elsewhere(make):
     is_taught = targets["weights"].any(axis=1)
     assert is_taught[likeliest(targets) > 0].all()
     assert np.mean(is_talker & is_taught) > 0.1 and (is_talker & ~is_taught).any()
+
+
+def test_fast_speech_is_no_higher(make):
+    (plain, slow), (quick, fast) = make(), make(fast=1)
+    bands = [m[likeliest(t) > 0].argmax(axis=1).mean() for m, t in [(plain, slow), (quick, fast)]]
+    assert bands[1] == pytest.approx(bands[0], abs=0.3)
+    lengths = [
+        np.count_nonzero(likeliest(t)) / np.count_nonzero(np.diff(likeliest(t)) > 0)
+        for t in (slow, fast)
+    ]
+    assert lengths[1] < 0.8 * lengths[0]
+
+
+def test_a_tight_cut_starts_and_ends_in_speech_and_its_padding_is_untaught(make):
+    mels, targets = make(tight_cut=1)
+    is_taught, is_speech = targets["weights"].any(axis=1), likeliest(targets) > 0
+    assert np.mean((is_speech == mels.any(axis=1))[is_taught]) > 0.9
+    assert is_speech.reshape(12, -1)[:, [1, -1]].mean() > 0.7
+    for mel, taught in zip(mels.reshape(12, -1, 40), is_taught.reshape(12, -1), strict=True):
+        assert (mel[taught.sum() - 1 :] == mel[-1]).all()

@@ -12,6 +12,7 @@ from edge_asr._train.augmentation import Augmenter
 from edge_asr._train.learned.store import Labels, Stored
 from edge_asr._train.learned.targets import Targets, hard_targets, likeliest
 from edge_asr._train.noises import Random, Wave, amplitude, loudness, sped_up, stretch
+from edge_asr._train.tones import music
 
 EXAMPLE_FRAMES = 224
 
@@ -22,7 +23,11 @@ _STOP_AT_PAUSE = 0.35
 _START_MID_PHRASE = 0.08
 _NOISE_ONLY = 0.03
 _TALKER_BELOW_DB = (9, 30)
-_HIGHER_VOICE = (1.05, 1.25)
+_HIGHER_VOICE = (1.05, 1.45)
+_FAST_TEMPO = (1.1, 1.5)
+_CUT_INTO_SPEECH = (-1, 4)  # frames
+_GUESSED_FRAMES = 6  # of speech that a gate took away, beside what it left
+_TONES_ONLY = 0.3  # of the examples without speech, if the conditions have music
 _NEAR_SPEECH = 20  # frames
 
 
@@ -67,23 +72,32 @@ class Examples:
         # Commands are often said more slowly than text is read.
         tempo = rng.uniform(0.7, 1.12) if rng.random() < 0.45 else 1.0
         conditions = self._augmenter.conditions
-        if conditions.higher_voice and rng.random() < conditions.higher_voice:
-            shift = rng.uniform(*_HIGHER_VOICE)
+        if rng.random() < conditions.fast:
+            tempo = rng.uniform(*_FAST_TEMPO) / speed
+        if is_higher := rng.random() < conditions.higher_voice:
+            shift = rng.uniform(*_HIGHER_VOICE) / speed
             speed, tempo = speed * shift, tempo / shift
         picks = (np.arange(STRIDE * EXAMPLE_FRAMES) * tempo + 0.5).astype(int)
         samples = picks[-1] * HOP + WINDOW
         if rng.random() < _NOISE_ONLY:
-            wave = stretch(self._augmenter.noise_bank, samples, rng)
-            targets = self._silence(EXAMPLE_FRAMES)
+            wave, targets = self._no_speech(samples, rng), self._silence(EXAMPLE_FRAMES)
         else:
             has_talker = conditions.talker and rng.random() < conditions.talker
             speak = self._over_a_talker if has_talker else self._speech
             wave, targets = speak(int(samples * speed) // _FRAME + 3, rng)
-            wave = sped_up(wave, speed)[:samples]
+            wave = sped_up(wave, speed, is_higher)[:samples]
             middles = picks[1::STRIDE] * HOP + WINDOW / 2
             targets = targets[np.rint((middles * speed - HOP - WINDOW / 2) / _FRAME).astype(int)]
         mel = mel_frames(self._augmenter.augment(wave, rng))[picks]
+        _forget_the_unheard(mel, targets)
+        if rng.random() < conditions.tight_cut:
+            mel, targets = _cut_tightly(mel, targets, rng)
         return _recoloured(mel, rng) if rng.random() < self._recoloured_share else mel, targets
+
+    def _no_speech(self, samples: int, rng: Random) -> Wave:
+        if self._augmenter.conditions.music and rng.random() < _TONES_ONLY:
+            return music(samples, rng)
+        return stretch(self._augmenter.noise_bank, samples, rng)
 
     def _silence(self, frames: int) -> Targets:
         return hard_targets(np.zeros(frames, np.int16), self._choices)
@@ -125,6 +139,30 @@ class Examples:
         """The samples that set the phrases' level, even if the example ends before their peak."""
         start = self._phrases[first, 1]
         return slice(start * _FRAME, min(self._phrases[last, 2], start + EXAMPLE_FRAMES) * _FRAME)
+
+
+def _forget_the_unheard(mel: NDArray[np.int16], targets: Targets) -> None:
+    """Nothing is taught of speech that has become a long run of zeros."""
+    is_heard = mel.reshape(len(targets), -1).any(axis=1)
+    is_near = np.convolve(is_heard, np.ones(2 * _GUESSED_FRAMES + 1), "same") > 0
+    targets["weights"][~is_near & (likeliest(targets) > 0)] = 0
+
+
+def _cut_tightly(
+    mel: NDArray[np.int16], targets: Targets, rng: Random
+) -> tuple[NDArray[np.int16], Targets]:
+    """From the start of the first phrase to the end of the last whole one, or a little less. Then
+    the last frame is repeated, as at the end of a clip on the device, and teaches nothing."""
+    phrases = _phrases(likeliest(targets))
+    whole = phrases[phrases[:, 2] < len(targets)]
+    start = max(0, phrases[0, 1] + rng.integers(*_CUT_INTO_SPEECH))
+    end = whole[-1, 2] - rng.integers(*_CUT_INTO_SPEECH) if len(whole) else len(targets)
+    if end <= start:
+        return mel, targets
+    mel = mel[np.minimum(np.arange(len(mel)) + STRIDE * start, STRIDE * end - 1)]
+    targets = targets[np.minimum(np.arange(len(targets)) + start, end - 1)]
+    targets["weights"][end - start :] = 0
+    return mel, targets
 
 
 def _recoloured(mel: NDArray[np.int16], rng: Random) -> NDArray[np.int16]:

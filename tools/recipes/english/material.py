@@ -15,7 +15,7 @@ from edge_asr._base.executor import Executor
 from edge_asr._train.augmentation import CONDITIONS, Augmenter
 from edge_asr._train.verb import pronounce_words
 from edge_asr._train.workspace import Workspace
-from tools.recipes.english.clips import Clip, hours_of, store_clips
+from tools.recipes.english.clips import Clip, first_hours, hours_of, store_clips
 from tools.recipes.english.cut_words import CUT_WORDS, cut_words
 from tools.recipes.english.selection import Selection, TestData, select
 from tools.recipes.english.sources import CORPORA, SYNTHETIC, Source, read_sources, read_synthetic
@@ -66,16 +66,18 @@ class Material:
     def augmenter(self) -> Augmenter:
         training, surroundings = self.selection.training, self.surroundings[0]
         seconds = min(_NOISE_BANK_SECONDS, len(training))
-        return self.workspace("noise", surroundings, seconds).once(
+        kept = self.workspace("noise", surroundings, seconds).once(
             "augmenter",
-            lambda: surroundings.augmenter(CONDITIONS["room"], seconds, training[:_BABBLE_CLIPS]),
+            lambda: surroundings.augmenter(CONDITIONS["none"], seconds, training[:_BABBLE_CLIPS]),
         )
+        return replace(kept, conditions=CONDITIONS["room"])
 
     @cached_property
     def _transcribed(self) -> list[Clip]:
         clips, source = self.selection.training, self._args.whisper
         folder = self.workspace("transcripts", source).folder
-        transcripts = transcribe([c for c in clips if not c.words], source, folder, self._executor)
+        unknown = first_hours([c for c in clips if not c.words], self._args.whisper_hours)
+        transcripts = transcribe(unknown, source, folder, self._executor)
         sure = with_sure_words(transcripts)
         return [sure.get(clip, clip) for clip in clips]
 

@@ -18,6 +18,7 @@ def recipe_parser(description: str | None) -> argparse.ArgumentParser:
     add("--rooms", type=Path, nargs="+", default=[], metavar="DIR", help="impulse responses")
     add("--wav2vec2", default="facebook/wav2vec2-base-960h", help="a name, or a safetensors file")
     add("--whisper", default="openai/whisper-base", help="for speech without text; or a folder")
+    add("--whisper-hours", type=float, default=math.inf, metavar="H", help="default: all of it")
     add("--senones", type=int, default=880, metavar="N")
     add(
         "--teacher-hours", type=float, default=math.inf, metavar="H", help="default: all the speech"
