@@ -12,6 +12,7 @@ from edge_asr._acoustics import SILENCE, Model, save_model
 from edge_asr._adapt.map import map_densities
 from edge_asr._adapt.speech import Labeller, Speech, read_clips
 from edge_asr._base.errors import CorpusError
+from edge_asr._base.files import numbered
 from edge_asr._corpus import Utterance
 
 _ROUNDS = 10
@@ -22,8 +23,9 @@ _STRENGTH = 1.0
 def save_cluster_models(
     model: Model, utterances: Iterable[Utterance], count: int, beside: Path, seed: int
 ) -> None:
-    for number, adapted in enumerate(cluster_models(model, utterances, count, seed), 1):
-        save_model(adapted, beside.with_stem(f"{beside.stem}-{number}"))
+    models = cluster_models(model, utterances, count, seed)
+    for adapted, path in zip(models, numbered(beside, count), strict=True):
+        save_model(adapted, path)
 
 
 def cluster_models(

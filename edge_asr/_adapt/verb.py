@@ -15,7 +15,7 @@ from edge_asr._adapt.selection import FOLDS, cross_validate
 from edge_asr._adapt.speech import Clip, Labeller, read_clips
 from edge_asr._adapt.unsupervised import self_taught
 from edge_asr._base.errors import CorpusError, warn
-from edge_asr._base.files import StrPath, check_writable, refuse_to_overwrite
+from edge_asr._base.files import MODEL, StrPath, check_output, refuse_to_overwrite
 from edge_asr._base.text import fold
 from edge_asr._corpus import Utterance, read_corpus
 from edge_asr._language import perplexity, read_grammar
@@ -50,6 +50,7 @@ def adapt(
         >>> edge_asr.adapt("clips.tsv", "mine.eam", method="map")["method"]
         'map'
     """
+    check_output(output, MODEL)
     original = load_model(model)
     if method is not None:
         check_method(method, original, has_prototypes=prototypes is not None)
@@ -57,7 +58,6 @@ def adapt(
         check_method("aligned", original, has_prototypes=True)
     utterances = read_corpus(corpus)
     inputs = [model_path(model), corpus, grammar, prototypes, dictionary]
-    check_writable(output)
     refuse_to_overwrite(output, [*inputs, *(utterance.path for utterance in utterances)])
     words = None if grammar is None else read_grammar(grammar)
     if words is None:

@@ -10,7 +10,7 @@ from functools import partial
 from edge_asr._acoustics import load_model
 from edge_asr._acoustics.settings import without_margins
 from edge_asr._base.errors import EdgeAsrWarning, GrammarError
-from edge_asr._base.files import StrPath, refuse_to_overwrite, write_atomically
+from edge_asr._base.files import BLOB, StrPath, check_output, refuse_to_overwrite, write_atomically
 from edge_asr._base.progress import stages
 from edge_asr._compile.choice_of_model import (
     HOME_ASSISTANT_MODEL,
@@ -75,6 +75,8 @@ def compile(
         ['switch', 'paint', 'dim']
     """
     ram, flash = parse_size(ram, "ram"), parse_size(flash, "flash")
+    if output is not None:
+        check_output(output, BLOB)
 
     standard = standard_sentences(grammar)
     acoustics = load_model(HOME_ASSISTANT_MODEL if standard and model is None else model)

@@ -6,7 +6,13 @@ from typing import Any
 
 from edge_asr._base.errors import AudioError, CorpusError, warn
 from edge_asr._base.executor import Executor, open_executor
-from edge_asr._base.files import StrPath, check_writable, refuse_to_overwrite, write_atomically
+from edge_asr._base.files import (
+    REPORT,
+    StrPath,
+    check_output,
+    refuse_to_overwrite,
+    write_atomically,
+)
 from edge_asr._corpus import read_corpus
 from edge_asr._evaluate.decoding import Setup, Trial, decode, fits_one_batch
 from edge_asr._evaluate.language import Language
@@ -59,7 +65,7 @@ def evaluate(
         "lists": kept_lists(lists),
     }
     if report is not None:
-        check_writable(report)
+        check_output(report, REPORT)
         inputs = [*sources, corpus, *others, model, dictionary, rescore, *(lists or {}).values()]
         refuse_to_overwrite(report, inputs)
     blobs = [load_blob(each, model=model, wake=wake, **words) for each in sources]

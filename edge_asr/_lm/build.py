@@ -6,7 +6,14 @@ from functools import cache
 from pathlib import Path
 
 from edge_asr._base.errors import CorpusError, EdgeAsrError, GrammarError
-from edge_asr._base.files import StrPath, refuse_to_overwrite, write_atomically
+from edge_asr._base.files import (
+    ARPA,
+    StrPath,
+    check_output,
+    numbered,
+    refuse_to_overwrite,
+    write_atomically,
+)
 from edge_asr._corpus import read_corpus
 from edge_asr._language.lexicon import Lexicon
 from edge_asr._language.ngram import merging
@@ -127,9 +134,9 @@ def _check_range(what: str, value: int, lowest: int, highest: int) -> None:
 
 
 def _output_paths(output: Path, count: int, inputs: list[int | StrPath | None]) -> list[Path]:
-    numbered = [output.parent / f"{output.stem}-{n + 1}{output.suffix}" for n in range(count)]
-    paths = numbered if count > 1 else [output]
+    paths = list(numbered(output, count)) if count > 1 else [output]
     for path in paths:
+        check_output(path, ARPA)
         refuse_to_overwrite(path, inputs)
     return paths
 

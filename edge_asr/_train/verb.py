@@ -13,7 +13,7 @@ from edge_asr._acoustics import Model, save_model
 from edge_asr._adapt.clusters import save_cluster_models
 from edge_asr._base.errors import CorpusError, EdgeAsrError, GrammarError, import_extra, warn
 from edge_asr._base.executor import Executor, open_executor
-from edge_asr._base.files import StrPath, check_writable, refuse_to_overwrite
+from edge_asr._base.files import MODEL, StrPath, check_output, numbered, refuse_to_overwrite
 from edge_asr._corpus import Utterance, read_corpus
 from edge_asr._corpus.recordings import readable
 from edge_asr._language.lexicon import Lexicon, read_dictionary
@@ -86,7 +86,9 @@ def train(
     if clusters is not None and recipe.quantizer != "kmeans":
         raise EdgeAsrError("--clusters needs k-means codes: add --quantizer kmeans")
     paths = [corpora] if isinstance(corpora, str | os.PathLike) else corpora
-    check_writable(output)
+    check_output(output, MODEL)
+    for cluster_path in numbered(output, clusters or 0):
+        check_output(cluster_path, MODEL)
     utterances = [utterance for path in paths for utterance in read_corpus(path)]
     noise_files = [] if noise is None else files_in(noise)
     refuse_to_overwrite(output, [*paths, dictionary, *noise_files, *(u.path for u in utterances)])

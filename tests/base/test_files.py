@@ -3,7 +3,7 @@ import os
 import pytest
 
 from edge_asr import EdgeAsrError
-from edge_asr._base.files import check_writable, refuse_to_overwrite
+from edge_asr._base.files import BLOB, check_output, refuse_to_overwrite
 
 
 @pytest.mark.parametrize("link", [os.link, os.symlink])
@@ -17,6 +17,6 @@ def test_an_input_is_known_through_a_link(tmp_path, link):
 
 @pytest.mark.parametrize("name", [".", "absent/output"])
 def test_an_output_is_a_file_in_an_existing_folder(tmp_path, name):
-    check_writable(tmp_path / "output")
+    check_output(tmp_path / "output", BLOB)
     with pytest.raises(EdgeAsrError, match="cannot write"):
-        check_writable(tmp_path / name)
+        check_output(tmp_path / name, BLOB)

@@ -128,10 +128,10 @@ def test_a_bad_request_is_one_line_and_leaves_nothing(folder, capsys, arguments,
 )
 def test_a_useless_corpus_is_refused_and_the_old_model_stays(folder, capsys, manifest, message):
     (folder / "bad.tsv").write_text(manifest, encoding="utf-8")
-    (folder / "m.eam").write_text("old")
+    (folder / "m.eam").write_bytes(b"PK\3\4old")
     status, error = refusal("bad.tsv", capsys)
     assert status == 1 and message in error
-    assert (folder / "m.eam").read_text() == "old"
+    assert (folder / "m.eam").read_bytes() == b"PK\3\4old"
     assert not (folder / "m.eam.work").exists()
 
 

@@ -25,7 +25,7 @@ class RecordingFolder:
         self._manifest = path / "manifest.tsv"
         self._speaker = " ".join((speaker or "").split()) or None
         self._utterances: list[Utterance] = []
-        if self._manifest.exists():
+        if self._manifest.exists() and self._manifest.stat().st_size:
             if read_text(self._manifest, CorpusError).partition("\n")[0] != _HEADER:
                 raise CorpusError(f"{self._manifest}: not made by record; choose another folder")
             self._utterances = [u for u in read_manifest(self._manifest) if u.path.exists()]

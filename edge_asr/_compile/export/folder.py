@@ -6,10 +6,10 @@ from pathlib import Path
 from typing import Any
 
 from edge_asr._base.errors import EdgeAsrError, ModelError
-from edge_asr._base.files import StrPath, write_atomically
+from edge_asr._base.files import EXPORTED, StrPath, write_atomically
 from edge_asr._compile.blob import describe_blob
 from edge_asr._compile.export import contents
-from edge_asr._compile.export.earlier import is_signed, unsigned_files
+from edge_asr._compile.export.earlier import unsigned_files
 
 # A header of one of these names would hide the C library's, or the runtime's.
 _RESERVED = (
@@ -71,18 +71,20 @@ def _plan(folder: Path, grammar: dict[str, str], prefix: str) -> tuple[dict[str,
     The order lets an export that was cut short be run again: unsigned files are replaced first.
     """
     unsigned = unsigned_files(folder)
-    signed = {path.name for path in folder.glob("*.[ch]") if is_signed(path)}
+    signed = {path.name for path in folder.glob("*.[ch]") if EXPORTED.describes(path)}
 
     def is_foreign(name: str, text: str) -> bool:
         path = folder / name
-        if not path.exists() or name in unsigned or is_signed(path):
+        if name in unsigned or EXPORTED.may_replace(path):
             return False
         return not path.is_file() or path.read_bytes() != text.encode()
 
     files = contents.examples(prefix)
     if (folder / contents.PUBLIC_HEADER).exists():
         # One that was deleted stays so: a build that takes every file would get a second main.
-        files = {k: text for k, text in files.items() if k in unsigned or is_signed(folder / k)}
+        files = {
+            k: text for k, text in files.items() if k in unsigned or EXPORTED.describes(folder / k)
+        }
     files |= contents.runtime_files() | grammar
     earlier_runtime = {name for name in signed if name.startswith(contents.RUNTIME_PREFIX)}
     stale = (unsigned | earlier_runtime) - files.keys()
