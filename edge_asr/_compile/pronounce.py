@@ -30,11 +30,16 @@ def pronounce(graph: WordGraph, model: Model, dictionary: StrPath | None) -> Pro
     lexicon = lexicon_of(model, dictionary)
     labels = dict.fromkeys(arc.label for arcs in graph.arcs for arc in arcs)
     pronunciations: Pronunciations = {}
-    for word in (label for label in labels if isinstance(label, str)):
+    words = dict.fromkeys(label for label in labels if isinstance(label, str))
+    # Many language models are in capitals throughout, which then mark no initialism.
+    ignores_case = graph.is_ngram and not any(word.islower() for word in words)
+    for word in words:
         try:
-            variants: list[Units] = (
-                [()] if lexicon is None else _variants(word, lexicon, graph.places.get(word))
-            )
+            variants: list[Units] = [()]
+            if lexicon is not None:
+                written = word.lower() if ignores_case and lexicon.lookup(word.lower()) else word
+                variants = _variants(written, lexicon, graph.places.get(word))
+                variants += [] if graph.is_ngram else lexicon.among(word, words)
             pronunciations[word] = _in_units(fold(word), variants, model)
         except EdgeAsrError as error:
             if word not in graph.places:

@@ -1,17 +1,18 @@
 """Choosing where a word's pronunciations come from, and joining those of its parts."""
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Container, Iterable, Mapping, Sequence
 from functools import lru_cache
 from itertools import chain, product, zip_longest
 
 from edge_asr._base.errors import GrammarError, warn
 from edge_asr._base.files import StrPath
 from edge_asr._base.text import fold
-from edge_asr._language.lexicon import english, spelling
+from edge_asr._language.lexicon import abbreviations, english, spelling
 from edge_asr._language.lexicon.dictionary_file import read_dictionary
 from edge_asr._language.lexicon.g2p import bundled_model
 from edge_asr._language.lexicon.normalize import split_word, without_accents, without_symbols
+from edge_asr._language.lexicon.numbers import Words
 from edge_asr._language.lexicon.phones import VOWELS, Pronunciation
 
 MAX_WORD_LENGTH = 100
@@ -73,22 +74,43 @@ class Lexicon:
         key = fold(word)
         return list(self._entries.get(key) or english.look_up(key))
 
-    def _written(self, word: str, may_guess: bool) -> list[Pronunciation]:
-        if (listed := self._listed(word)) or len(word) > MAX_WORD_LENGTH:
+    def among(self, word: str, vocabulary: Container[str]) -> list[Pronunciation]:
+        """Further pronunciations that a grammar's other words make likely: "g" as grams."""
+        if fold(word) in self._entries:
+            return []
+        return self._said(abbreviations.expansions_among(word.removesuffix("."), vocabulary))
+
+    def _said(self, forms: list[Words], may_guess: bool = False) -> list[Pronunciation]:
+        return _any_of(_in_turn(self._plain(w, may_guess) for w in words) for words in forms)
+
+    def _known(self, word: str) -> list[Pronunciation]:
+        """As listed, and as what it may be short for. A user's entry stands alone."""
+        listed = self._listed(word)
+        if fold(word) in self._entries:
             return listed
-        spoken = _in_turn(
-            _any_of(_in_turn(self._plain(w, may_guess) for w in words) for words in forms)
-            for forms in split_word(word)
-        )
+        expanded = self._said(abbreviations.expansions(word))
+        stem = re.sub("'?s$", "", word)
+        spelled = []
+        if listed and spelling.is_in_capitals(stem):
+            spelled = self._spelled(stem.lower())
+            spelled = spelled if stem == word else [spelling.with_s(each) for each in spelled]
+        elif expanded and not listed and re.fullmatch("[A-Za-z]{2,3}", word):
+            spelled = self._spelled(word.lower())
+        return list(dict.fromkeys(listed + expanded + spelled))[:MAX_VARIANTS]
+
+    def _written(self, word: str, may_guess: bool) -> list[Pronunciation]:
+        if (known := self._known(word)) or len(word) > MAX_WORD_LENGTH:
+            return known
+        spoken = _in_turn(self._said(forms, may_guess) for forms in split_word(word))
         # A word of signs that may all go unsaid, such as "/", must still be said.
         return [phones for phones in spoken if phones]
 
     def _plain(self, word: str, may_guess: bool) -> list[Pronunciation]:
         """For a word of letters and apostrophes, or a letter's name."""
         if word.endswith("."):
-            return self._spelled(word[0])
-        if listed := self._listed(word):
-            return listed
+            return self._spelled(word[0].lower())
+        if known := self._known(word):
+            return known
         letters = without_accents(word)
         if listed := self._listed(letters):
             return _with_final_vowel(listed) if fold(word).endswith("é") else listed

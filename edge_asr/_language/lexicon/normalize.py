@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Callable
 
 from edge_asr._base.text import fold
-from edge_asr._language.lexicon import numbers
+from edge_asr._language.lexicon import abbreviations, numbers
 from edge_asr._language.lexicon.numbers import Words
 
 _LETTER = r"(?:[^\W\d_]|[\u0300-\u036f])"
@@ -28,25 +28,6 @@ _SIGNS = {
     "$": "dollars|dollar",
     "€": "euros|euro",
     "£": "pounds|pound",
-}
-_UNITS = {
-    "mm": "millimeters|m. m.",
-    "cm": "centimeters|c. m.",
-    "km": "kilometers|k. m.",
-    "ft": "feet|foot",
-    "mg": "milligrams|m. g.",
-    "g": "g.|grams",
-    "kg": "kilograms|kilos|k. g.",
-    "oz": "ounces|ounce",
-    "ml": "milliliters|m. l.",
-    "ms": "milliseconds|m. s.",
-    "sec": "seconds|second|sec",
-    "min": "minutes|minute|min",
-    "hz": "hertz",
-    "khz": "kilohertz",
-    "mhz": "megahertz",
-    "ghz": "gigahertz",
-    "am": "a. m.",
 }
 _PLAIN_LETTERS = str.maketrans(
     {"æ": "ae", "œ": "oe", "ø": "o", "ł": "l", "đ": "d", "ð": "th", "þ": "th", "\u0131": "i"}
@@ -79,6 +60,12 @@ def _slashed(left: str, right: str) -> list[Words]:
     return [*fractions, numbers.cardinal(top) + numbers.cardinal(bottom)]
 
 
+def _after_number(letters: str) -> list[Words]:
+    """Here even a single letter or "in" may be a unit."""
+    as_written = [(f"{letters}.",)] if len(letters) == 1 else []
+    return as_written + abbreviations.unit_names(letters)
+
+
 # The first pattern that matches at a place reads it; its groups are the reader's arguments.
 _RULES: dict[str, Callable[..., list[Words]]] = {
     r"([012]?[0-9]):([0-5][0-9])(?![0-9])": lambda h, m: numbers.clock_time(int(h), int(m)),
@@ -97,9 +84,8 @@ _RULES: dict[str, Callable[..., list[Words]]] = {
     r"#(?=[0-9])": lambda: _spoken_forms("number"),
     r"(?<=°)c" + _WORD_END: lambda: _spoken_forms("celsius|c.|"),
     r"(?<=°)f" + _WORD_END: lambda: _spoken_forms("fahrenheit|f.|"),
-    rf"(?<=[0-9])((?a:{'|'.join(_UNITS)})){_WORD_END}": lambda unit: _spoken_forms(
-        _UNITS[fold(unit)]
-    ),
+    r"(?<=[0-9])am" + _WORD_END: lambda: _spoken_forms("a. m."),
+    r"(?<=[0-9])(km/h|m/s|in|[a-z])(?!'?" + _LETTER + "|[0-9])": _after_number,
     # Beside a digit, a full stop or an ampersand, "a" is the letter and not the article.
     rf"(?<=[0-9&.])a(?!'?{_LETTER})|a(?=-?[0-9]|[&.])": lambda: _spoken_forms("a."),
     rf"(?<={_LETTER})\.(?={_LETTER}{{2}})": lambda: _spoken_forms("dot|"),

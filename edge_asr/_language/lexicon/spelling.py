@@ -27,6 +27,11 @@ def may_be_initialism(word: str) -> bool:
     )
 
 
+def is_in_capitals(word: str) -> bool:
+    """Whether even a listed word might be spelled out: "UPS", "CO"."""
+    return _is_short(word) and re.fullmatch("[A-Z]{2,}", word) is not None
+
+
 def split_at_capitals(word: str) -> list[str]:
     """The words of a name such as "myTVRoom"."""
     return re.split(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})", word)

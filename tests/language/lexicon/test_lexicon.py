@@ -32,8 +32,8 @@ def test_the_first_and_last_dictionary_words_are_found():
 @pytest.mark.parametrize(
     ("written", "plain"),
     [
-        ("STOP", "stop"),
-        ("ON", "on"),
+        ("Stop", "stop"),
+        ("LIGHTS", "lights"),
         ("stop!", "stop"),
         ("Café", "cafe"),
         ("nai\u0308ve", "naive"),
