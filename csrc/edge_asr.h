@@ -14,7 +14,7 @@
 extern "C" {
 #endif
 
-#define EASR_VERSION 200      /* of this library: 10000 * major + 100 * minor + patch */
+#define EASR_VERSION 300      /* of this library: 10000 * major + 100 * minor + patch */
 #define EASR_FORMAT_VERSION 2 /* the newest blob format that it reads */
 
 #define EASR_SAMPLE_RATE 16000

@@ -12,7 +12,7 @@ from edge_asr._base.errors import (
     ModelError,
 )
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 __all__ = [
     "AudioError",
