@@ -39,7 +39,7 @@ class ClipSet:
 
 
 def add_data_arguments(parser: argparse.ArgumentParser, *, one_model: bool = True) -> None:
-    parser.add_argument("data", type=Path, help="the folder that tools.benchmarks.gather makes")
+    parser.add_argument("data", type=Path, help="the test sets, laid out as in docs/figures.md")
     parser.add_argument("coffee_grammar", type=Path, nargs="?", default=INPUTS / "coffee.jsgf")
     if one_model:
         parser.add_argument("--model", help="a name or a file; default: english")
