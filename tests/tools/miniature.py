@@ -7,7 +7,6 @@ from itertools import count
 import numpy as np
 import soundfile
 import torch
-from safetensors.torch import save_file
 
 SENTENCES = [
     "the quick brown fox jumps over the lazy dog",
@@ -23,37 +22,21 @@ TYPED = "a machine has typed these words"
 READERS = (("slt", None), ("rms", None), ("awb", None), ("rms", 1.1))
 
 
-def random_weights(channels=24, width=64, layers=2):
+def save_random_wav2vec2(folder):
+    from transformers import Wav2Vec2Config, Wav2Vec2Model
+
     torch.manual_seed(0)
-    weights = {}
-
-    def add(name, *shape):
-        is_norm = len(shape) == 1
-        fan_in = int(np.prod(shape[1:]))
-        weights[f"{name}.weight"] = is_norm + torch.randn(shape) * (
-            0.1 if is_norm else fan_in**-0.5
-        )
-        weights[f"{name}.bias"] = 0.1 * torch.randn(shape[0])
-
-    for layer, taps in enumerate([10, 3, 3, 3, 3, 2, 2]):
-        add(f"feature_extractor.conv_layers.{layer}.conv", channels, channels if layer else 1, taps)
-    add("feature_extractor.conv_layers.0.layer_norm", channels)
-    add("feature_projection.layer_norm", channels)
-    add("feature_projection.projection", width, channels)
-    add("encoder.pos_conv_embed.conv", width, width // 16, 8)
-    weights["encoder.pos_conv_embed.conv.weight_v"] = (
-        weights["encoder.pos_conv_embed.conv.weight"] * 3
+    shape = Wav2Vec2Config(
+        conv_dim=[24] * 7,
+        hidden_size=64,
+        intermediate_size=128,
+        num_attention_heads=1,
+        num_hidden_layers=2,
+        num_conv_pos_embeddings=8,
     )
-    weights["encoder.pos_conv_embed.conv.weight_g"] = torch.rand(1, 1, 8)
-    add("encoder.layer_norm", width)
-    for prefix in (f"encoder.layers.{layer}." for layer in range(layers)):
-        for name in ("q", "k", "v", "out"):
-            add(f"{prefix}attention.{name}_proj", width, width)
-        add(prefix + "layer_norm", width)
-        add(prefix + "feed_forward.intermediate_dense", 2 * width, width)
-        add(prefix + "feed_forward.output_dense", width, 2 * width)
-        add(prefix + "final_layer_norm", width)
-    return weights
+    model = Wav2Vec2Model(shape)
+    model.encoder.layers[-1].final_layer_norm.weight.data /= 5  # The published spread is 0.2.
+    model.save_pretrained(folder)
 
 
 def speak(path, text, voice, stretch=None):
@@ -94,17 +77,14 @@ def write_inputs(folder):
         (folder / name).parent.mkdir(exist_ok=True)
         decay = np.exp(-np.arange(16000) / (300 if "hall" in name else 1e6))
         soundfile.write(folder / name, rng.uniform(-0.5, 0.5, 16000) * decay, 16000)
-    weights = random_weights()
-    for name in ("weight", "bias"):  # The published features have a spread of 0.2.
-        weights[f"encoder.layers.1.final_layer_norm.{name}"] /= 5
-    save_file(weights, folder / "wav2vec2.safetensors")
+    save_random_wav2vec2(folder / "wav2vec2")
     places = {
         "--test-data": "tests",
         "--librispeech": "books",
         "--common-voice": "crowd",
         "--noise": "noise",
         "--rooms": "rooms",
-        "--wav2vec2": "wav2vec2.safetensors",
+        "--wav2vec2": "wav2vec2",
     }
     flags = [part for flag, name in places.items() for part in (flag, str(folder / name))]
     return [*flags, "--senones", "96", "--jobs", "1"]

@@ -4,7 +4,6 @@ import pytest
 from tests.support.require import require_module, require_tool
 
 require_module("torch")
-require_module("safetensors")
 
 import edge_asr  # noqa: E402
 from edge_asr._acoustics import load_model  # noqa: E402

@@ -8,7 +8,7 @@ import pytest
 from tests.support.require import require_module, require_tool
 
 require_module("torch")
-require_module("safetensors")
+require_module("transformers")
 
 import edge_asr  # noqa: E402
 from edge_asr._acoustics import load_model  # noqa: E402

@@ -4,7 +4,6 @@ import pytest
 from tests.support.require import missing, require_module, require_tool
 
 require_module("torch")
-require_module("safetensors")
 
 from edge_asr import ModelError  # noqa: E402
 from edge_asr._base.executor import open_executor  # noqa: E402

@@ -3,23 +3,32 @@ fingerprint of each clip, and outlives any change of corpora, senones or student
 
 import logging
 from collections.abc import Iterator, Sequence
+from functools import cache
 from pathlib import Path
+from typing import Any, NamedTuple
 
 import numpy as np
+import torch
+from numpy.typing import NDArray
 
+from edge_asr._base.errors import ModelError, import_extra
 from edge_asr._base.executor import Executor
 from edge_asr._train.learned.trainer import flushing_denormals
 from tools.recipes.english.clips import Clip, hours_of
 from tools.recipes.english.frame_store import FrameStore, add_to_store
-from tools.recipes.english.wav2vec2 import load_wav2vec2
 
 _SHARD_SECONDS = 600
-_BATCH_SECONDS = 16
+_LAYERS = 8  # Later ones turn toward spelling, and away from sound.
 _STEP = 1 / 80  # Features have a spread of 0.2, and one in 400 is clipped.
 # A frame of codes is centred 80 samples later than a frame of wav2vec2, and needs 160 more.
 _LEAD = 80
 
 _log = logging.getLogger(__name__)
+
+
+class Encoder(NamedTuple):
+    source: str  # the name of a model at Hugging Face, or its folder
+    dtype: str
 
 
 def _grouped(clips: Sequence[Clip], seconds: float) -> Iterator[list[Clip]]:
@@ -35,26 +44,41 @@ def _grouped(clips: Sequence[Clip], seconds: float) -> Iterator[list[Clip]]:
         yield group
 
 
-def _extract_shard(job: tuple[str, Path], clips: Sequence[Clip]) -> float:
-    source, folder = job
-    rounded = {}
-    for batch in _grouped(clips, _BATCH_SECONDS):
-        with flushing_denormals():
-            features = load_wav2vec2(source).features([c.load()[_LEAD:-_LEAD] for c in batch])
-        for clip, frames in zip(batch, features, strict=True):
-            rounded[clip] = np.rint(frames / _STEP).clip(-127, 127).astype(np.int8)
-    add_to_store(folder, rounded)
+@cache
+def load_wav2vec2(encoder: Encoder) -> Any:
+    transformers = import_extra("transformers", "recipe")
+    try:
+        model = transformers.Wav2Vec2Model.from_pretrained(encoder.source, dtype=encoder.dtype)
+    except (OSError, ValueError) as error:
+        raise ModelError(f"{encoder.source}: cannot load it as wav2vec2: {error}") from error
+    del model.encoder.layers[_LAYERS:]
+    return model
+
+
+@torch.inference_mode()
+def _features(model: Any, clip: Clip) -> NDArray[np.int8]:
+    wave = torch.from_numpy(clip.load()[_LEAD:-_LEAD].astype(np.float32))
+    wave = (wave - wave.mean()) / (wave.std() + 1e-3)
+    frames = model(wave[None].to(model.dtype)).last_hidden_state[0].float().numpy()
+    return np.rint(frames / _STEP).clip(-127, 127).astype(np.int8)
+
+
+def _extract_shard(job: tuple[Encoder, Path], clips: Sequence[Clip]) -> float:
+    encoder, folder = job
+    with flushing_denormals():
+        add_to_store(folder, {clip: _features(load_wav2vec2(encoder), clip) for clip in clips})
     return hours_of(clips)
 
 
 def extract_features(
-    clips: Sequence[Clip], source: str, folder: Path, executor: Executor
+    clips: Sequence[Clip], encoder: Encoder, folder: Path, executor: Executor
 ) -> FrameStore:
     """A row of int8 values for each frame of codes."""
     known = FrameStore(folder)
     missing = [clip for clip in clips if clip not in known]
     left = hours_of(missing)
-    for hours in executor.map(_extract_shard, _grouped(missing, _SHARD_SECONDS), (source, folder)):
+    shards = _grouped(missing, _SHARD_SECONDS)
+    for hours in executor.map(_extract_shard, shards, (encoder, folder)):
         left -= hours
         _log.info("wav2vec2: %.1f hours to go", abs(left))
     return FrameStore(folder)

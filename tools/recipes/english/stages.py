@@ -19,7 +19,7 @@ from edge_asr._train.learned.targets import Targets
 from edge_asr._train.workspace import Workspace
 from tools.recipes.english.clips import Clip, first_hours, hours_of
 from tools.recipes.english.distillation import distilled
-from tools.recipes.english.features import extract_features
+from tools.recipes.english.features import Encoder, extract_features
 from tools.recipes.english.material import Material, digest, provenance
 from tools.recipes.english.students import LARGE, STUDENTS, Student, train_student
 from tools.recipes.english.teacher import Speech, Teacher, fit_teacher, label_clips, tie_on_features
@@ -56,7 +56,8 @@ class Stages:
     @cached_property
     def speech(self) -> Speech:
         clips, folder = first_hours(self._queue, self._args.teacher_hours), self._args.work
-        features = extract_features(clips, self._args.wav2vec2, folder / "features", self._executor)
+        encoder = Encoder(self._args.wav2vec2, self._args.wav2vec2_dtype)
+        features = extract_features(clips, encoder, folder / "features", self._executor)
         return Speech(features, self.material.pronunciations)
 
     @cached_property
