@@ -9,8 +9,7 @@ import pytest
 import soundfile
 
 import edge_asr
-from tests.support.cli import ROOT
-from tests.surface.snapshot import CLIP, GRAMMAR
+from tests.support.cli import CLIP, GRAMMAR, ROOT
 
 
 def public_objects():

@@ -6,8 +6,7 @@ import sys
 
 import pytest
 
-from tests.support.cli import ROOT
-from tests.surface.snapshot import CLIP, GRAMMAR
+from tests.support.cli import CLIP, GRAMMAR, ROOT
 
 LEAN = """
 import runpy, sys

@@ -12,10 +12,8 @@ from edge_asr._acoustics.archive import model_path
 from edge_asr._apps.record.folder import RecordingFolder
 from edge_asr._base import files
 from edge_asr._cli import main
-from tests.support.cli import ROOT
+from tests.support.cli import CLIP, GRAMMAR
 
-GRAMMAR = ROOT / "examples/lights.jsgf"
-CLIP = ROOT / "examples/lights-synthetic.flac"
 KINDS = {"blob": files.BLOB, "model": files.MODEL, "arpa": files.ARPA, "report": files.REPORT}
 
 

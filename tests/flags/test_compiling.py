@@ -6,8 +6,8 @@ import pytest
 
 import edge_asr
 from tests.flags.chords import BLOB, CHORDS, MODEL, speak
+from tests.support.cli import CLIP, GRAMMAR
 from tests.support.in_process import covers, run_main, succeed
-from tests.surface.snapshot import CLIP, GRAMMAR
 
 
 @pytest.fixture

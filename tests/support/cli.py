@@ -3,6 +3,7 @@ import sys
 from pathlib import Path
 
 ROOT = Path(__file__).parents[2]
+GRAMMAR, CLIP = ROOT / "examples/lights.jsgf", ROOT / "examples/lights-synthetic.flac"
 EDGE_ASR = [sys.executable, "-m", "edge_asr"]
 
 
