@@ -49,6 +49,9 @@ def read_frames(sound: soundfile.SoundFile, limit: int = 1 << 62) -> Iterator[np
     while len(frames := sound.read(min(_BLOCK_FRAMES, limit), dtype=dtype, always_2d=True)):
         limit -= len(frames)
         yield frames
+    # libsndfile may take a cut for the end. It gives a FLAC of unknown length a huge one.
+    if limit and sound.format == "FLAC" and sound.frames < 1 << 36 and sound.tell() < sound.frames:
+        raise AudioError("the FLAC data is damaged or cut short")
 
 
 def conversion_hint(stream: Stream) -> str:

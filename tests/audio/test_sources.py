@@ -79,6 +79,12 @@ def test_wav_chunks_and_unknown_lengths(source, layout):
     assert np.array_equal(load(source(wav_bytes(CLEAN, **layout))), CLEAN)
 
 
+def test_a_flac_file_that_is_cut_between_two_frames_is_refused(source):
+    data = encode(np.zeros(20_000, np.int16), format="FLAC")
+    with pytest.raises(AudioError, match="FLAC data is damaged or cut short"):
+        load(source(data[: data.rindex(b"\xff\xf8")]))
+
+
 def test_flac_of_unknown_length(source):
     data = bytearray(encode(CLEAN, format="FLAC"))
     data[22:26] = bytes(4)  # The count of samples in STREAMINFO.
