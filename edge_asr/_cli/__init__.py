@@ -4,9 +4,12 @@ import argparse
 import importlib
 import io
 import os
+import signal
 import sys
+import threading
 import warnings
 from collections.abc import Sequence
+from types import ModuleType
 from typing import NoReturn
 
 from edge_asr import EdgeAsrError, EdgeAsrWarning, __version__
@@ -68,10 +71,30 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 def _dispatch(argv: list[str]) -> int:
     name = _choose_command(argv[:1])
-    command = importlib.import_module(f"{__name__}.{name}")
+    command = _load(name)
     parser = _Parser(prog=f"edge-asr {name}", description=_COMMANDS[name], allow_abbrev=False)
     command.add_arguments(parser)
     return command.run(parser.parse_intermixed_args(argv[1:])) or 0
+
+
+def _load(command: str) -> ModuleType:
+    """Ctrl-C ends the process here, since a library that is loading may report it as a fault."""
+
+    def stop(*_: object) -> NoReturn:
+        os.write(2, b"edge-asr: interrupted\n")
+        os._exit(_EXIT_INTERRUPTED)
+
+    is_ours = (
+        threading.current_thread() is threading.main_thread()
+        and signal.getsignal(signal.SIGINT) is signal.default_int_handler
+    )
+    if is_ours:
+        signal.signal(signal.SIGINT, stop)
+    try:
+        return importlib.import_module(f"{__name__}.{command}")
+    finally:
+        if is_ours:
+            signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 def _choose_command(argv: list[str]) -> str:

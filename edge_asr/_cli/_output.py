@@ -1,9 +1,13 @@
 """The lines that commands print."""
 
+from __future__ import annotations
+
 import json
 import sys
+from typing import TYPE_CHECKING
 
-from edge_asr._runtime.result import Result
+if TYPE_CHECKING:  # This file is loaded before Ctrl-C is handled, so it stays light.
+    from edge_asr._runtime.result import Result
 
 
 def print_error(message: object) -> None:
