@@ -11,16 +11,18 @@ from edge_asr._base.files import StrPath
 from edge_asr._compile.blob import describe_blob
 
 
-def inspect(path: StrPath) -> dict[str, Any]:
+def inspect(path: StrPath | bytes) -> dict[str, Any]:
     """Describe a blob or a model, as `edge-asr inspect --json` does.
 
     Args:
-        path: A blob's path, a model's path, or a bundled model's name.
+        path: A blob's path or its bytes, a model's path, or a bundled model's name.
 
     Example:
         >>> edge_asr.inspect("english")["kind"]
         'model'
     """
+    if isinstance(path, bytes):
+        return {"kind": "blob"} | describe_blob(path)
     file = model_path(path)
     try:
         data = file.read_bytes()

@@ -115,3 +115,8 @@ def test_of_two_homophones_the_first_listed_is_always_given(tmp_path, spellings)
     blob = edge_asr.compile(tmp_path / "g.jsgf", model=replace(toy_model(), pronunciations=sounds))
     heard = Recognizer(blob).recognize(say(0.4, "goleftgo", 0.5)).text
     assert heard.split() == [spellings[0], "left", spellings[0]]
+
+
+def test_inspect_takes_what_compile_returns(tmp_path):
+    blob = edge_asr.compile("go\nstop", tmp_path / "b.easr")
+    assert edge_asr.inspect(blob) == edge_asr.inspect(tmp_path / "b.easr")
