@@ -3,7 +3,8 @@
 import os
 import re
 import secrets
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
@@ -74,19 +75,41 @@ def numbered(output: StrPath, count: int) -> Iterator[Path]:
 
 
 def write_atomically(path: StrPath, data: bytes) -> None:
-    target = Path(os.path.realpath(path))
-    partial = target.parent / f".{secrets.token_hex(6)}.partial"
+    write_together({path: data})
+
+
+def write_together(files: Mapping[StrPath, bytes], stale: Iterable[StrPath] = ()) -> None:
+    """Write `files` and remove `stale`. A full disk or Ctrl-C leaves all as it was, or all done."""
+    targets: dict[Path, Path] = {}  # by the partial file that becomes it
+    removed = list(map(Path, stale))
+    path: StrPath = ""
     try:
-        if target.exists() and not target.is_file():
-            target.write_bytes(data)  # Renaming would replace a device or a pipe.
-            return
-        try:
+        for path, data in files.items():
+            if os.path.exists(path) and not os.path.isfile(path):
+                Path(path).write_bytes(data)  # Renaming would replace a device or a pipe.
+                continue
+            target = Path(os.path.realpath(path))
+            partial = target.parent / f".{secrets.token_hex(6)}.partial"
+            targets[partial] = target
             with partial.open("xb") as file:
                 file.write(data)
                 file.flush()
                 os.fsync(file.fileno())
-            partial.replace(target)
-        finally:
-            partial.unlink(missing_ok=True)
+        _put_in_place(targets, removed)
     except OSError as error:
         raise EdgeAsrError(f"{os.fspath(path)}: cannot write: {error.strerror}") from error
+    finally:
+        for partial in targets:
+            with suppress(OSError):
+                partial.unlink()
+
+
+def _put_in_place(targets: dict[Path, Path], stale: list[Path]) -> None:
+    try:
+        for partial in filter(Path.exists, targets):
+            partial.replace(targets[partial])
+        for path in stale:
+            path.unlink(missing_ok=True)
+    except KeyboardInterrupt:
+        _put_in_place(targets, stale)
+        raise

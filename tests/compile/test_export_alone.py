@@ -1,12 +1,13 @@
 """An export stands alone: its licence, its needs, its neighbours, and exporting over it."""
 
+import os
 import shutil
 from pathlib import Path
 
 import pytest
 
 import edge_asr
-from edge_asr import EdgeAsrError
+from edge_asr import EdgeAsrError, EdgeAsrWarning
 from tests.compile.test_export import check
 from tests.support.chords import chord_blob
 from tests.support.require import require_tool
@@ -123,16 +124,36 @@ def test_exporting_again_leaves_what_the_user_made_or_deleted(blob, tmp_path):
     assert before.items() >= own.items() and "Apache" in before["edge-asr-LICENSE"]
 
 
-def test_an_export_of_the_first_release_is_replaced_whole(blob, tmp_path):
-    old, new = tmp_path / "old", tmp_path / "new"
-    (old / "example").mkdir(parents=True)
-    for name in ("edge_asr.h", "blob.c", "gate.h", "table_neon.c", "example/main.c", "app.c"):
-        (old / name).write_text("unsigned")
-    signature = "Written by edge-asr export. Exporting again replaces it."
-    for name in ("commands.h", "commands.c"):
-        (old / name).write_text(f"/* {signature} */\n")
-    (old / "CMakeLists.txt").write_text(f"# {signature}\n")
-    edge_asr.export(blob, old)
-    edge_asr.export(blob, new)
-    shutil.rmtree(new / "examples")
-    assert files_of(old) == files_of(new) | {"app.c": "unsigned"}
+def test_a_folder_with_a_runtime_that_is_not_signed_is_left_whole(blob, tmp_path):
+    own = {"edge_asr.h": "1", "blob.c": "2", "commands.h": "/* Written by edge-asr export. */"}
+    for name, text in own.items():
+        (tmp_path / name).write_text(text)
+    with pytest.raises(EdgeAsrError, match="export to a new folder"):
+        edge_asr.export(blob, tmp_path)
+    assert files_of(tmp_path) == own
+
+
+def test_a_grammar_of_another_version_in_the_folder_is_pointed_out(blob, tmp_path):
+    edge_asr.export(blob, tmp_path, prefix="lamp")
+    header = tmp_path / "lamp.h"
+    header.write_text(header.read_text().replace(edge_asr.__version__, "0.0.1"))
+    with pytest.warns(EdgeAsrWarning, match="again with --prefix lamp"):
+        edge_asr.export(blob, tmp_path, prefix="motor")
+
+
+@pytest.mark.parametrize(("step", "left"), [("fsync", "old"), ("replace", "new")])
+def test_ctrl_c_leaves_the_old_folder_or_the_new(blob, tmp_path, monkeypatch, step, left):
+    other = chord_blob(tmp_path, "public <dim> = go;")
+    for name, each in {"old": blob, "new": other, "out": blob}.items():
+        edge_asr.export(each, tmp_path / name)
+    real, calls = getattr(os, step), iter(range(10**6))
+
+    def interrupted(*arguments):
+        real(*arguments)
+        if next(calls) == 5:
+            raise KeyboardInterrupt
+
+    monkeypatch.setattr(os, step, interrupted)
+    with pytest.raises(KeyboardInterrupt):
+        edge_asr.export(other, tmp_path / "out")
+    assert files_of(tmp_path / "out") == files_of(tmp_path / left)

@@ -5,11 +5,11 @@ import re
 from pathlib import Path
 from typing import Any
 
-from edge_asr._base.errors import EdgeAsrError, ModelError
-from edge_asr._base.files import EXPORTED, StrPath, write_atomically
+from edge_asr import __version__
+from edge_asr._base.errors import EdgeAsrError, ModelError, warn
+from edge_asr._base.files import EXPORTED, StrPath, write_together
 from edge_asr._compile.blob import describe_blob
 from edge_asr._compile.export import contents
-from edge_asr._compile.export.earlier import unsigned_files
 
 # A header of one of these names would hide the C library's, or the runtime's.
 _RESERVED = (
@@ -45,12 +45,12 @@ def export(blob: StrPath | bytes, directory: StrPath, *, prefix: str = "commands
         files, stale = _plan(folder, grammar, prefix)
         for name in files:
             (folder / name).parent.mkdir(parents=True, exist_ok=True)
-        for name in stale:
-            (folder / name).unlink()
     except OSError as error:
         raise EdgeAsrError(f"{folder}: cannot write: {error.strerror}") from error
-    for name, text in files.items():
-        write_atomically(folder / name, text.encode())
+    write_together(
+        {folder / name: text.encode() for name, text in files.items()},
+        [folder / name for name in stale],
+    )
 
 
 def _read(blob: StrPath | bytes) -> tuple[bytes, dict[str, Any]]:
@@ -66,28 +66,22 @@ def _read(blob: StrPath | bytes) -> tuple[bytes, dict[str, Any]]:
 
 
 def _plan(folder: Path, grammar: dict[str, str], prefix: str) -> tuple[dict[str, str], set[str]]:
-    """The files to write, and those of an earlier runtime to remove.
-
-    The order lets an export that was cut short be run again: unsigned files are replaced first.
-    """
-    unsigned = unsigned_files(folder)
+    """The files to write, and those of an earlier runtime to remove."""
     signed = {path.name for path in folder.glob("*.[ch]") if EXPORTED.describes(path)}
 
     def is_foreign(name: str, text: str) -> bool:
         path = folder / name
-        if name in unsigned or EXPORTED.may_replace(path):
+        if EXPORTED.may_replace(path):
             return False
         return not path.is_file() or path.read_bytes() != text.encode()
 
     files = contents.examples(prefix)
     if (folder / contents.PUBLIC_HEADER).exists():
         # One that was deleted stays so: a build that takes every file would get a second main.
-        files = {
-            k: text for k, text in files.items() if k in unsigned or EXPORTED.describes(folder / k)
-        }
+        files = {k: text for k, text in files.items() if EXPORTED.describes(folder / k)}
     files |= contents.runtime_files() | grammar
     earlier_runtime = {name for name in signed if name.startswith(contents.RUNTIME_PREFIX)}
-    stale = (unsigned | earlier_runtime) - files.keys()
+    stale = earlier_runtime - files.keys()
     grammars = {name for name in signed - stale if f"{Path(name).stem}.h" in signed}
     sources = {name for name in files if "/" not in name} | grammars
     files["CMakeLists.txt"] = contents.cmake_lists(sources)
@@ -98,4 +92,11 @@ def _plan(folder: Path, grammar: dict[str, str], prefix: str) -> tuple[dict[str,
         free = (each for each in (name, f"edge-asr-{name}") if not is_foreign(each, text))
         if (chosen := next(free, None)) is not None:
             files[chosen] = text
+    for name in sorted(grammars - files.keys()):
+        banner = (folder / name).read_bytes().partition(b"\n")[0]
+        if name.endswith(".h") and f"Version {__version__}.".encode() not in banner:
+            warn(
+                f"{folder / name}: made for another version of the runtime; "
+                f"export its blob again with --prefix {Path(name).stem}"
+            )
     return files, stale
