@@ -22,12 +22,18 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--ram", metavar="SIZE", help="the largest arena, such as 32k")
     parser.add_argument("--flash", metavar="SIZE", help="the largest blob, such as 224k")
     add_wake_option(parser)
+    parser.add_argument(
+        "--no-decoys",
+        dest="decoys",
+        action="store_false",
+        help="leave out the paths that reject what people say instead of a command",
+    )
 
 
 def run(args: argparse.Namespace) -> None:
     options = {
         name: getattr(args, name)
-        for name in ("model", "dictionary", "ram", "flash", "wake", "skip", "lists")
+        for name in ("model", "dictionary", "ram", "flash", "wake", "skip", "lists", "decoys")
     }
     facts = describe_blob(compile(args.grammar, args.output, **options))
     sizes = f"{facts['blob_bytes']:,} bytes, needs an arena of {facts['arena_bytes']:,}"

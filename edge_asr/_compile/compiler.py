@@ -18,6 +18,7 @@ from edge_asr._compile.choice_of_model import (
     standard_sentences,
 )
 from edge_asr._compile.confusable import warn_of_confusable
+from edge_asr._compile.decoys import decoys_of
 from edge_asr._compile.flash import fit_flash
 from edge_asr._compile.pronounce import pronounce, sayable
 from edge_asr._compile.ram import pack_for_ram
@@ -51,6 +52,7 @@ def compile(
     wake: str | Sequence[str] | None = None,
     skip: str | Iterable[str] | None = None,
     lists: Mapping[str, ListSource] | None = None,
+    decoys: bool = True,
 ) -> bytes:
     """Turn a grammar into a blob, and return its bytes.
 
@@ -68,6 +70,7 @@ def compile(
         skip: Phrases that may be said anywhere in a command, and are left out of the result.
         lists: The values of rules, by the rule's name: a file, the names, or a mapping from each
             name to the value that a slot gets.
+        decoys: Whether to add paths that reject what people say instead of a command.
 
     Example:
         >>> blob = edge_asr.compile("examples/lights.jsgf", "lights.easr", wake="computer")
@@ -110,7 +113,8 @@ def compile(
         try:
             if not standard:  # They have many likenesses that no user can mend.
                 warn_of_confusable(words, pronunciations)
-            packed = fit_flash(words, prune, pronunciations, acoustics, flash)
+            rivals = decoys_of(words, pronunciations, acoustics, dictionary) if decoys else None
+            packed = fit_flash(words, prune, pronunciations, acoustics, flash, rivals)
         except RecursionError:
             raise GrammarError(
                 f"{name_of(grammar)}: too deep to compile: hundreds of tags with no word between "

@@ -7,14 +7,16 @@ from edge_asr._acoustics import SILENCE, Model
 from edge_asr._base.text import fold
 from edge_asr._compile.blob.search_graph import NON_EMITTING, Label, SearchGraph
 from edge_asr._compile.boundaries import Boundaries, EpsilonArc, Step, wakes
-from edge_asr._compile.nodes import NO_LABEL, Link, Links, Nodes, cost_units, shifted
+from edge_asr._compile.decoy_nodes import Commands, DecoyNodes
+from edge_asr._compile.nodes import NO_LABEL, PAUSE_STATE, Link, Links, Nodes, cost_units, shifted
 from edge_asr._compile.pronounce import Pronunciations, Units, filler_states
+from edge_asr._language.decoys import DecoyGraph
 from edge_asr._language.graph import WordGraph
 
-_PAUSE_STATE = 0
 _PAUSE = ""  # among the things that may come next, which are otherwise contexts
+_FEW = 2  # words before a decoy, or contexts after one, that are worth nodes of their own
 _CACHED = (
-    *("non_emitting", "pauses", "starts", "nexts", "entries", "rest"),
+    *("non_emitting", "pauses", "starts", "nexts", "entries", "rest", "rejoin"),
     *("states", "inner_states", "last_states", "cost"),
 )
 
@@ -24,9 +26,10 @@ def expand(
     pronunciations: Pronunciations,
     model: Model,
     tied: Mapping[int, int] | None = None,
+    decoys: DecoyGraph | None = None,
 ) -> SearchGraph:
     """`tied` maps model states to those that stand in for them."""
-    expansion = _Expansion(graph, pronunciations, model, tied or {})
+    expansion = _Expansion(graph, pronunciations, model, tied or {}, decoys or DecoyGraph())
     try:
         return expansion.run()
     finally:
@@ -44,6 +47,7 @@ class _Expansion:
         pronunciations: Pronunciations,
         model: Model,
         tied: Mapping[int, int],
+        decoys: DecoyGraph,
     ) -> None:
         self._intents = graph.intents
         self._boundaries = Boundaries(graph)
@@ -51,18 +55,21 @@ class _Expansion:
         self._tying, self._settings, self._tied = model.tying, model.settings, tied
         self._filler = [tied.get(state, state) for state in filler_states(pronunciations, model)]
         self._nodes = Nodes()
-        self._unfilled: list[tuple[int, int, str, frozenset[str]]] = []
+        self._unfilled: list[tuple[int, int, str, frozenset[str], bool]] = []
         self._after_wake: int | None = None
         # Per instance, so that the caches go when it does.
         for name in _CACHED:
             setattr(self, f"_{name}", cache(getattr(self, f"_{name}")))
+        commands = Commands(self._states, self._decoy_cost, self._nexts, self._rejoin)
+        self._decoys = DecoyNodes(decoys, pronunciations, self._nodes, commands)
 
     def run(self) -> SearchGraph:
         nodes = self._nodes
-        start = nodes.reserve(NON_EMITTING, self._leave(0, SILENCE, self._nexts(0)))
+        start = self._reserve(0, SILENCE, self._nexts(0), self._decoys.words_before(0) is not None)
         while self._unfilled:
-            node, state, left, nexts = self._unfilled.pop()
-            nodes.links[node] = self._leave(state, left, nexts)
+            node, state, left, nexts, has_decoys = self._unfilled.pop()
+            nodes.links[node] = self._leave(state, left, nexts, has_decoys)
+            self._decoys.fill()
         return nodes.finish(start, self._after_wake, self._intents)
 
     def _context(self, unit: str) -> str:
@@ -91,25 +98,52 @@ class _Expansion:
             *(self._nexts(epsilon.target) for epsilon in epsilons)
         )
 
-    def _non_emitting(self, state: int, left: str, nexts: frozenset[str]) -> int:
+    def _non_emitting(self, state: int, left: str, nexts: frozenset[str], has_decoys: bool) -> int:
+        return self._reserve(state, left, nexts, has_decoys)
+
+    def _after_word(self, state: int, left: str, nexts: frozenset[str]) -> int:
+        """Where many words end, only the form that each has before a pause leads to the decoys."""
+        words = self._decoys.words_before(state)
+        has_decoys = words is not None and (words <= _FEW or _PAUSE in nexts or left == SILENCE)
+        return self._non_emitting(state, left, nexts, has_decoys)
+
+    def _reserve(self, state: int, left: str, nexts: frozenset[str], has_decoys: bool) -> int:
         node = self._nodes.reserve(NON_EMITTING)
-        self._unfilled.append((node, state, left, nexts))
+        self._unfilled.append((node, state, left, nexts, has_decoys))
         return node
 
-    def _leave(self, state: int, left: str, nexts: frozenset[str]) -> Links:
+    def _leave(self, state: int, left: str, nexts: frozenset[str], has_decoys: bool) -> Links:
         links: list[Link] = []
         for context in sorted(nexts.intersection(self._starts(state))):
             links += self._entries(state, left, context)
         for epsilon in self._boundaries[state].epsilons:
             if onward := nexts & self._nexts(epsilon.target):
-                node = self._non_emitting(epsilon.target, left, onward)
+                if wakes(epsilon.tags):
+                    node = self._after_word(epsilon.target, left, onward)
+                else:  # Its decoys are for other words than those that led here.
+                    node = self._non_emitting(epsilon.target, left, onward, False)
                 links.append((node, self._cost(epsilon.cost), self._tag_label(epsilon)))
             if wakes(epsilon.tags):
                 (self._after_wake,) = self._pauses(epsilon.target, True)
         if _PAUSE in nexts:
             penalty = cost_units(self._settings.pause_penalty)
             links += [(pause, penalty, NO_LABEL) for pause in self._pauses(state, False)]
+        if has_decoys:
+            links += self._decoys.leaving(state)
         return tuple(sorted(links))
+
+    def _decoy_cost(self, grammar_cost: float, has_word: bool) -> int:
+        return self._cost(grammar_cost, self._settings.word_penalty * has_word)
+
+    def _rejoin(self, state: int, left: str) -> int:
+        """Where many words may follow, they keep the first states that they have after a pause."""
+        nexts = self._nexts(state)
+        if left != SILENCE and len(nexts) <= _FEW:
+            return self._non_emitting(state, self._context(left), nexts | {_PAUSE}, False)
+        penalty = cost_units(self._settings.pause_penalty)
+        links = [(pause, penalty, NO_LABEL) for pause in self._pauses(state, False)]
+        links += [(self._after_word(state, SILENCE, nexts), 0, NO_LABEL)] if nexts else []
+        return self._nodes.reserve(NON_EMITTING, tuple(links))
 
     def _tag_label(self, epsilon: EpsilonArc) -> int:
         return self._nodes.label(Label(epsilon.tags)) if epsilon.tags else NO_LABEL
@@ -118,11 +152,11 @@ class _Expansion:
         """One pause for each way to end. Each can go on, which the endpointer needs to see."""
         nodes = self._nodes
         endings = [] if after_wake else list(self._boundaries[state].endings.values())
-        pauses = [nodes.reserve(_PAUSE_STATE) for _ in range(len(endings) or 1)]
+        pauses = [nodes.reserve(PAUSE_STATE) for _ in range(len(endings) or 1)]
         for pause, ending in zip(pauses, endings, strict=False):
             nodes.finals[pause] = self._cost(ending.cost), self._tag_label(ending)
         if nexts := self._nexts(state):
-            onward = (self._non_emitting(state, SILENCE, nexts), 0, nodes.label(Label()))
+            onward = (self._after_word(state, SILENCE, nexts), 0, nodes.label(Label()))
             for pause in pauses:
                 nodes.links[pause] = (onward, *self._hesitation(pause))
         return pauses
@@ -173,7 +207,7 @@ class _Expansion:
 
     def _arrive(self, step: Step, left: str, nexts: frozenset[str]) -> int:
         if not step.after:
-            return self._non_emitting(step.target, left, nexts)
+            return self._after_word(step.target, left, nexts)
         nodes = self._nodes
         label = nodes.label(Label(step.after))
         links: list[Link] = []
@@ -183,7 +217,7 @@ class _Expansion:
                 links.append((self._after_wake, cost_units(self._settings.pause_penalty), label))
                 nexts -= {_PAUSE}
         if nexts:
-            links.append((self._non_emitting(step.target, left, nexts), 0, label))
+            links.append((self._after_word(step.target, left, nexts), 0, label))
         return nodes.reserve(NON_EMITTING, tuple(links))
 
     def _last_states(

@@ -1,4 +1,4 @@
-"""Making a blob fit its flash: coarser tables first, then fewer senones and fewer n-grams."""
+"""Making a blob fit its flash: coarser tables first, then fewer senones, n-grams and decoys."""
 
 from bisect import bisect_left
 from collections.abc import Callable
@@ -10,20 +10,27 @@ from edge_asr._base.errors import EdgeAsrError, warn
 from edge_asr._compile.blob import pack_blob
 from edge_asr._compile.blob.container import join_sections, split_sections
 from edge_asr._compile.blob.search_graph import SearchGraph
+from edge_asr._compile.decoy_nodes import command_nodes
 from edge_asr._compile.expand import expand
 from edge_asr._compile.pronounce import Pronunciations
 from edge_asr._compile.senone_tying import SenoneTying
 from edge_asr._compile.sizes import KIB, describe_size
+from edge_asr._language.decoys import Decoys
 from edge_asr._language.graph import WordGraph
 
 # With 34 KiB of code this fills a 256 KiB chip, which is worth a little tying when it is near.
 _USUAL_FLASH = 222 * KIB
 _UNASKED_SENONE_SHARE = 0.85
+_OUT_OF_REACH = 280 * KIB  # From here, neither that nor shedding decoys gets there.
+_DECOY_STEP = 0.85
+_LAST_DECOYS = 4  # These are kept until nothing else is left to trim.
 _FEWEST_SENONES = 80  # about two for each phone
 _FEWEST_GARBAGE_STATES = 24
 _SENONE_STEP = 0.95
 _NGRAM_STEP = 0.85
 _LEAST_NGRAM_SHARE = 0.02
+
+Tied = dict[int, int]  # a state, and the one that stands in for it
 
 
 class Plan(NamedTuple):
@@ -31,11 +38,13 @@ class Plan(NamedTuple):
     garbage_states: int
     senones: int  # of speech, garbage states included
     ngram_share: float = 1.0
+    decoys: int = 0  # how many are kept
 
 
 class Packed(NamedTuple):
     blob: bytes  # with no room for tokens yet
     nodes: int
+    command_nodes: int  # those that are not a decoy's
 
 
 def fit_flash(
@@ -44,38 +53,48 @@ def fit_flash(
     pronunciations: Pronunciations,
     model: Model,
     flash: int | None,
+    decoys: Decoys | None = None,
 ) -> Packed:
     """`prune` gives the word graph with a share of its n-grams."""
-    graph = expand(words, pronunciations, model)
-    tying = SenoneTying(model, [*graph.states, *model.garbage_states.tolist()])
-    best = Plan(model.table_bits, len(model.garbage_states), len(tying))
+    all_decoys = len(decoys) if decoys else 0
+    garbage = model.garbage_states.tolist()
+
+    def expanded(count: int, share: float = 1.0, tied: Tied | None = None) -> SearchGraph:
+        kept = words if share == 1 else prune(share)
+        return expand(kept, pronunciations, model, tied, decoys.graph(count) if decoys else None)
+
+    whole = expanded(all_decoys)
+    unhindered = _pack(whole, model, model.table_bits, len(garbage), words.sections)
+    limit = _USUAL_FLASH if flash is None else flash
+    if len(unhindered.blob) <= limit or (
+        flash is None
+        and (model.table_bits == 8 or words.is_ngram or len(unhindered.blob) > _OUT_OF_REACH)
+    ):
+        return unhindered
+
+    own = [*(whole.states[node] for node in command_nodes(whole)), *garbage]
+    tying = SenoneTying(model, own)
+    lenders = SenoneTying(model, [*own, *whole.states]).lenders(own) if decoys else {}
+    best = Plan(4, len(garbage), len(tying), decoys=all_decoys)
 
     @cache
     def build(plan: Plan) -> Packed:
-        if plan.senones == best.senones and plan.ngram_share == 1:
-            return _pack(graph, model, plan, words.sections)
         tied_model, tied = tying.tie(plan.senones)
-        kept = words if plan.ngram_share == 1 else prune(plan.ngram_share)
-        return _pack(expand(kept, pronunciations, model, tied), tied_model, plan, words.sections)
+        tied |= {state: tied.get(lender, lender) for state, lender in lenders.items()}
+        graph = expanded(plan.decoys, plan.ngram_share, tied) if tied or plan != best else whole
+        return _pack(graph, tied_model, plan.table_bits, plan.garbage_states, words.sections)
 
     def size(plan: Plan) -> int:
         return len(build(plan).blob)
 
-    senone_bytes = model.scores[0].size // 2
-    limit = _USUAL_FLASH if flash is None else flash
-    if flash is None and (best.table_bits == 8 or words.is_ngram):
-        return build(best)
     if size(best) <= limit:
         return build(best)
-
-    coarse = best._replace(table_bits=4)
-    ngram_bytes = size(coarse) - size(coarse._replace(ngram_share=0)) if words.is_ngram else 0
-    plans = _ever_smaller(coarse, senone_bytes, ngram_bytes)
+    ngram_bytes = size(best) - size(best._replace(ngram_share=0)) if words.is_ngram else 0
+    plans = _ever_smaller(best, model.scores[0].size // 2, ngram_bytes)
     if flash is None:
         plans = [plan for plan in plans if plan.senones >= best.senones * _UNASKED_SENONE_SHARE]
-        within_reach = size(best) - limit < 2 * (best.senones - plans[-1].senones) * senone_bytes
-        if not within_reach or size(plans[-1]) > limit:
-            return build(best)
+        if size(plans[-1]) > limit:
+            return unhindered
     elif size(plans[-1]) > limit:
         raise EdgeAsrError(
             f"flash of {limit} bytes is too small; the smallest that fits this grammar and model "
@@ -83,16 +102,18 @@ def fit_flash(
         )
     plan = plans[bisect_left(plans, True, hi=len(plans) - 1, key=lambda p: size(p) <= limit)]
     if flash is not None:
-        _warn_of_losses(plan, best)
+        _warn_of_losses(plan, best, decoys)
     return build(plan)
 
 
-def _pack(graph: SearchGraph, model: Model, plan: Plan, sections: dict[str, bytes]) -> Packed:
-    tables = {"table_bits": plan.table_bits, "garbage_states": plan.garbage_states}
+def _pack(
+    graph: SearchGraph, model: Model, bits: int, garbage_states: int, sections: dict[str, bytes]
+) -> Packed:
+    tables = {"table_bits": bits, "garbage_states": garbage_states}
     blob = pack_blob(graph, model, **tables, max_tokens=0, max_history=0)
     if sections:
         blob = join_sections(split_sections(blob) | sections)
-    return Packed(blob, len(graph.states))
+    return Packed(blob, len(graph.states), len(command_nodes(graph)))
 
 
 def _ever_smaller(plan: Plan, senone_bytes: int, ngram_bytes: int) -> list[Plan]:
@@ -100,7 +121,10 @@ def _ever_smaller(plan: Plan, senone_bytes: int, ngram_bytes: int) -> list[Plan]
     first, plans = plan, [plan]
     fewest_senones = min(_FEWEST_SENONES, plan.senones)
     while (can_prune := ngram_bytes > 0 and plan.ngram_share > 0) or plan.senones > fewest_senones:
-        if (
+        is_late = plan.senones * _SENONE_STEP < first.senones * _UNASKED_SENONE_SHARE
+        if is_late and plan.decoys > _LAST_DECOYS:
+            plan = plan._replace(decoys=max(_LAST_DECOYS, int(plan.decoys * _DECOY_STEP)))
+        elif (
             can_prune
             and ngram_bytes * plan.ngram_share >= (plan.senones - fewest_senones) * senone_bytes
         ):
@@ -115,14 +139,17 @@ def _ever_smaller(plan: Plan, senone_bytes: int, ngram_bytes: int) -> list[Plan]
                 senones=senones, garbage_states=min(first.garbage_states, garbage_states)
             )
         plans.append(plan)
-    return plans
+    return plans + [plan._replace(decoys=count) for count in reversed(range(plan.decoys))]
 
 
-def _warn_of_losses(plan: Plan, best: Plan) -> None:
+def _warn_of_losses(plan: Plan, best: Plan, decoys: Decoys | None) -> None:
     losses = []
     if plan.senones < best.senones:
         losses.append(f"{best.senones} states were tied into {plan.senones}")
     if plan.ngram_share < 1:
         losses.append(f"{1 - plan.ngram_share:.0%} of the n-grams were pruned")
+    if decoys and plan.decoys < best.decoys:
+        kinds = ", ".join(decoys.kinds(plan.decoys))
+        losses.append(f"{best.decoys - plan.decoys} of {best.decoys} decoys were shed ({kinds})")
     if losses:
         warn(f"to fit the flash, {' and '.join(losses)}; check the accuracy with eval")

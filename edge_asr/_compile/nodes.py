@@ -4,12 +4,14 @@ from collections.abc import Iterable, Sequence
 from operator import itemgetter
 
 from edge_asr._compile.blob.search_graph import NON_EMITTING, Edge, Label, SearchGraph
+from edge_asr._language.tags import DECOY
 from edge_asr._runtime.decoder import UNITS_PER_NAT
 
 # Costs are whole numbers here, so that equal futures compare equal after weights are pushed.
 # They are finer than the blob's, which are rounded once, at the end.
 _FINE_STEPS_PER_NAT = 16 * UNITS_PER_NAT
 NO_LABEL = 0
+PAUSE_STATE = 0
 
 Link = tuple[int, int, int]  # target node, cost, label
 Links = tuple[Link, ...]
@@ -112,17 +114,21 @@ class Nodes:
         )
 
     def _depth_first(self, roots: list[int]) -> tuple[list[int], list[int]]:
-        """The nodes that can be reached, and each node's position among those, or -1."""
+        """The nodes that can be reached, and each node's position among those, or -1.
+
+        Decoys come last, so that the commands keep their order and their neighbours.
+        """
         order: list[int] = []
         numbers = [-1] * len(self.states)
-        stack = roots[::-1]
-        while stack:
-            node = stack.pop()
+        doors = {number for label, number in self._label_numbers.items() if DECOY in label.tags}
+        stack, later = roots[::-1], list[int]()
+        while stack or later:
+            node = (stack or later).pop()
             if numbers[node] < 0:
                 numbers[node] = len(order)
                 order.append(node)
-                for link in self.links[node][::-1]:
-                    stack.append(link[0])
+                for target, _, label in self.links[node][::-1]:
+                    (later if label in doors else stack).append(target)
         return order, numbers
 
     def _sources(self, roots: list[int]) -> dict[int, list[int]]:

@@ -29,7 +29,7 @@ def pack_for_ram(packed: Packed, ram: int | None) -> bytes:
         return arena_size(pack(tokens))
 
     if ram is None and (
-        nodes > _SMALL_GRAPH_NODES or arena(min(wanted, _MODEST_TOKENS)) > _USUAL_RAM
+        packed.command_nodes > _SMALL_GRAPH_NODES or arena(min(wanted, _MODEST_TOKENS)) > _USUAL_RAM
     ):
         return pack(wanted)
     choices = range(_FEWEST_TOKENS, wanted + 1)

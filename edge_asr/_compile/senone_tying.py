@@ -46,6 +46,14 @@ class SenoneTying:
             model, scores=scores, stay=stay, garbage_states=np.array(garbage_states, np.int32)
         ), tied
 
+    def lenders(self, own: Iterable[int]) -> dict[int, int]:
+        """For each state that is not among `own`, the nearest that is."""
+        is_own = np.isin(self._states, list(own))
+        points, lending = self._points(), self._states[is_own]
+        distances = (points[is_own] ** 2).sum(axis=1) - 2 * points[~is_own] @ points[is_own].T
+        nearest = lending[distances.argmin(axis=1)]
+        return dict(zip(self._states[~is_own].tolist(), nearest.tolist(), strict=True))
+
     def _mean_table(self, tables: NDArray, weights: NDArray) -> NDArray:
         if self._is_probability:
             return np.log(np.average(np.exp(tables.astype(np.float64)), axis=0, weights=weights))

@@ -11,6 +11,7 @@ from edge_asr._compile.blob.search_graph import Edge, SearchGraph
 from edge_asr._corpus import split_words
 from edge_asr._evaluate.scoring import comparable
 from edge_asr._language import Arc, WordGraph, perplexity, read_grammar
+from edge_asr._language.tags import DECOY
 from edge_asr._recognize.blob_source import BlobSource
 
 _MAX_ARCS_FROM_BLOB = 50_000  # Scoring a word may visit all of them.
@@ -55,7 +56,7 @@ def _grammar_path(source: BlobSource, blob: bytes) -> Path | None:
 
 
 def _word_graph(blob: bytes) -> WordGraph:
-    """The blob's graph without its sounds, its wake phrase, or the model's weight and penalty."""
+    """The blob's graph without its sounds, wake phrase, decoys, or model's weight and penalty."""
     graph, notes = unpack_graph(blob), describe_blob(blob)
     weight, penalty = notes["grammar_weight"] or 1.0, notes["word_penalty"]
     nodes = [graph.after_wake or 0]
@@ -63,7 +64,7 @@ def _word_graph(blob: bytes) -> WordGraph:
     words = WordGraph([], {})
     for node in nodes:
         arcs = set()
-        for edge in graph.edges[node]:
+        for edge in filter(_is_real, graph.edges[node]):
             target, word, cost = _follow_chain(graph, edge)
             if target not in numbers:
                 numbers[target] = len(nodes)
@@ -75,13 +76,17 @@ def _word_graph(blob: bytes) -> WordGraph:
     return words
 
 
+def _is_real(edge: Edge) -> bool:
+    return edge.label is None or DECOY not in edge.label.tags
+
+
 def _follow_chain(graph: SearchGraph, edge: Edge) -> tuple[int, str | None, float]:
     """Go on to the next word or choice."""
     cost = 0.0
     for _ in graph.states:
         cost += edge.cost
         word, onward = edge.label.word if edge.label else None, graph.edges[edge.target]
-        if word or len(onward) != 1 or edge.target in graph.finals:
+        if word or len(onward) != 1 or edge.target in graph.finals or not _is_real(onward[0]):
             break
         edge = onward[0]
     return edge.target, word, cost

@@ -31,3 +31,6 @@ class Tag(NamedTuple):
     value: str | int | tuple[str, ...] = 0
     form: int = 0  # of NUMBER, or of FIXED with an integer
     collects: bool = False  # the value joins a list, where it would replace the slot's last
+
+
+DECOY = Tag(TagKind.DECOY)

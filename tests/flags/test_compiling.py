@@ -51,6 +51,17 @@ def test_skip(compiled):
     assert text_of(blob, "hey set añil hey two") == "set two"
 
 
+@covers("--no-decoys", "compile")
+def test_no_decoys(tmp_path, write):
+    grammar, blob = write("g.txt", "turn off the kitchen lights"), tmp_path / "g.easr"
+    reasons = []
+    for flags in [], ["--no-decoys"]:
+        succeed("compile", grammar, "-o", blob, *flags)
+        result = edge_asr.Recognizer(blob).recognize(CLIP)
+        reasons.append(result.reason == "decoy")
+    assert reasons == [True, False]
+
+
 @covers("--list", "compile")
 def test_list_and_several_grammars(compiled, write):
     rules, names = write("g.jsgf", "public <r> = hey <who>;"), write("who.txt", "añil")

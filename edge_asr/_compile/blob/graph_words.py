@@ -7,7 +7,7 @@ import numpy as np
 from edge_asr._base.errors import ModelError
 from edge_asr._compile.blob.search_graph import NON_EMITTING, Edge, Label, SearchGraph
 from edge_asr._language.automata.automaton import reachable
-from edge_asr._language.tags import Tag, TagKind
+from edge_asr._language.tags import DECOY, Tag, TagKind
 from edge_asr._runtime.decoder import UNITS_PER_NAT
 
 _NODE, _ARC, _COST, _LABEL = range(4)
@@ -45,20 +45,18 @@ def _epsilon_levels(graph: SearchGraph) -> dict[int, int]:
 
 
 def _only_skipping(graph: SearchGraph) -> set[int]:
-    """The final nodes from which only skip phrases can be said. They get no longer pause for it."""
+    """The final nodes from which no command goes on. They get no longer pause for it."""
 
     def says_word(edge: Edge) -> bool:
         return edge.label is not None and bool(edge.label.word) and _SKIP not in edge.label.tags
 
-    if not any(edge.label and _SKIP in edge.label.tags for row in graph.edges for edge in row):
-        return set()
     sources: list[list[int]] = [[] for _ in graph.edges]
     speaking, waiting = [], list(graph.finals)
     for node in waiting:  # What lies past the first word that is said does not matter.
         if any(map(says_word, graph.edges[node])):
             speaking.append(node)
             continue
-        for edge in graph.edges[node]:
+        for edge in (e for e in graph.edges[node] if not (e.label and DECOY in e.label.tags)):
             if not sources[edge.target] and edge.target not in graph.finals:
                 waiting.append(edge.target)
             sources[edge.target].append(node)

@@ -1,0 +1,131 @@
+"""Choosing the decoys that there is room for, and adding them to a word graph."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+
+from edge_asr._language.decoys.branches import Branch, Brancher
+from edge_asr._language.decoys.gaps import Gaps
+from edge_asr._language.decoys.kinds import COSTS, Decoy, Kinds
+from edge_asr._language.decoys.sounds import Pronouncer, Sounds, Units
+from edge_asr._language.decoys.word_lists import WordLists
+from edge_asr._language.graph import Arc, WordGraph
+from edge_asr._language.tags import DECOY
+
+_MOST_COPIES = 2  # of a decoy's word. Past that, one copy leads on to what follows any.
+_SHARED_FROM = 3  # So many words that lead to one state get a state before them, for any gap.
+# About what each takes in a blob.
+_WORD_BYTES, _UNIT_BYTES, _BRANCH_BYTES, _GAP_BYTES = 36, 9, 3, 60
+
+
+@dataclass
+class DecoyGraph:
+    """States that go beside those of a word graph, and whose arcs may lead back into it."""
+
+    doors: dict[int, Arc] = field(default_factory=dict)  # by the state that they leave
+    arcs: dict[int, list[Arc]] = field(default_factory=dict)  # with words or epsilons
+    end: int = -1  # the one final state
+    words_before: Mapping[int, list[str]] = field(default_factory=dict)  # of the graph's states
+    pronunciations: dict[str, list[Units]] = field(default_factory=dict)
+
+
+class Decoys:
+    """A grammar's decoys in order of rank, as many as take about `room` bytes."""
+
+    def __init__(
+        self,
+        graph: WordGraph,
+        pronunciations: Mapping[str, list[Units]],
+        pronounce: Pronouncer,
+        lists: WordLists,
+        room: int,
+    ) -> None:
+        self._sounds = Sounds(pronunciations, pronounce, lists)
+        self._gaps = Gaps(graph, self._sounds)
+        brancher = Brancher(self._gaps, self._sounds, lists.minor_words)
+        self._chosen: list[Decoy] = []
+        self._said: set[tuple[str, int]] = set()
+        taken: set[Branch] = set()
+        left: set[int] = set()
+        for kind, found in Kinds(self._gaps, self._sounds, brancher, lists).ranked():
+            branches = [b for b in self._with_few_copies(found) if b not in taken]
+            said = self._new_words(branches)
+            gaps = {branch.gap for branch in branches}
+            size = sum(_WORD_BYTES + _UNIT_BYTES * len(self._sounds.of(w)[0]) for w, _ in said)
+            size += _BRANCH_BYTES * len(branches) + _GAP_BYTES * len(gaps - left)
+            if size <= room and (branches := [b for b in branches if not brancher.sounds_real(b)]):
+                self._chosen.append(Decoy(kind, branches))
+                self._said |= said
+                taken.update(branches)
+                left |= gaps
+                room -= size
+            if room < 2 * _WORD_BYTES:
+                break
+
+    def __len__(self) -> int:
+        return len(self._chosen)
+
+    def kinds(self, start: int) -> list[str]:
+        """Of the decoys from that rank on."""
+        return list(dict.fromkeys(decoy.kind for decoy in self._chosen[start:]))
+
+    def graph(self, count: int) -> DecoyGraph:
+        """Of the first decoys."""
+        gaps = self._gaps
+        leaving: defaultdict[int, list[Arc]] = defaultdict(list)
+        for kind, branches in self._chosen[:count]:
+            for gap, word, target in branches:
+                leaving[gap].append(Arc(target, word, COSTS[kind]))
+        graph = DecoyGraph(end=gaps.end, words_before=gaps.words_before)
+        for gap, arcs in leaving.items():
+            # A decoy must not gain by avoiding the weight of the word that it stands in for.
+            weights = [move.cost for move in gaps.moves(gap) if not move.skipped]
+            graph.doors[gap] = Arc(self._door(arcs), DECOY, max([gaps.ending(gap) or 0, *weights]))
+        for state in self._states_from(door.target for door in graph.doors.values()):
+            graph.arcs[state] = gaps.arcs[state]
+            words = (arc.label for arc in gaps.arcs[state] if isinstance(arc.label, str))
+            graph.pronunciations |= {word: self._sounds.of(word) for word in words}
+        return graph
+
+    def _door(self, arcs: list[Arc]) -> int:
+        alike: defaultdict[tuple[int, float], list[Arc]] = defaultdict(list)
+        for arc in sorted(arcs):
+            alike[arc.target, arc.cost].append(arc)
+        ways = []
+        for (_, cost), group in alike.items():
+            if len(group) >= _SHARED_FROM:
+                group = [Arc(self._gaps.shared([a._replace(cost=0.0) for a in group]), None, cost)]
+            ways += group
+        return self._gaps.shared(ways)
+
+    def _states_from(self, starts: Iterable[int]) -> list[int]:
+        """The decoys' own states that can be reached."""
+        gaps = self._gaps
+        found = [state for state in dict.fromkeys(starts) if not gaps.is_real(state)]
+        seen = set(found)
+        for state in found:
+            for target, _, _ in gaps.arcs[state]:
+                if target not in seen and not gaps.is_real(target):
+                    seen.add(target)
+                    found.append(target)
+        return found
+
+    def _with_few_copies(self, branches: list[Branch]) -> list[Branch]:
+        targets: defaultdict[str, set[int]] = defaultdict(set)
+        for branch in branches:
+            targets[branch.word].add(branch.target)
+        merged = {
+            word: self._gaps.any_of(own)
+            for word, own in targets.items()
+            if sum((word, target) not in self._said for target in own) > _MOST_COPIES
+        }
+        return list(
+            dict.fromkeys(b._replace(target=merged.get(b.word, b.target)) for b in branches)
+        )
+
+    def _new_words(self, branches: Iterable[Branch]) -> set[tuple[str, int]]:
+        """Each word that the branches would add, with its target."""
+        said = {(word, target) for _, word, target in branches} - self._said
+        for state in self._states_from([target for _, target in said]):
+            said |= {(word, to) for to, word, _ in self._gaps.arcs[state] if isinstance(word, str)}
+        return said - self._said

@@ -1,0 +1,196 @@
+"""The kinds of decoy, from the most needed to the least."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from itertools import islice
+from operator import itemgetter
+from typing import NamedTuple
+
+from edge_asr._base.text import fold
+from edge_asr._language.decoys.branches import Branch, Brancher
+from edge_asr._language.decoys.gaps import Gaps
+from edge_asr._language.decoys.numbers import NumberPlaces
+from edge_asr._language.decoys.sounds import DISTINCT, Neighbours, Sounds
+from edge_asr._language.decoys.word_lists import Member, Phrase, WordLists
+
+# What a path pays for leaving the grammar, in the nats of a grammar's weights.
+COSTS = {
+    "negations": 0.0,
+    "opposites": 2.0,
+    "numbers": 3.0,
+    "units": 2.0,
+    "courtesies": 2.0,
+    "misplaced words": 3.0,
+    "classes": 3.0,
+    "sound-alikes": 5.0,
+}
+_LIKELIEST = 3  # Of a list, this many rank above the rest.
+_SHORTEST_REVERSED = 3  # letters
+_MOST_SHADOWED = 24  # branches of a phrase that commands begin with too
+_MOST_KEY_WORDS = 60
+_MOST_CHOICES = 30  # Among more values than this, a near word is most likely one of them.
+_SOUND_ALIKES, _FARTHEST_ALIKE = 6, 14
+_MISPLACED, _FARTHEST_MISPLACED = 3, 30
+
+_Span = tuple[int, int]  # the gaps before and after some words
+
+
+class Decoy(NamedTuple):
+    kind: str
+    branches: list[Branch]
+
+
+class Kinds:
+    def __init__(self, gaps: Gaps, sounds: Sounds, brancher: Brancher, lists: WordLists) -> None:
+        self._gaps, self._sounds, self._brancher, self._lists = gaps, sounds, brancher, lists
+        self._numbers = NumberPlaces(gaps, sounds, brancher, lists)
+
+    def ranked(self) -> Iterator[Decoy]:
+        lists, first, rest = self._lists, slice(_LIKELIEST), slice(_LIKELIEST, None)
+        for kind, found in [
+            ("negations", self._negations(lists.negations[first])),
+            ("opposites", self._opposites(slice(1))),
+            ("numbers", self._numbers.outside()),
+            ("units", self._units(first)),
+            ("courtesies", self._courtesies(lists.courtesies[:1])),
+            ("classes", self._classes(slice(2 * _LIKELIEST), several=True)),
+            ("opposites", self._reversed()),
+            ("opposites", self._opposites(slice(1, None))),
+            ("negations", self._negations(lists.negations[rest])),
+            ("misplaced words", self._misplaced()),
+            ("sound-alikes", self._sound_alikes()),
+            ("units", self._units(rest)),
+            ("classes", self._classes(slice(2 * _LIKELIEST, None), several=True)),
+            ("courtesies", self._courtesies(lists.courtesies[1:])),
+            ("classes", self._classes(slice(2 * _LIKELIEST), several=False)),
+            ("classes", self._classes(slice(2 * _LIKELIEST, None), several=False)),
+        ]:
+            yield from (Decoy(kind, branches) for branches in found if branches)
+
+    def _instead(self, spans: Iterable[_Span], phrase: Phrase) -> list[Branch]:
+        """The phrase, said in place of whatever lies in each span."""
+        if not all(map(self._sounds.of, phrase)):
+            return []
+        gaps = self._gaps
+        starts = [(gap, gaps.before(phrase, target)) for gap, target in spans]
+        found = list(islice(self._brancher.branches(starts), _MOST_SHADOWED + len(starts) + 1))
+        return found if len(found) <= _MOST_SHADOWED + len(starts) else []
+
+    def _negations(self, phrases: list[Phrase]) -> Iterator[list[Branch]]:
+        gaps, places = self._gaps, [self._gaps.start]
+        for gap in places:
+            openers = (m for m in gaps.moves(gap) if fold(m.word) in self._lists.openers)
+            places += {move.target for move in openers}.difference(places)
+        for phrase in phrases:
+            spans = [(gap, gap) for gap in places[: None if len(phrase) < 3 else 1]]
+            yield self._instead(spans, phrase)
+
+    def _opposites(self, ranks: slice) -> Iterator[list[Branch]]:
+        gaps = self._gaps
+        for sides in self._lists.opposites:
+            for own, other in (sides, sides[::-1]):
+                if spans := [span for phrase in own for span in gaps.spans(phrase)]:
+                    yield from (self._instead(spans, phrase) for phrase in other[ranks])
+
+    def _reversed(self) -> Iterator[list[Branch]]:
+        gaps = self._gaps
+        for word in self._key_words():
+            for prefix in self._lists.reversing_prefixes:
+                other = word.removeprefix(prefix) if word.startswith(prefix) else prefix + word
+                if min(len(word), len(other)) >= _SHORTEST_REVERSED:
+                    yield self._instead(gaps.spans((word,)), (other,))
+
+    def _units(self, ranks: slice) -> Iterator[list[Branch]]:
+        """The units of the same measure, and the likeliest of the first two measures."""
+        counted, units = self._numbers.ends, self._lists.units
+        general = [member for family in units[:2] for member in family[:_LIKELIEST]]
+        for family in units if counted else ():
+            if spans := [span for span in self._spans_of(family) if span[0] in counted]:
+                others = family + [member for member in general if member not in family]
+                for forms in others[ranks]:
+                    free = [s for s in spans if not self._brancher.after(s[0], forms[0][0])]
+                    yield self._instead(free, forms[0])
+
+    def _classes(self, ranks: slice, several: bool) -> Iterator[list[Branch]]:
+        """Where a gap has only one member, the word may well be meant in another sense."""
+        found = []
+        for members in self._lists.classes:
+            own = [self._spans_of([forms]) for forms in members]
+            counts = Counter(gap for spans in own for gap in {gap for gap, _ in spans})
+            spans = [s for s in self._spans_of(members) if (counts[s[0]] > 1) == several]
+            for rank, (forms, listed) in enumerate(list(zip(members, own, strict=True))[ranks]):
+                if unlisted := [span for span in spans if span not in listed]:
+                    found.append((rank, unlisted, forms[0]))
+        for _, spans, phrase in sorted(found, key=itemgetter(0)):
+            yield self._instead(spans, phrase)
+
+    def _spans_of(self, members: list[Member]) -> list[_Span]:
+        found = (span for forms in members for form in forms for span in self._gaps.spans(form))
+        return list(dict.fromkeys(found))
+
+    def _courtesies(self, phrases: list[Phrase]) -> Iterator[list[Branch]]:
+        """After a command, and in place of a last word."""
+        gaps = self._gaps
+        ends = {gap for gap in gaps.order if gaps.ending(gap) is not None}
+        places = [
+            (gap, gaps.end)
+            for gap in gaps.order[1:]
+            if gap in ends or sum(m.target in ends and not m.skipped for m in gaps.moves(gap)) > 1
+        ]
+        yield from (self._instead(places, phrase) for phrase in phrases)
+
+    def _key_words(self) -> list[str]:
+        """The earliest words that carry meaning, short of any long list."""
+        gaps, lists = self._gaps, self._lists
+        places, words = [gaps.start], []
+        for gap in islice(places, _MOST_KEY_WORDS * 4):
+            moves = [move for move in gaps.moves(gap) if not move.skipped]
+            if len(moves) <= _MOST_CHOICES or gap == gaps.start:
+                words += [fold(move.word) for move in moves]
+                places += sorted({move.target for move in moves}.difference(places))
+        unfit = lists.minor_words | lists.openers | self._numbers.words
+        return list(islice((w for w in dict.fromkeys(words) if w not in unfit), _MOST_KEY_WORDS))
+
+    def _misplaced(self) -> Iterator[list[Branch]]:
+        """Each word in place of those of the grammar's others that it is most like."""
+        words = [self._gaps.spellings[word][0] for word in self._key_words()]
+        neighbours = Neighbours(self._sounds, words)
+        pairs = [
+            (distance, word, other)
+            for word in words
+            for distance, other in neighbours.near(word, self._reach(word))[:_MISPLACED]
+        ]
+        for _, word, other in sorted(pairs):
+            yield self._distinct(self._gaps.spans((fold(word),)), other)
+
+    def _reach(self, word: str) -> int:
+        return min(DISTINCT * len(self._sounds.of(word)[0]), _FARTHEST_MISPLACED)
+
+    def _sound_alikes(self) -> Iterator[list[Branch]]:
+        """In place of a command of one word, and of one of several values."""
+        gaps, sounds = self._gaps, self._sounds
+        neighbours = Neighbours(
+            sounds, (w for w in self._lists.common_words if w not in self._lists.minor_words)
+        )
+        found = []
+        for word in self._key_words():
+            if spans := [span for span in gaps.spans((word,)) if self._decides(*span)]:
+                near = neighbours.near(gaps.spellings[word][0], _FARTHEST_ALIKE)[:_SOUND_ALIKES]
+                found += [(rank, spans, other) for rank, (_, other) in enumerate(near)]
+        for _, spans, other in sorted(found, key=itemgetter(0)):
+            yield self._distinct(spans, other)
+
+    def _decides(self, gap: int, target: int) -> bool:
+        gaps = self._gaps
+        if gap == gaps.start:
+            return gaps.ending(target) is not None
+        return len({self._sounds.key[m.word] for m in gaps.moves(gap) if m.target == target}) > 1
+
+    def _distinct(self, spans: Iterable[_Span], word: str) -> list[Branch]:
+        """Leaves out what may be a word of the command in another accent."""
+        return [
+            branch
+            for branch in self._instead(spans, (word,))
+            if len(moves := self._gaps.moves(branch.gap)) <= _MOST_KEY_WORDS
+            and all(self._sounds.distance(branch.word, move.word) >= DISTINCT for move in moves)
+        ]
