@@ -12,11 +12,13 @@ LEAN = """
 import runpy, sys
 
 class Lean:
-    allowed = {"edge_asr", "cffi", "pycparser", "numpy", "soundfile", "soxr", "typing_extensions"}
+    allowed = {"edge_asr", "cffi", "chardet", "numpy", "soundfile", "soxr"}
+    allowed |= {"pycparser", "typing_extensions"}
 
     def find_spec(self, name, path=None, target=None):
         is_package = path is None and name[0] != "_" and name not in sys.stdlib_module_names
-        if is_package and name not in self.allowed:
+        # The compiled parts of chardet share a module that is named by a hash.
+        if is_package and name not in self.allowed and not name.endswith("__mypyc"):
             raise ModuleNotFoundError(f"No module named {name!r}", name=name)
 
 sys.meta_path.insert(0, Lean())

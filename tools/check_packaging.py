@@ -14,7 +14,7 @@ from pathlib import Path
 
 _ROOT = Path(__file__).resolve().parents[1]
 _GRAMMAR, _CLIP = "lights.jsgf", "lights-synthetic.flac"
-_LEAN_PACKAGES = ("cffi", "numpy", "soundfile", "soxr")
+_LEAN_PACKAGES = ("cffi", "chardet", "numpy", "soundfile", "soxr")
 _EXPECTED_SLOTS = {"room": "kitchen", "state": "on"}
 _CHECK_PLAIN_INSTALL = """
 import importlib.resources, importlib.util, sys

@@ -1,6 +1,5 @@
 """Reading text files as editors and spreadsheets save them, and comparing words."""
 
-import codecs
 import os
 import re
 import unicodedata
@@ -10,15 +9,10 @@ from edge_asr._base.files import StrPath
 
 MAX_TEXT_BYTES = 1 << 29
 
-# UTF-32 comes first because its little-endian mark starts with UTF-16's.
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8"),
-)
+_UNICODE = ["ascii", "utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32"]
 _JSGF_ENCODING = re.compile(rb"\s*#JSGF[ \t]+[\w.]+[ \t]+([\w-]+)", re.IGNORECASE)
+# Western words have few accents in a row; other scripts and damaged UTF-8 give runs of them.
+_MOJIBAKE = re.compile(r"[\xa1-\xff]{4}|[\xc2\xc3][\xa1-\xbf]")
 _GRAMMAR_TEXT = re.compile(r'\n|>\s*=|^\s*\{\s*"')
 _APOSTROPHES = str.maketrans(dict.fromkeys("\u2018\u2019\u02bc\u00b4`", "'"))
 
@@ -69,37 +63,32 @@ def tidy_text(text: str, name: str, error: type[EdgeAsrError]) -> str:
 
 
 def _decode(data: bytearray, name: str, error: type[EdgeAsrError]) -> str:
-    marked = _marked_encoding(data)
-    try:
-        return data.decode(marked or "utf-8")
-    except UnicodeDecodeError as cause:
-        before = data[: cause.start].decode(marked or "utf-8", "ignore")
-        place = name + ":" + str(before.count("\n") + 1)
-    if marked or b"\0" in data:
-        raise error(f"{place}: not {(marked or 'utf-8').upper()} text; save the file as UTF-8")
+    import chardet  # A device that only runs blobs reads no text.
+    from chardet.registry import lookup_encoding
+
     declared = _JSGF_ENCODING.match(data)
+    code_page = declared and lookup_encoding(declared[1].decode())
+    code_page = code_page if code_page and code_page not in _UNICODE else "cp1252"
+    # It needs some bytes to judge by, and takes DOS's closing Ctrl-Z for a sign of binary data.
+    sample = data.removesuffix(b"\x1a") * (8 if len(data) < 16 else 1)
+    encoding = chardet.detect(
+        sample,
+        max_bytes=len(sample) + 1,
+        include_encodings=[*_UNICODE, code_page],
+        no_match_encoding=code_page,
+        compat_names=False,
+    )["encoding"]
+    if encoding is None:
+        raise error(f"{name}: not a text file")
     try:
-        if declared:
-            return data.decode(declared[1].decode())
-    except (LookupError, UnicodeError):
-        pass  # Editors re-encode a file without changing what it declares.
-    text = data.decode("cp1252", "replace")
-    # Western words have few accents in a row; other scripts and damaged UTF-8 give runs of them.
-    if re.search(r"\ufffd|[\xa1-\xff]{4}|[\xc2\xc3][\xa1-\xbf]", text):
-        raise error(f"{place}: unknown text encoding; save the file as UTF-8")
-    sample = next((word for word in text.split() if not word.isascii()), "\xa0")[:40]
-    warn(f"{place}: not UTF-8; read as Windows-1252, which gives {sample!r}")
+        text = data.decode(encoding)
+    except UnicodeDecodeError as cause:
+        line = data[: cause.start].decode(encoding, "ignore").count("\n") + 1
+        raise error(f"{name}:{line}: not {encoding.upper()} text; save the file as UTF-8") from None
+    if encoding == "cp1252" and (accent := re.search(r"[^\0-\x7f]", text)):
+        place = name + ":" + str(text.count("\n", 0, accent.start()) + 1)
+        if _MOJIBAKE.search(text):
+            raise error(f"{place}: unknown text encoding; save the file as UTF-8")
+        word = next((word for word in text.split() if not word.isascii()), accent[0])[:40]
+        warn(f"{place}: not UTF-8; read as Windows-1252, which gives {word!r}")
     return text
-
-
-def _marked_encoding(data: bytearray) -> str | None:
-    for mark, encoding in _MARKS:
-        if data.startswith(mark):
-            return encoding
-    # Without a mark, UTF-16 shows itself by the zero half of each ASCII character.
-    even, odd = data[0:4096:2], data[1:4096:2]
-    if odd.count(0) > len(odd) / 2 > even.count(0) * 4:
-        return "utf-16-le"
-    if even.count(0) > len(even) / 2 > odd.count(0) * 4:
-        return "utf-16-be"
-    return None

@@ -1,3 +1,5 @@
+import warnings
+
 import pytest
 
 from edge_asr import EdgeAsrWarning, GrammarError
@@ -29,6 +31,18 @@ def test_utf_32_joined_files_and_combining_accents(read):
     assert read("cafe\u0301".encode()) == "café"
 
 
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16", "utf-16-le", "utf-16-be", "cp1252"])
+def test_short_files_with_accents(read, encoding):
+    warnings.filterwarnings("ignore", ".*read as Windows-1252")
+    for text in ["é", "café", "Zoë\n", "sí\nno\n", "señor", "ça", "ÉTÉ", "Søren\nÅsa", "„Gruß“"]:
+        assert read(text.encode(encoding)) == text
+
+
+def test_an_empty_file_and_a_late_accent(read):
+    assert read(b"") == ""
+    assert read(b"on\n" * 100_000 + "café".encode()).endswith("café")
+
+
 def test_a_code_page_is_not_guessed_silently(read):
     with pytest.warns(EdgeAsrWarning, match="in.txt:2: .*Windows-1252, which gives 'café,'"):
         assert read(TEXT.encode("cp1252")) == TEXT
@@ -44,7 +58,7 @@ def test_jsgf_declares_its_encoding(read, encoding):
     ("data", "message"),
     [
         (b"on\n" + "привет".encode("cp1251"), ":2: unknown text encoding"),
-        ("café\n".encode() + "café".encode("cp1252"), ":2: unknown text encoding"),
+        ("café\n".encode() + "café".encode("cp1252"), ":1: unknown text encoding"),
         (TEXT.encode("utf-16")[:-1], ":2: not UTF-16"),
         (b"RIFF" + bytes(100), ": not a text file"),
         ("打开灯".encode("gbk"), ":1: unknown text encoding"),
