@@ -56,7 +56,7 @@ def adapt(
         check_method(method, original, has_prototypes=prototypes is not None)
     if prototypes is not None:
         check_method("aligned", original, has_prototypes=True)
-    utterances = read_corpus(corpus)
+    utterances = read_corpus(corpus, may_be_blank=grammar is not None)
     inputs = [model_path(model), corpus, grammar, prototypes, dictionary]
     refuse_to_overwrite(output, [*inputs, *(utterance.path for utterance in utterances)])
     words = None if grammar is None else read_grammar(grammar)

@@ -75,7 +75,8 @@ def evaluate(
 
         setup = setup._replace(rescore=load_rescoring_model(rescore, dictionary))
     trials = _read_labelled(corpus)
-    trials += [Trial(utterance, False) for path in others for utterance in read_corpus(path)]
+    for path in others:
+        trials += [Trial(utterance, False) for utterance in read_corpus(path, may_be_blank=True)]
     if jobs is None and cluster is None and fits_one_batch(trials):
         jobs = 1
     with open_executor(jobs, cluster) as executor:

@@ -112,7 +112,7 @@ def lm(
         heard: list[Sentence] = []
         if adapt is not None:
             draft = with_classes(general, sentences, word_classes, [])
-            results = transcribe(read_corpus(adapt), draft, model, dictionary)
+            results = transcribe(read_corpus(adapt, may_be_blank=True), draft, model, dictionary)
             heard = join_phrases((words for _, words in results), phrases)
         if classes is not None:
             models = [with_classes(each, sentences, word_classes, heard) for each in models]

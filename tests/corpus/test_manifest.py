@@ -3,7 +3,7 @@ import json
 import numpy as np
 import pytest
 
-from edge_asr import AudioError, CorpusError
+from edge_asr import AudioError, CorpusError, EdgeAsrWarning
 from edge_asr._corpus import Utterance, read_corpus, split_words
 from tests.support.wav import pcm, tones, wav_bytes
 
@@ -144,3 +144,15 @@ def test_an_offset_makes_a_span(tmp_path, read, text, part):
 def test_slots_may_be_decimals_and_lists(read):
     slots = {"degrees": 20.5, "rooms": ["hall", "kitchen"]}
     assert read(json.dumps({"path": "a.wav", "slots": slots}))[0].slots == slots
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_text_column_that_is_all_empty_is_pointed_out(tmp_path):
+    manifest = tmp_path / "m.csv"
+    manifest.write_text("path,text\na.wav,\nb.wav, \n")
+    with pytest.warns(EdgeAsrWarning, match="m.csv: every transcript is empty"):
+        read_corpus(manifest)
+    read_corpus(manifest, may_be_blank=True)
+    for rows in "a.wav,,stop\nb.wav,,\n", "a.wav,stop,\nb.wav,,\n":
+        manifest.write_text("path,text,intent\n" + rows)
+        read_corpus(manifest)
