@@ -123,6 +123,8 @@ class _Parser(ExpansionParser):
             return words
         if re.search(r"\d\.\.+-?\d", text):
             raise token.error("a range is two numbers, as in 0..100 or 5.0..30.0")
+        if re.match(r"#(?!\d)", text):
+            warn(f"{token.place}: this '#' is said; quote it, or begin a comment with //")
         return Word(text, token.place) if text.isalnum() else phrase(text, token.place)
 
     def tagged(self, body: Expression, token: Token) -> Expression:
@@ -139,7 +141,7 @@ class _Parser(ExpansionParser):
         name, collects = split_list_mark(name)
         if not name:
             raise token.error("a tag begins with the name of a slot")
-        if not values:
+        if not values or (converters and not values[0]):
             return Slot(body, name, None, collects, token.place, converters)
         quoted = re.fullmatch('"(.*)"', values[0])
         value = quoted[1] if quoted else fixed_value(values[0])

@@ -4,8 +4,9 @@ import os
 import re
 from collections.abc import Iterator
 from pathlib import Path
+from typing import NamedTuple
 
-from edge_asr._base.errors import GrammarError
+from edge_asr._base.errors import GrammarError, warn
 from edge_asr._language.automata.numbers import numbers
 from edge_asr._language.readers.expansions import (
     ExpansionParser,
@@ -21,17 +22,18 @@ from edge_asr._language.size_limit import SizeLimit, read_source
 from edge_asr._language.syntax import VOID, Choice, Expression, Grammar, Rule, Slot, Word
 from edge_asr._language.words import content_lines
 
+_DEFAULTS = "DEFAULT"  # As in any INI file, every other section inherits from this one.
 _SECTION = re.compile(r"\s*+\[\s*+([^\[\]|(){}<>]++)\]\s*+")
 _FIRST_SECTION = re.compile(r"(?:\s*+(?:[#;]|@skip\s)[^\n]*+\n)*+\s*+\[[\w .:-]++\][ \t]*+\n")
-_TRAILING_COMMENT = re.compile(r"\s[#;]\s.*")
-_DEFINITION = re.compile(r"\s*+([^\s=|()\[\]{}<>]++)\s*=")
+_TRAILING_COMMENT = re.compile(r"\s(?:[#;]\s|#[^\W\d]).*")
+_DEFINITION = re.compile(r"\s*+([^=|()\[\]{}<>]++)=")
 _TOKEN = re.compile(
     r"""(?P<gap> \s+ )
     | (?P<symbol> [|()\[\]] )
     | (?P<rule> <[^<>]+> | \$[^\W\d][^\s|()\[\]{}<>:!]* )
     | (?P<tag> \{[^{}]*\} )
     | (?P<suffix> (?: :\([^()]*\) (?:![^\s|()\[\]{}<>]*)? | (?::|![^\W\d]) [^\s|()\[\]{}<>]* ) )
-    | (?P<word> (?: [^\s|()\[\]{}<>:!] | !(?![^\W\d]) )++ )
+    | (?P<word> (?: [^\s|()\[\]{}<>:!=\\] | !(?![^\W\d]) )++ )
     | (?P<stray> . )""",
     re.VERBOSE,
 )
@@ -51,10 +53,51 @@ def is_rhasspy(text: str) -> bool:
 
 def read_rhasspy(sources: list[Source], grammar: Grammar, lists: Lists, limit: SizeLimit) -> None:
     """The files may use each other's rules, as those of one profile do."""
-    reader = _Reader(lists, limit)
+    sections: dict[str, _Section] = {}
     for source in sources:
-        reader.read(source, grammar)
+        _split(source, sections, grammar)
+    defaults = sections.pop(_DEFAULTS, _Section("", {}, []))
+    reader = _Reader(lists, limit)
+    for intent, own in sections.items():
+        for inherited in [*defaults.rules.values(), *defaults.sentences]:
+            limit.count(" ".join(line for _, line in inherited.lines), inherited.file)
+        rules, sentences = defaults.rules | own.rules, own.sentences + defaults.sentences
+        body = reader.read(intent, rules, sentences)
+        if sentences:
+            grammar.intents.append(Rule(intent, body, own.place))
     reader.link()
+
+
+class _Template(NamedTuple):
+    file: str
+    lines: list[tuple[int, str]]
+    place: str
+
+
+class _Section(NamedTuple):
+    place: str
+    rules: dict[str, _Template]
+    sentences: list[_Template]
+
+
+def _split(source: Source, sections: dict[str, _Section], grammar: Grammar) -> None:
+    file, section = source.file, None
+    for (number, line), *more in _entries(source.text):
+        place = f"{file}:{number}:{_indent(line) + 1}"
+        if skipped := skip_line(line, file, number):
+            grammar.skip.append(skipped)
+        elif header := _SECTION.fullmatch(line):
+            section = sections.setdefault(header[1].strip(), _Section(place, {}, []))
+        elif section is None:
+            raise GrammarError(f"{place}: expected the name of an intent, as in [GetTime]")
+        elif definition := _DEFINITION.match(line):
+            name = definition[1].strip()
+            if name in section.rules:
+                warn(f"{place}: this replaces the {name} at {section.rules[name].place}")
+            lines = [(number, " " * definition.end() + line[definition.end() :]), *more]
+            section.rules[name] = _Template(file, lines, place)
+        else:
+            section.sentences.append(_Template(file, [(number, line)], place))
 
 
 class _Reader(ExpansionParser):
@@ -67,33 +110,15 @@ class _Reader(ExpansionParser):
         self._intent = ""
         self._folder = Path()
 
-    def read(self, source: Source, grammar: Grammar) -> None:
-        file = source.file
-        self._intent, self._folder = "", Path(file).parent
-        sentences: list[Expression] = []
-        intents: list[tuple[Rule, list[Expression]]] = []
-        for (number, line), *more in _entries(source.text):
-            place = f"{file}:{number}:{_indent(line) + 1}"
-            if skipped := skip_line(line, file, number):
-                grammar.skip.append(skipped)
-            elif section := _SECTION.fullmatch(line):
-                self._intent, sentences = section[1].strip(), []
-                intents.append((Rule(self._intent, Choice(sentences), place), sentences))
-            elif not self._intent:
-                raise GrammarError(f"{place}: expected the name of an intent, as in [GetTime]")
-            elif definition := _DEFINITION.match(line):
-                name = f"{self._intent}.{definition[1]}"
-                if name in self._rules:
-                    earlier = self._rules[name].place
-                    raise GrammarError(f"{place}: {definition[1]} is already defined at {earlier}")
-                lines = [(number, " " * definition.end() + line[definition.end() :]), *more]
-                body = self._template(lines, file)
-                self._rules[name] = Rule(name, self._lists.rule(definition[1]) or body, place)
-            else:
-                # The backslash keeps Rhasspy from taking an optional first word for a section.
-                line = re.sub(r"^(\s*)\\\[", r"\1 [", line)
-                sentences.append(self._template([(number, line)], file))
-        grammar.intents += [rule for rule, sentences in intents if sentences]
+    def read(self, intent: str, rules: dict[str, _Template], sentences: list[_Template]) -> Choice:
+        def parsed(template: _Template) -> Expression:
+            self._intent, self._folder = intent, Path(template.file).parent
+            return self._template(template.lines, template.file)
+
+        for name, template in rules.items():
+            full_name, body = f"{intent}.{name}", parsed(template)
+            self._rules[full_name] = Rule(full_name, self._lists.rule(name) or body, template.place)
+        return Choice(list(map(parsed, sentences)))
 
     def link(self) -> None:
         for reference, intent, folder in self._references:  # Slot files add to it.
@@ -125,7 +150,7 @@ class _Reader(ExpansionParser):
         name, collects = split_list_mark(name.strip())
         if not name:
             raise token.error("a tag begins with the name of a slot")
-        if colon:
+        if value.strip():
             body = substituted(body, colon + value, token.place)
         return Slot(body, name, None, collects, token.place, converters)
 
@@ -147,7 +172,8 @@ class _Reader(ExpansionParser):
             if os.path.isfile(file := os.path.normpath(folder / "slots" / name)):
                 text = read_source(file)
                 self._limit.count(text, file)
-                return Choice([self._template([line], file) for line in content_lines(text)])
+                lines = [(n, _TRAILING_COMMENT.sub("", line)) for n, line in content_lines(text)]
+                return Choice([self._template([line], file) for line in lines])
         if name in _BUILT_IN:
             return Choice([Word(word, place) for word in _BUILT_IN[name].split()])
         if span := _NUMBER_PROGRAM.fullmatch(name):
@@ -178,16 +204,23 @@ def _entries(text: str) -> list[list[tuple[int, str]]]:
 
 
 def _tokenise(lines: list[tuple[int, str]], file: str) -> Iterator[Token]:
+    is_empty = True  # the alternative so far
     for number, line in lines:
         before = "gap"
-        for match in _TOKEN.finditer(line):
+        # The backslash keeps Rhasspy from taking an optional first word for a section.
+        for match in _TOKEN.finditer(line.replace("\\[", " [")):
             kind = match[0] if match.lastgroup == "symbol" else str(match.lastgroup)
             token = Token(kind, match[0], f"{file}:{number}:{match.start() + 1}")
             if kind == "stray":
                 raise token.error(_STRAY_CAUSES.get(token.text, f"unexpected {token.text!r}"))
-            if kind == "suffix" and before in ("gap", "(", "[", "|"):  # `:added` is not spoken.
+            is_added = kind == "suffix" and before in ("gap", "(", "[", "|")  # `:added` is unsaid.
+            if is_added or (is_empty and kind in (")", "]", "|")):
                 yield token._replace(kind="word", text="")
             if kind != "gap":
                 yield token
+                is_empty = kind in ("(", "[", "|")
             before = kind
-    yield Token("line end", "", f"{file}:{number}:{len(line.rstrip() or line) + 1}")
+    end = Token("line end", "", f"{file}:{number}:{len(line.rstrip() or line) + 1}")
+    if is_empty:
+        yield end._replace(kind="word")
+    yield end

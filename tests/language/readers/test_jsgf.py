@@ -235,3 +235,8 @@ def test_encodings_and_line_ends(tmp_path, encoding):
 def test_quoted_punctuation_is_pointed_out(tmp_path):
     with pytest.warns(EdgeAsrWarning, match='1:18: "," is not spoken'):
         assert sentences(graph_of(tmp_path, 'public <r> = say ",";')) == {"say"}
+
+
+def test_a_comment_in_another_style_is_pointed_out(tmp_path):
+    with pytest.warns(EdgeAsrWarning, match="g.jsgf:1:17: this '#' is said"):
+        graph_of(tmp_path, "public <a> = go # main\n| stop;")

@@ -68,6 +68,7 @@ def test_the_files_of_a_profile_share_rules_and_slots(tmp_path):
         ("(bond:007){v!int}", "bond", 7),
         ("(on:true | off:false){v!bool}", "off", 0),
         ("(Hall | Den){v!lower}", "Den", "den"),
+        ("(0..100){v:!int}", "forty", 40),
         ("half{v:0.5!float}", "half", 0.5),
         ("((one:1){a} and (two:2){b}){v}", "one and two", "1 and 2"),
         ("go:run (the: | a){v}", "go the", None),
@@ -82,6 +83,34 @@ def test_what_only_the_ini_file_has():
     graph = read_grammar("[A]\n(7 | tv:(big screen) | $rhasspy/number,20,30,10){v}!\n")
     values = [meaning(graph, said)[1]["v"] for said in ("seven", "tv", "thirty")]
     assert values == [7, "big screen", 30]
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    ("text", "meanings"),
+    [
+        ("dim (40..40){level:!int}", {"dim forty": {"level": 40}}),
+        ("go (on){state:}", {"go on": {"state": "on"}}),
+        (
+            "r = \\[the] lamp\n<r> \\[on]",
+            {key: {} for key in ["the lamp", "the lamp on", "lamp", "lamp on"]},
+        ),
+        ("go (){domain:light}", {"go": {"domain": "light"}}),
+        ("go (on|) (|up) []", {key: {} for key in ["go", "go on", "go up", "go on up"]}),
+        ("my rule = on\nnone =\ngo <my rule> <none>", {"go on": {}}),
+        ("go <r>\n[DEFAULT]\nr = <s>\ns = up", {"go up": {}}),
+        ("go <r>\ns = down\n[DEFAULT]\nr = <s>\ns = up\nstop", {"go down": {}, "stop": {}}),
+    ],
+)
+def test_templates_mean_what_they_do_in_rhasspy_nlu(text, meanings):
+    graph = read_grammar(f"[A]\n{text}\n")
+    assert graph.intents == ["A"]
+    assert {each: meaning(graph, each)[1] for each in sentences(graph)} == meanings
+
+
+def test_the_last_definition_of_a_rule_holds():
+    with pytest.warns(EdgeAsrWarning, match="<grammar>:4:1: this replaces the x at <grammar>:2:1"):
+        assert sentences(read_grammar("[A]\nx = on\ngo <x>\nx = off\n")) == {"go off"}
 
 
 def test_colons_in_jsgf_without_substitutions_are_as_they_were():
@@ -111,12 +140,11 @@ def test_an_unknown_converter_is_not_run():
             "2:13: expected '\\)' to close the '\\(' at 2:4, not the end of the l",
         ),
         ("[A]\ngo on)", "2:6: this '\\)' closes nothing"),
-        ("[A]\n  go (on | )", "2:12: expected a word"),
         ("[A]\ngo{state", "2:3: this tag is never closed"),
         ("[A]\ngo{:x}", "2:3: a tag begins with the name"),
         ("[A]\nx = a\n[B]\ngo <x>", "4:4: <x> is not defined"),
-        ("[A]\nx = a\nx = b", "3:1: x is already defined"),
-        ("[A]\nx =", "2:4: expected a word"),
+        ("[A]\n(go) = on", "2:6: unexpected '='"),
+        ("[A]\ngo \\(on)", "2:4: unexpected"),
         ("[A]\ngo $rooms", "2:4: there is no file .*slots/rooms.* --list rooms=FILE"),
         ("[A]\ngo $a/../../b", "2:4: .* is not the name of a slot"),
         ("[A]\ngo 5..1", "2:4: the range 5..1 must go upward"),
