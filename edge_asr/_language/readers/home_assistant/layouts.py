@@ -21,6 +21,7 @@ from edge_asr._language.readers.home_assistant.markup import (
     parse_markup,
     placed,
 )
+from edge_asr._language.readers.home_assistant.wyoming_vosk import with_intent
 from edge_asr._language.size_limit import SizeLimit, read_source
 
 
@@ -67,6 +68,8 @@ def _top_level(text: str, file: str) -> Table:
     table = parse_markup(text, file)
     if table is None:
         return placed(Table(), file)
+    if isinstance(table, Table) and "sentences" in table and "intents" not in table:
+        return with_intent(table, file)
     if not isinstance(table, Table) or table.keys().isdisjoint((*TOP_LEVEL_KEYS, "data")):
         if isinstance(table, Table) and table.keys() <= {"language", "settings"}:
             return table

@@ -27,7 +27,7 @@ from edge_asr._language.syntax import Choice, Grammar, Rule
 
 SECTION = "HASS"  # of a blob: the sentences, from which `serve` writes its transcripts
 
-_KEYS = "|".join(TOP_LEVEL_KEYS)
+_KEYS = "|".join([*TOP_LEVEL_KEYS, "sentences"])
 _YAML = re.compile(rf"^(?:{_KEYS}):[ \t]*([#{{\[].*)?$", re.M)
 _JSON = re.compile(rf'\s*\{{\s*"(?:{_KEYS}|language|settings)"\s*:')
 
