@@ -9,8 +9,8 @@ from edge_asr._base.files import StrPath
 from edge_asr._corpus import read_corpus
 from edge_asr._language.ngram.sentences import Sentence, split_sentence
 from edge_asr._language.readers.arpa import is_arpa
+from edge_asr._language.readers.typed_lines import typed_lines
 from edge_asr._language.size_limit import read_source
-from edge_asr._language.words import content_lines
 
 MAX_WORDS = 1_000_000
 _MANIFEST_SUFFIXES = (".tsv", ".csv", ".jsonl", ".json")
@@ -30,7 +30,7 @@ def read_sentences(path: StrPath) -> list[Sentence]:
         text = read_source(path)
         if is_arpa(text) or text.lstrip().startswith("#JSGF"):
             raise GrammarError(f"{file}: this is a grammar or model; sentences are needed")
-        lines = (line for _, line in content_lines(text))
+        lines = (line for _, line in typed_lines(text, file))
     sentences, count = [], 0
     for line in lines:
         if sentence := split_sentence(_SPHINX_MARKS.sub(" ", line)):

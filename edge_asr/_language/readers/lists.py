@@ -1,12 +1,16 @@
 """Lists of values, such as names, that are given apart from the grammar."""
 
 import os
+import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from decimal import Decimal
 from typing import NamedTuple
 
 from edge_asr._base.errors import GrammarError, warn
 from edge_asr._base.files import StrPath
+from edge_asr._base.text import fold
+from edge_asr._language.readers.columns import read_rows, unquoted
+from edge_asr._language.readers.typed_lines import typed_lines
 from edge_asr._language.size_limit import SizeLimit, read_source
 from edge_asr._language.syntax import (
     Choice,
@@ -18,10 +22,15 @@ from edge_asr._language.syntax import (
     Word,
     fixed_value,
 )
-from edge_asr._language.words import content_lines, spoken_words
+from edge_asr._language.words import spoken_words
 
 # A file, the names, or each name with the value that a slot gets for it.
 ListSource = StrPath | Iterable[str] | Mapping[str, str | int | float]
+
+_OTHER_FORMAT = re.compile(r'\s*+(BEGIN:VCARD|[\[{]\s*+["{]|<\?xml)')
+_SPOILED = re.compile(r"#[A-Z/0]+[!?]|#N/A|\d[.,]\d+E\+\d+")
+# Two names on one line, or a value after a mark that may as well belong to the name.
+_MORE_THAN_A_NAME = re.compile(r",.*,|[;|]|->|→|[^\d\s](?:,|: )\s*+\S*[\d_@]")
 
 
 class Entry(NamedTuple):
@@ -40,10 +49,10 @@ class Lists:
         self._used: set[str] = set()
         for name, source in given.items():
             if isinstance(source, str | os.PathLike):
-                entries = _from_file(source, limit)
+                entries = _from_file(name, source, limit)
             else:
                 entries = _from_values(name, source, limit)
-            self._entries[name] = list(filter(self._is_sayable, entries))
+            self._entries[name] = _distinct(filter(self._is_sayable, entries))
 
     def entries(self, name: str) -> list[Entry] | None:
         self._used.add(name)
@@ -77,15 +86,40 @@ def _expression(entry: Entry) -> Expression:
     return said if is_plain else Substitution(said, entry.value)
 
 
-def _from_file(path: StrPath, limit: SizeLimit) -> Iterator[Entry]:
+def _distinct(entries: Iterable[Entry]) -> list[Entry]:
+    firsts: dict[tuple[str, ...], Entry] = {}
+    for entry in entries:
+        first = firsts.setdefault(tuple(fold(w) for _, w in spoken_words(entry.spoken)), entry)
+        if first.value != entry.value:
+            warn(
+                f"{entry.place}: {entry.spoken[:40]!r} already has another value at "
+                f"{first.place}, which is the one that it gives"
+            )
+    return list(firsts.values())
+
+
+def _from_file(name: str, path: StrPath, limit: SizeLimit) -> Iterator[Entry]:
     file, text = os.fspath(path), read_source(path)
     limit.count(text, file)
-    for number, line in content_lines(text):
-        place = f"{file}:{number}:{len(line) - len(line.lstrip()) + 1}"
-        spoken, equals, value = (" ".join(part.split()) for part in line.partition("="))
-        if equals and not (spoken and value):
-            raise GrammarError(f"{file}:{number}:{line.index('=') + 1}: expected NAME = VALUE")
-        yield Entry(spoken, fixed_value(value) if equals else spoken, place)
+    if _OTHER_FORMAT.match(text):
+        raise GrammarError(f"{file}: a list has a name on each line; save this as text or CSV")
+    for number, column, said, value in read_rows(typed_lines(text, file), file, [name]):
+        place = f"{file}:{number}:{column}"
+        if not said:
+            raise GrammarError(f"{place}: this row has no name")
+        if not value and "=" in said:
+            equals = f"{file}:{number}:{column + said.index('=')}"
+            said, _, value = (
+                unquoted(" ".join(part.split())) for part in unquoted(said).partition("=")
+            )
+            if not (said and value):
+                raise GrammarError(f"{equals}: expected NAME = VALUE")
+        elif not value and unquoted(said) == said and _MORE_THAN_A_NAME.search(said[:200]):
+            warn(f"{place}: {said[:40]!r} is all said as one name; a value is written NAME = VALUE")
+        elif _SPOILED.fullmatch(value):
+            warn(f"{place}: a spreadsheet seems to have spoiled the value {value[:40]!r}")
+        said = unquoted(" ".join(said.split())).strip()
+        yield Entry(said, fixed_value(value) if value else said, place)
 
 
 def _from_values(name: str, source: Iterable[str], limit: SizeLimit) -> Iterator[Entry]:

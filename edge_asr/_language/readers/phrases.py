@@ -3,10 +3,13 @@
 import re
 
 from edge_asr._base.errors import GrammarError, warn
+from edge_asr._language.readers.columns import read_rows
+from edge_asr._language.readers.typed_lines import typed_lines
 from edge_asr._language.syntax import Choice, Expression, Grammar, Series, Word
-from edge_asr._language.words import content_lines, spoken_words
+from edge_asr._language.words import spoken_words
 
 _GRAMMAR_SYNTAX = re.compile(r"[|\[\]{}<>]")
+_NOT_A_PHRASE = re.compile(r"[=→]|:$")  # a meaning after it, or a heading
 _SKIP = re.compile(r"\s*@skip(?:\s+|$)")
 _SLASHED = re.compile(r"/([^/]*+)/[\s,;]*+$")
 _THRESHOLD = re.compile(r"[-+]?(?:\d++[.,]?\d*+|\.\d++)(?:[eE][-+]?\d++)?")
@@ -32,15 +35,22 @@ def read_phrases(text: str, file: str, grammar: Grammar) -> None:
     """A PocketSphinx keyword list is such a list, with a threshold at the end of a line."""
     phrases: list[Expression] = []
     warned = False
-    for number, line in _without_thresholds(list(content_lines(text)), file):
+    rows = read_rows(_without_thresholds(typed_lines(text, file), file), file)
+    if valued := next((row for row in rows if row.value), None):
+        warn(
+            f"{file}:{valued.number}: {valued.value[:40]!r} and the rest of its column are "
+            "ignored; intents and slots need JSGF"
+        )
+    for number, column, said, _ in rows:
+        line = " " * (column - 1) + said
         if skipped := skip_line(line, file, number):
             grammar.skip.append(skipped)
             continue
-        if not warned and (symbol := _GRAMMAR_SYNTAX.search(line)):
+        if not warned and (symbol := _GRAMMAR_SYNTAX.search(line) or _NOT_A_PHRASE.search(line)):
             warned = True
             warn(
                 f"{file}:{number}:{symbol.start() + 1}: '{symbol[0]}' is plain text in a list of "
-                "phrases; alternatives and slots need JSGF"
+                "phrases; a heading begins with #, and alternatives and slots need JSGF"
             )
         words: list[Expression] = [
             Word(word, f"{file}:{number}:{offset + 1}") for offset, word in spoken_words(line)

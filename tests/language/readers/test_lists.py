@@ -2,6 +2,8 @@ import pytest
 
 from edge_asr import EdgeAsrError, EdgeAsrWarning, GrammarError, compile
 from edge_asr._language import read_grammar
+from edge_asr._language.readers.lists import Lists
+from edge_asr._language.size_limit import SizeLimit
 from tests.support.graphs import sentences
 from tools.benchmarks.meaning import meaning
 
@@ -29,6 +31,100 @@ def test_a_slot_gets_the_name_as_it_is_spelled_or_its_value(tmp_path):
     assert [who(graph, name) for name in said] == ["Smith, John", "Hall - Left", "id_7", 12, "101"]
     graph = read_grammar(CALL, lists={"who": {"Ann": "007", "Bob": 2, "Cy": 0.5}})
     assert [who(graph, name) for name in ("Ann", "Bob", "Cy")] == ["007", 2, 0.5]
+
+
+def entries(tmp_path, text, name):
+    (tmp_path / name).write_text(text, encoding="utf-8")
+    lists = Lists({"who": tmp_path / name}, lambda word: True, SizeLimit())
+    return {entry.spoken: entry.value for entry in lists.entries("who")}
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("name", ["who.txt", "who.csv"])
+@pytest.mark.parametrize(
+    "text",
+    [
+        '"Mary Jones"\n"Bob"\n',
+        "“Mary Jones”\n'Bob'",
+        "Mary Jones,,\n,,\nBob,,",
+        '"Mary Jones";;\nBob;;',
+        "Mary Jones\t\t\n\tBob",
+        "// family\nMary Jones  # sister\nBob // brother",
+        "1. Mary Jones\n2.\tBob",
+        "```\n- Mary Jones\n• Bob\n---\n```",
+        "First name,Last name\nMary,Jones\nBob,",
+        "Mary Jones\nBob\nBob",
+    ],
+)
+def test_names_as_they_are_saved(tmp_path, text, name):
+    assert entries(tmp_path, text, name) == {"Mary Jones": "Mary Jones", "Bob": "Bob"}
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("name", ["who.txt", "who.csv"])
+@pytest.mark.parametrize(
+    "text",
+    [
+        '"Jones, Mary",17\nBob,b_2',
+        "Jones, Mary\t17\nBob\tb_2\t",
+        "Jones, Mary;17\nBob;b_2",
+        'sep=|\n"Jones, Mary"|17\nBob|b_2',
+        'Contacts,\n\nName,Phone\n"Jones, Mary",17\nBob,b_2',
+        'ID,Town,Who\n17,Ely,"Jones,\nMary"\nb_2,Rye,Bob',
+        'Person,Work\nName,Phone\n"Jones,\tMary",17\nBob,b_2',
+        ',"Jones, Mary",17\n,Bob,b_2',
+        '"Jones, Mary = 17"\nBob = b_2  # work',
+    ],
+)
+def test_names_and_values_as_they_are_saved(tmp_path, text, name):
+    assert entries(tmp_path, text, name) == {"Jones, Mary": 17, "Bob": "b_2"}
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    "text", ["Lamp #2\nC#", "1. Stock\n2. Stock", "B. B. King", "Name", "1,000\n2.5 cups", "-5"]
+)
+def test_marks_that_belong_to_a_name_stay(tmp_path, text):
+    assert list(entries(tmp_path, text, "who.txt")) == text.split("\n")
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "read", "warning"),
+    [
+        ("w", "Mary # sister", {"Mary": "Mary"}, "w:1:6: what follows '#'"),
+        ("w", "Ann = 1\nBob = 2\nann = 3", {"Ann": 1, "Bob": 2}, "w:3:1: .* value at .*w:1:1"),
+        ("w", "Ann: 17", {"Ann: 17": "Ann: 17"}, "w:1:1: .* is all said"),
+        ("w", "Ann, Bob, Cy", {"Ann, Bob, Cy": "Ann, Bob, Cy"}, "w:1:1: .* is all said"),
+        ("w.csv", "Smith, John", {"Smith, John": "Smith, John"}, "w.csv:1: .* is all said"),
+        ("w.csv", "Ann,4.9E+11", {"Ann": "4.9E+11"}, "w.csv:1:1: .* spoiled"),
+        ("w.csv", "Wer,Nr\nAnn,1", {"Wer": "Nr", "Ann": 1}, "w.csv:1: .* heading"),
+    ],
+)
+def test_a_doubtful_line_is_pointed_out(tmp_path, name, text, read, warning):
+    with pytest.warns(EdgeAsrWarning, match=warning):
+        assert entries(tmp_path, text, name) == read
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("Ann,1\nMary,Jones,17", ":2: 3 cells in a row"),
+        ("1,Ann\n2,Bob", ":1: a number comes before"),
+        ('Ann,1\n"Bob,2\nCy,3', ":2: bad quoting"),
+        ("Ann,1\n,2", ":2:1: this row has no name"),
+        ("name,id\nJones, Mary,17", ":2: more cells than the header"),
+        ('["Ann", "Bob"]', ": a list has a name on each line"),
+        ("BEGIN:VCARD\nFN:Ann", ": a list has a name on each line"),
+    ],
+)
+def test_an_ambiguous_table_is_refused(tmp_path, text, cause):
+    with pytest.raises(GrammarError, match=f"w.csv{cause}"):
+        entries(tmp_path, text, "w.csv")
+
+
+def test_a_name_that_could_be_a_heading_takes_no_row_away(tmp_path):
+    assert list(entries(tmp_path, "Door\nContact\nLamp", "w.csv")) == ["Door", "Contact", "Lamp"]
+    assert entries(tmp_path, "Contact,c1\nLamp,l2", "w.csv") == {"Contact": "c1", "Lamp": "l2"}
 
 
 def test_values_pass_through_outer_tags_and_into_lists():

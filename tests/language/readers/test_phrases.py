@@ -16,6 +16,46 @@ def test_a_typed_list_keeps_spelling_and_drops_punctuation(tmp_path):
     assert graph.places["What's"].endswith("p.txt:4:4")
 
 
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [
+        ("p.txt", "1. lights on\n2) stop"),
+        ("p.txt", "1.lights on\n(2) stop"),
+        ("p.txt", "a) lights on\nb) stop"),
+        ("p.txt", "- [x] lights on\n- [ ] stop"),
+        ("p.txt", "// mine\nlights on  # main\n=====\nstop\t# all"),
+        ("p.csv", 'Phrase\n"lights on"\nstop'),
+        ("p.csv", "lights on,,\n,,\nstop,,"),
+    ],
+)
+def test_what_surrounds_a_phrase_is_not_said(tmp_path, name, text):
+    assert sentences(graph_of(tmp_path, text, name)) == {"lights on", "stop"}
+
+
+@pytest.mark.parametrize(
+    ("text", "said", "warning"),
+    [
+        ("lights on # main", {"lights on"}, "1:11: what follows '#'"),
+        ("go\n1. lights on", {"go", "lights on"}, "2: '1.' is taken for numbering"),
+        ("1 go\n2 stop", {"1 go", "2 stop"}, "1: each line's number is said"),
+        ("go\tMOVE\nstop\tHALT", {"go", "stop"}, "1: 'MOVE' and the rest of its column"),
+        ("Kitchen:\ngo", {"Kitchen", "go"}, "1:8: .* a heading begins with #"),
+        ("go = move", {"go = move"}, "1:4: '=' is plain text"),
+    ],
+)
+def test_a_doubtful_line_is_pointed_out(tmp_path, text, said, warning):
+    with pytest.warns(EdgeAsrWarning, match=f"p.txt:{warning}"):
+        assert sentences(graph_of(tmp_path, text, "p.txt")) == said
+
+
+@pytest.mark.filterwarnings("error")
+def test_numbers_and_signs_that_are_said_stay(tmp_path):
+    text = '"press # now"\npress #\nlamp #2\n2.5 cups\n7:30 alarm\n10 - 20'
+    expected = {"press # now", "press #", "lamp #2", "2.5 cups", "7:30 alarm", "10 20"}
+    assert sentences(graph_of(tmp_path, text, "p.txt")) == expected
+
+
 def test_beginnings_and_endings_are_shared(tmp_path):
     graph = graph_of(tmp_path, "turn on the fan\nturn off the fan\nturn on the fan", "p.txt")
     assert [len(arcs) for arcs in graph.arcs] == [1, 2, 1, 1, 0]
