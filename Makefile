@@ -5,6 +5,8 @@ BIN := $(VENV)/bin
 C_SOURCES := $(wildcard csrc/* native/*.[ch] native/*.py)
 # `make test TORCH=` leaves out PyTorch, and with it the tests of training the learned quantizer.
 TORCH ?= torch==2.13.0
+# Each test file stays on one worker, so that its fixtures are made once.
+WORKERS ?= 2
 EXTRAS := cluster,serve,hass,dev$(TORCH:%=,recipe)
 
 .PHONY: demo test lint check-packaging clean
@@ -17,7 +19,7 @@ demo: $(VENV)/built
 	$(BIN)/edge-asr recognize build/lights.easr examples/lights-synthetic.flac
 
 test: $(VENV)/built $(VENV)/tools
-	$(BIN)/python -m pytest $(PYTEST_FLAGS)
+	$(BIN)/python -m pytest -n $(WORKERS) --dist loadfile $(PYTEST_FLAGS)
 
 lint: $(VENV)/built $(VENV)/tools
 	$(BIN)/ruff format --check .
