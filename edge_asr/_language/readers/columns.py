@@ -44,7 +44,8 @@ def read_rows(lines: list[Line], file: str, headings: Collection[str] = ()) -> l
     if not delimiter:
         return [_whole(number, line) for number, line in lines if line.strip(' \t,;"')]
     table = [row for row in _cells(lines, file, delimiter) if any(row[1])]
-    for index, (_, cells) in enumerate(table[:_MAX_TITLE_ROWS]):
+    # From the last, since a row of titles may look like a header too.
+    for index, (_, cells) in reversed(list(enumerate(table[:_MAX_TITLE_ROWS]))):
         alone = all(sum(map(bool, row)) == 1 for _, row in table[index:])
         if _is_header(cells, said, alone) and _are_titles(table[:index], cells):
             return _under_header(cells, table[index + 1 :], file, said)

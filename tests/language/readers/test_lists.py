@@ -71,7 +71,7 @@ def test_names_as_they_are_saved(tmp_path, text, name):
         'sep=|\n"Jones, Mary"|17\nBob|b_2',
         'Contacts,\n\nName,Phone\n"Jones, Mary",17\nBob,b_2',
         'ID,Town,Who\n17,Ely,"Jones,\nMary"\nb_2,Rye,Bob',
-        'Person,Work\nName,Phone\n"Jones,\tMary",17\nBob,b_2',
+        'Contact,Work\nName,Phone\n"Jones,\tMary",17\nBob,b_2',
         ',"Jones, Mary",17\n,Bob,b_2',
         '"Jones, Mary = 17"\nBob = b_2  # work',
     ],
