@@ -23,7 +23,8 @@ from edge_asr._base.errors import ModelError
 from edge_asr._base.files import StrPath, write_atomically
 
 FORMAT_VERSION = 2  # the newest that this release reads
-BUNDLED = ("english", "english-large", "english-tiny")  # the default first
+ENGLISH_MODELS = ("english", "english-large", "english-tiny")  # the default first
+BUNDLED = (*ENGLISH_MODELS, "multilingual", "multilingual-large")
 _MAX_UNPACKED_BYTES = 2**31
 _CHECKSUM_DIGITS = 8
 _RESCORER = "rescorer/"

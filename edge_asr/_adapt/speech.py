@@ -15,9 +15,9 @@ from edge_asr._acoustics.quantizer import HOP, Quantizer, mel_frames
 from edge_asr._audio import SAMPLE_RATE
 from edge_asr._base.errors import CorpusError, EdgeAsrError, ModelError, warn
 from edge_asr._base.files import StrPath
+from edge_asr._compile.pronounce import lexicon_of
 from edge_asr._corpus import Utterance
 from edge_asr._corpus.recordings import Problem, readable
-from edge_asr._language.lexicon import Lexicon
 
 Floats = NDArray[np.float32]
 
@@ -77,13 +77,14 @@ class Labeller:
 
     def __init__(self, model: Model, dictionary: StrPath | None = None) -> None:
         self._model = model
-        needed = model.tying.needs_dictionary
-        self._lexicon = Lexicon(dictionary, extra=model.pronunciations) if needed else None
+        self._lexicon = lexicon_of(model, dictionary)
         self._pronunciations: dict[str, list[tuple[str, ...]]] = {}
 
     def usable(self, clips: Sequence[Clip]) -> list[Clip]:
         """The clips that can be aligned. The others are reported."""
         aligner, kept = Aligner(self._model, self._pronunciations), []
+        if self._lexicon is not None:
+            self._lexicon.prepare(word for clip in clips for word in clip.words)
         for clip in clips:
             try:
                 for word in clip.words:

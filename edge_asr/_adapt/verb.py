@@ -17,10 +17,15 @@ from edge_asr._adapt.unsupervised import self_taught
 from edge_asr._base.errors import CorpusError, warn
 from edge_asr._base.files import MODEL, StrPath, check_output, refuse_to_overwrite
 from edge_asr._base.text import fold
+from edge_asr._compile.choice_of_model import default_model
+from edge_asr._compile.pronounce import sayable
+from edge_asr._compile.pronouncer import language_of
 from edge_asr._corpus import Utterance, read_corpus
 from edge_asr._language import perplexity, read_grammar
 from edge_asr._language.automata.build import graph_of_expression
 from edge_asr._language.graph import WordGraph
+from edge_asr._language.languages import Language, language_named
+from edge_asr._language.readers.read import read_texts
 from edge_asr._language.syntax import Choice, Series, Word
 
 
@@ -33,6 +38,7 @@ def adapt(
     grammar: StrPath | None = None,
     prototypes: StrPath | None = None,
     dictionary: StrPath | None = None,
+    language: str | None = None,
 ) -> dict[str, Any]:
     """Fit a model to a voice, a microphone or a room; return what `edge-asr adapt --json` prints.
 
@@ -40,6 +46,7 @@ def adapt(
         corpus: A manifest or folder of the recordings to fit.
         output: The .eam file to write.
         model, dictionary: The model to start from and its pronunciations, as for `compile`.
+        language: That of the recordings, as for `compile`. The adapted model remembers it.
         method: "map", "mllr" or "vfs"; "network" for a learned quantizer; "mapping" or "aligned"
             for the others. Cross-validation picks the strength. By default it picks the method
             too, and if none helps, `output` is the model unchanged.
@@ -51,7 +58,10 @@ def adapt(
         'map'
     """
     check_output(output, MODEL)
-    original = load_model(model)
+    texts = None if grammar is None else read_texts(grammar, language)
+    spoken = texts.language if texts else language_named(language) if language else None
+    model = default_model(spoken) if model is None else model
+    original = _speaking(load_model(model), spoken)
     if method is not None:
         check_method(method, original, has_prototypes=prototypes is not None)
     if prototypes is not None:
@@ -59,7 +69,10 @@ def adapt(
     utterances = read_corpus(corpus, may_be_blank=grammar is not None)
     inputs = [model_path(model), corpus, grammar, prototypes, dictionary]
     refuse_to_overwrite(output, [*inputs, *(utterance.path for utterance in utterances)])
-    words = None if grammar is None else read_grammar(grammar)
+    words = None
+    if texts is not None:
+        texts = replace(texts, language=language_of(original))
+        words = read_grammar(texts, can_say=sayable(original, dictionary))
     if words is None:
         utterances = _transcribed(utterances, corpus)
 
@@ -77,6 +90,13 @@ def adapt(
         fitted = replace(fitted, rescorer={})
     save_model(fitted, output)
     return summary
+
+
+def _speaking(model: Model, language: Language | None) -> Model:
+    if language is None or language.primary == language_of(model).primary:
+        return model
+    own = {} if "language" in model.about else model.pronunciations
+    return replace(model, about=model.about | {"language": language.code}, pronunciations=own)
 
 
 def adapt_to_clips(

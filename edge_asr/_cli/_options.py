@@ -16,14 +16,24 @@ _TIMEOUTS = {
 
 
 def add_model_options(parser: argparse.ArgumentParser) -> None:
-    """Sets `model` and `dictionary`."""
+    """Sets `model`, `dictionary` and `language`."""
+    add_language_option(parser)
     parser.add_argument(
         "--model",
         metavar="M.eam",
-        help="a model file, english (the default), english-large or english-tiny",
+        help="a model file, english, english-large, english-tiny, multilingual or "
+        "multilingual-large (default: by the language)",
     )
     parser.add_argument(
         "--dict", dest="dictionary", metavar="FILE", help="pronunciations that take precedence"
+    )
+
+
+def add_language_option(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--language",
+        metavar="CODE",
+        help="such as de or pt-BR (default: the grammar's own, or else the model's)",
     )
 
 
@@ -44,7 +54,8 @@ def add_list_option(parser: argparse.ArgumentParser) -> None:
         dest="lists",
         action=_AddList,
         metavar="NAME=FILE",
-        help="the values of the rule NAME, one a line; may be repeated",
+        help="the values of the rule NAME, one a line; NAME@de=FILE if they are in another "
+        "language; may be repeated",
     )
 
 
@@ -106,7 +117,8 @@ def add_recognizer_options(parser: argparse.ArgumentParser) -> None:
 
 def source_options(args: argparse.Namespace) -> dict[str, Any]:
     """The keywords that `Recognizer` and `evaluate` share."""
-    names = ("model", "dictionary", "wake", "skip", "lists", "threshold", "rescore", "spot")
+    names = ["model", "dictionary", "language", "wake", "skip", "lists"]
+    names += ["threshold", "rescore", "spot"]
     return {"source": [args.blob, *args.also], **{name: getattr(args, name) for name in names}}
 
 

@@ -21,7 +21,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    names = ("model", "method", "grammar", "prototypes", "dictionary")
+    names = ("model", "method", "grammar", "prototypes", "dictionary", "language")
     summary = adapt(args.corpus, args.output, **{name: getattr(args, name) for name in names})
     if args.json:
         print_json(summary)

@@ -31,10 +31,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> None:
-    options = {
-        name: getattr(args, name)
-        for name in ("model", "dictionary", "ram", "flash", "wake", "skip", "lists", "decoys")
-    }
+    names = ("model", "dictionary", "language", "ram", "flash", "wake", "skip", "lists", "decoys")
+    options = {name: getattr(args, name) for name in names}
     facts = describe_blob(compile(args.grammar, args.output, **options))
     sizes = f"{facts['blob_bytes']:,} bytes, needs an arena of {facts['arena_bytes']:,}"
     print(f"{one_line(args.output)}: {sizes}", file=sys.stderr)

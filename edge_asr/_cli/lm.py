@@ -64,6 +64,7 @@ def run(args: argparse.Namespace) -> None:
         merge_words=args.merge_words,
         model=args.model,
         dictionary=args.dictionary,
+        language=args.language,
     )
     for path in paths:
         print(one_line(str(path)))

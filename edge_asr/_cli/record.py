@@ -16,10 +16,10 @@ from edge_asr._audio.meter import Meter
 from edge_asr._audio.microphone import microphone_blocks
 from edge_asr._base.errors import AudioError
 from edge_asr._cli._device import add_device_options
-from edge_asr._cli._options import add_list_option, positive_integer
+from edge_asr._cli._options import add_language_option, add_list_option, positive_integer
 from edge_asr._cli._output import one_line
 from edge_asr._language import read_grammar
-from edge_asr._language.lexicon import Lexicon
+from edge_asr._language.languages import language_named
 
 _MAX_TRIES = 5
 
@@ -37,11 +37,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--speaker", metavar="NAME", help="who speaks, when several share DIR")
     add_list_option(parser)
+    add_language_option(parser)
     add_device_options(parser)
 
 
 def run(args: argparse.Namespace) -> None:
-    prompts = choose_prompts(read_grammar(args.grammar, lists=args.lists), Lexicon(), args.count)
+    graph = read_grammar(args.grammar, lists=args.lists, language=args.language)
+    lexicon = language_named(graph.language or "en").lexicon()
+    lexicon.prepare(graph.places)
+    prompts = choose_prompts(graph, lexicon, args.count)
     folder = RecordingFolder(Path(args.output), args.speaker)
     if missing := folder.missing(prompts):
         with closing(microphone_blocks(args.device)) as blocks:

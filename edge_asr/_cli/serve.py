@@ -36,9 +36,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="tcp://HOST:PORT or unix://PATH (default: %(default)s)",
     )
     parser.add_argument(
-        "--language", default="en", metavar="CODE", help="the language to announce (default: en)"
-    )
-    parser.add_argument(
         "--home-assistant",
         metavar="URL",
         help="take names from this Home Assistant, and follow them; set the token in HASS_TOKEN",
@@ -63,12 +60,19 @@ def run(args: argparse.Namespace) -> None:
     del options["source"]
     compiling = {name: options[name] for name in _GRAMMAR_OPTIONS}
     commands = Commands(args.blob, **options)
-    others = [load_blob(source, **compiling) for source in args.also]
+
+    def load(source: str) -> bytes:
+        """For a blob, --language is only announced."""
+        return load_blob(source, **compiling, language=None if is_blob(source) else args.language)
+
+    others = [*map(load, args.also)]
     if args.home_assistant is not None:
-        changes = _followed(args, compiling)
+        changes = _followed(args, compiling | {"language": args.language})
     else:
         changes, grammar = None, [args.blob, *args.more]
-        blob = compile(grammar, **compiling) if args.more else load_blob(args.blob, **compiling)
+        blob = (
+            compile(grammar, **compiling, language=args.language) if args.more else load(args.blob)
+        )
         commands.load([blob, *others])
     with suppress(KeyboardInterrupt, asyncio.CancelledError):
         asyncio.run(_serve(args, commands, changes, others))
@@ -105,7 +109,8 @@ async def _serve(
         if changes:
             await stack.enter_async_context(aclosing(changes))
             await take(*await anext(changes))
-        server = serving(commands, args.uri, name=Path(args.blob).stem, language=args.language)
+        language = args.language or commands.language
+        server = serving(commands, args.uri, name=Path(args.blob).stem, language=language)
         uri = await stack.enter_async_context(server)
         _say(f"listening on {uri}")
         if args.zeroconf:

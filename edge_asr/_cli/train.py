@@ -13,6 +13,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("corpora", nargs="+", metavar="CORPUS", help="a manifest, or a folder of recordings")
     add("-o", "--output", required=True, metavar="M.eam")
     add("--dict", dest="dictionary", metavar="FILE", help="pronunciations that take precedence")
+    add("--language", metavar="CODE", help="such as de: the words then need no dictionary")
     add("--units", choices=CHOICES["units"], default="phones", help="words need no dictionary")
     add("--context", choices=CHOICES["context"], help="default: split")
     add("--quantizer", choices=CHOICES["quantizer"], help="default: kmeans; english for words")
@@ -31,6 +32,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     names = [
         "dictionary",
+        "language",
         *CHOICES,
         "states",
         "noise",

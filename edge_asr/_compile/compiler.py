@@ -12,11 +12,7 @@ from edge_asr._acoustics.settings import without_margins
 from edge_asr._base.errors import EdgeAsrWarning, GrammarError
 from edge_asr._base.files import BLOB, StrPath, check_output, refuse_to_overwrite, write_atomically
 from edge_asr._base.progress import stages
-from edge_asr._compile.choice_of_model import (
-    HOME_ASSISTANT_MODEL,
-    check_language,
-    standard_sentences,
-)
+from edge_asr._compile.choice_of_model import default_model, in_language_of, standard_sentences
 from edge_asr._compile.confusable import warn_of_confusable
 from edge_asr._compile.decoys import decoys_of
 from edge_asr._compile.flash import fit_flash
@@ -26,6 +22,7 @@ from edge_asr._compile.sizes import parse_size
 from edge_asr._language import read_grammar
 from edge_asr._language.graph import WordGraph
 from edge_asr._language.readers.lists import ListSource
+from edge_asr._language.readers.read import read_texts
 from edge_asr._language.readers.sources import GrammarSource, name_of
 
 
@@ -52,6 +49,7 @@ def compile(
     wake: str | Sequence[str] | None = None,
     skip: str | Iterable[str] | None = None,
     lists: Mapping[str, ListSource] | None = None,
+    language: str | None = None,
     decoys: bool = True,
 ) -> bytes:
     """Turn a grammar into a blob, and return its bytes.
@@ -62,14 +60,18 @@ def compile(
             these, which are merged.
         output: Where to write the blob as well.
         model: An .eam file, or a bundled model: "english" (the default), "english-large" for a
-            Raspberry Pi (the default for "home-assistant:en"), or "english-tiny".
+            Raspberry Pi (the default for "home-assistant:en"), or "english-tiny". Other languages
+            get "multilingual" and "multilingual-large" in the same way.
         dictionary: A file of pronunciations that take precedence.
         ram, flash: The largest arena and the largest blob, in bytes or as "32k". A limit that
             cannot be met is refused with the smallest that can.
         wake: A phrase that must come before each command, or several, of which any will do.
         skip: Phrases that may be said anywhere in a command, and are left out of the result.
         lists: The values of rules, by the rule's name: a file, the names, or a mapping from each
-            name to the value that a slot gets.
+            name to the value that a slot gets. Under a name such as "contacts@de", the list is in
+            that language.
+        language: A code such as "de" or "pt-BR". By default it is the one that the grammar states,
+            or else the model's.
         decoys: Whether to add paths that reject what people say instead of a command.
 
     Example:
@@ -82,16 +84,18 @@ def compile(
         check_output(output, BLOB)
 
     standard = standard_sentences(grammar)
-    acoustics = load_model(HOME_ASSISTANT_MODEL if standard and model is None else model)
-    if standard and dictionary is None:
-        check_language(standard.partition(":")[2], standard, acoustics, refuse=True)
+    texts = read_texts(grammar, language, [dictionary, *(lists or {}).values()])
+    # The standard sentences need a computer with megabytes to spare anyway.
+    usual = default_model(texts.language, is_large=bool(standard))
+    acoustics = load_model(usual if model is None else model)
+    texts = in_language_of(acoustics, texts)
     read = partial(
         read_grammar,
-        grammar,
+        texts,
         wake=wake,
         skip=skip if isinstance(skip, str) else list(skip or ()),
         lists=lists,
-        can_say=sayable(acoustics, dictionary),
+        can_say=sayable(acoustics, dictionary, texts.language),
         dictionary=dictionary,
     )
 
@@ -102,7 +106,6 @@ def compile(
     with _without_garbage_collection(), stages(3, shown=bool(standard)) as begin:
         begin("reading the sentences")
         words = read()
-        check_language(words.language, name_of(grammar), acoustics)
         begin("pronouncing the words")
         pronunciations = pronounce(words, acoustics, dictionary)
         if output is not None:

@@ -6,33 +6,45 @@ from edge_asr._acoustics import SILENCE, Model
 from edge_asr._base.errors import EdgeAsrError, ModelError, warn
 from edge_asr._base.files import StrPath
 from edge_asr._base.text import fold, names_standard_sentences
+from edge_asr._compile.pronouncer import Pronouncer
 from edge_asr._language.graph import WordGraph
-from edge_asr._language.lexicon import Lexicon
+from edge_asr._language.languages import Language, language_named
+from edge_asr._language.languages.loanwords import like
+from edge_asr._language.lexicon.ipa import from_arpabet
 from edge_asr._language.lexicon.normalize import without_symbols
+
+_FILLER = ("AH", "M")
 
 Units = tuple[str, ...]
 Pronunciations = dict[str, list[Units]]  # a word as the grammar has it, to the ways of saying it
 
 
-def sayable(model: Model, dictionary: StrPath | None) -> Callable[[str], bool]:
+def sayable(
+    model: Model, dictionary: StrPath | None, language: Language | None = None
+) -> Callable[[str], bool]:
     """Tells whether a word has a pronunciation."""
-    lexicon = lexicon_of(model, dictionary)
+    lexicon = lexicon_of(model, dictionary, language)
     return lexicon.can_say if lexicon else lambda word: fold(word) in model.tying.trees
 
 
-def lexicon_of(model: Model, dictionary: StrPath | None) -> Lexicon | None:
+def lexicon_of(
+    model: Model, dictionary: StrPath | None, language: Language | None = None
+) -> Pronouncer | None:
     """A whole-word model needs none."""
     needed = model.tying.needs_dictionary
-    return Lexicon(dictionary, extra=model.pronunciations) if needed else None
+    return Pronouncer(model, dictionary, language) if needed else None
 
 
 def pronounce(graph: WordGraph, model: Model, dictionary: StrPath | None) -> Pronunciations:
-    lexicon = lexicon_of(model, dictionary)
+    language = language_named(graph.language) if graph.language else None
+    lexicon = lexicon_of(model, dictionary, language)
     labels = dict.fromkeys(arc.label for arcs in graph.arcs for arc in arcs)
     pronunciations: Pronunciations = {}
     words = dict.fromkeys(label for label in labels if isinstance(label, str))
     # Many language models are in capitals throughout, which then mark no initialism.
     ignores_case = graph.is_ngram and not any(word.islower() for word in words)
+    if lexicon is not None:
+        lexicon.prepare(words)
     for word in words:
         try:
             variants: list[Units] = [()]
@@ -48,8 +60,8 @@ def pronounce(graph: WordGraph, model: Model, dictionary: StrPath | None) -> Pro
     return pronunciations
 
 
-def _variants(word: str, lexicon: Lexicon, place: str | None) -> list[Units]:
-    plain = word if word.isalnum() else without_symbols(word)
+def _variants(word: str, lexicon: Pronouncer, place: str | None) -> list[Units]:
+    plain = word if word.isalnum() else like(word, without_symbols(word))
     if plain != word and not lexicon.lookup(word) and lexicon.can_say(plain):
         warn(f"{place + ': ' if place else ''}the symbols in {word!r} are silent")
         word = plain
@@ -78,7 +90,8 @@ def filler_states(pronunciations: Pronunciations, model: Model) -> tuple[int, ..
     ):
         return ()
     try:
-        units = (SILENCE, *model.tying.units("um", ("AH", "M")), SILENCE)
+        [sounds, *_] = _in_units("um", [_FILLER, from_arpabet(_FILLER)], model)
+        units = (SILENCE, *sounds, SILENCE)
     except ModelError:
         return ()
     triples = zip(units, units[1:], units[2:], strict=False)

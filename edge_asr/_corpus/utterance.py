@@ -43,7 +43,12 @@ def without_events(transcript: str) -> str:
 
 def split_words(text: str) -> tuple[str, ...]:
     """The folded words of a transcript, without the punctuation around them."""
-    return tuple(filter(None, map(_trim, _SEPARATORS.split(fold(text)))))
+    return written_words(fold(text))
+
+
+def written_words(text: str) -> tuple[str, ...]:
+    """The same as they are spelled. Folding loses what some languages are read by, such as "ß"."""
+    return tuple(filter(None, map(_trim, _SEPARATORS.split(text))))
 
 
 def _trim(token: str) -> str:

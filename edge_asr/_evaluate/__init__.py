@@ -35,6 +35,7 @@ def evaluate(
     wake: str | Sequence[str] | None = None,
     skip: str | Iterable[str] | None = None,
     lists: Mapping[str, ListSource] | None = None,
+    language: str | None = None,
     rescore: StrPath | None = None,
     spot: bool = False,
     jobs: int | None = None,
@@ -45,7 +46,8 @@ def evaluate(
     An unreadable recording is warned of, and counted under "skipped".
 
     Args:
-        source, threshold, model, dictionary, wake, skip, lists, rescore, spot: As for `Recognizer`.
+        source, threshold, model, dictionary, wake, skip, lists, language, rescore, spot: As for
+            `Recognizer`.
         corpus: A manifest or folder of commands, with transcripts, intents or slots.
         other: One or more corpora of recordings that hold no command, to count false accepts.
         report: Where to write an HTML page on why commands fail.
@@ -68,7 +70,9 @@ def evaluate(
         check_output(report, REPORT)
         inputs = [*sources, corpus, *others, model, dictionary, rescore, *(lists or {}).values()]
         refuse_to_overwrite(report, inputs)
-    blobs = [load_blob(each, model=model, wake=wake, **words) for each in sources]
+    blobs = [
+        load_blob(each, model=model, wake=wake, language=language, **words) for each in sources
+    ]
     setup = Setup(blobs, Recognizer(blobs, threshold=threshold).threshold, spot=spot)
     if rescore is not None:
         from edge_asr._recognize.rescore import load_rescoring_model

@@ -8,6 +8,7 @@ from typing import Any
 from edge_asr._base.errors import warn
 from edge_asr._compile.blob import describe_blob, unpack_graph
 from edge_asr._compile.blob.search_graph import Edge, SearchGraph
+from edge_asr._compile.choice_of_model import language_of_blob
 from edge_asr._corpus import split_words
 from edge_asr._evaluate.scoring import comparable
 from edge_asr._language import Arc, WordGraph, perplexity, read_grammar
@@ -26,7 +27,8 @@ class Language:
         words: set[str] = set()
         for source, blob in zip(sources, blobs, strict=True):
             grammar = _grammar_path(source, blob)
-            graph = read_grammar(grammar, **options) if grammar else _word_graph(blob)
+            own: dict[str, Any] = options | {"language": language_of_blob(blob)}
+            graph = read_grammar(grammar, **own) if grammar else _word_graph(blob)
             words |= {
                 arc.label for arcs in graph.arcs for arc in arcs if isinstance(arc.label, str)
             }

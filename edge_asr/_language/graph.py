@@ -22,5 +22,5 @@ class WordGraph:
     places: dict[str, str] = field(default_factory=dict)  # word to "file:line:column"
     is_ngram: bool = False
     files: list[str] = field(default_factory=list)  # that it was read from
-    language: str = ""  # if a file states it
+    language: str = ""  # its code, if anything names one
     sections: dict[str, bytes] = field(default_factory=dict)  # of the blob, for the host alone

@@ -121,7 +121,6 @@ class Grammar:
     skip_between: bool = True  # else skip phrases come only before and after a command
     has_fragments: bool = False
     one_reading: bool = False  # of each sentence: the cheapest
-    language: str = ""  # if a file states it
     sections: dict[str, bytes] = field(default_factory=dict)  # of the blob, for the host alone
 
 

@@ -5,6 +5,7 @@ import os
 from functools import cache
 from pathlib import Path
 
+from edge_asr._acoustics import load_model
 from edge_asr._base.errors import CorpusError, EdgeAsrError, GrammarError
 from edge_asr._base.files import (
     ARPA,
@@ -14,8 +15,10 @@ from edge_asr._base.files import (
     refuse_to_overwrite,
     write_atomically,
 )
+from edge_asr._compile.choice_of_model import default_model
+from edge_asr._compile.pronouncer import Pronouncer
 from edge_asr._corpus import read_corpus
-from edge_asr._language.lexicon import Lexicon
+from edge_asr._language.languages import language_named
 from edge_asr._language.ngram import merging
 from edge_asr._language.ngram.class_model import with_classes
 from edge_asr._language.ngram.classes import MAX_CLASSES, WordClasses, find_classes, read_classes
@@ -48,6 +51,7 @@ def lm(
     merge_words: StrPath | None = None,
     model: StrPath | None = None,
     dictionary: StrPath | None = None,
+    language: str | None = None,
 ) -> list[Path]:
     """Estimate an n-gram language model and write it as ARPA; return the paths written.
 
@@ -62,7 +66,7 @@ def lm(
         clusters: Above 1, write that many numbered models, each favouring one kind of sentence.
         adapt: Recordings whose recognized words are to be favoured.
         merge_words: Transcribed recordings whose errors decide which word pairs become one word.
-        model, dictionary: To recognize those recordings with, as for `compile`.
+        model, dictionary, language: To recognize those recordings with, as for `compile`.
 
     Example:
         >>> [path.name for path in edge_asr.lm("sentences.txt", "home.arpa", order=2)]
@@ -92,9 +96,12 @@ def lm(
             raise CorpusError(f"{os.fspath(merge_words)}: merging words needs transcripts")
         outcomes = [
             (spelling.unify(split_sentence(utterance.text or "")), heard)
-            for utterance, heard in transcribe(utterances, draft, model, dictionary)
+            for utterance, heard in transcribe(utterances, draft, model, dictionary, language)
         ]
-        sentences = _optimise_lexicon(sentences, plain, outcomes, Lexicon(dictionary))
+        spoken = language_named(language) if language else None
+        lexicon = Pronouncer(load_model(model or default_model(spoken)), dictionary, spoken)
+        lexicon.prepare(word for sentence in plain for word in sentence)
+        sentences = _optimise_lexicon(sentences, plain, outcomes, lexicon)
 
     word_classes = WordClasses([JOINER.join(member) for member in group] for group in groups)
     vocabulary = {word for sentence in sentences for word in sentence} | set(word_classes.words)
@@ -112,7 +119,8 @@ def lm(
         heard: list[Sentence] = []
         if adapt is not None:
             draft = with_classes(general, sentences, word_classes, [])
-            results = transcribe(read_corpus(adapt, may_be_blank=True), draft, model, dictionary)
+            recordings = read_corpus(adapt, may_be_blank=True)
+            results = transcribe(recordings, draft, model, dictionary, language)
             heard = join_phrases((words for _, words in results), phrases)
         if classes is not None:
             models = [with_classes(each, sentences, word_classes, heard) for each in models]
@@ -145,7 +153,7 @@ def _optimise_lexicon(
     sentences: list[Sentence],
     plain: list[Sentence],
     outcomes: list[tuple[Sentence, Sentence]],
-    lexicon: Lexicon,
+    lexicon: Pronouncer,
 ) -> list[Sentence]:
     @cache
     def phones_in(word: str) -> int:

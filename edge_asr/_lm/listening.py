@@ -18,11 +18,14 @@ def transcribe(
     draft: NgramModel,
     model: StrPath | None,
     dictionary: StrPath | None,
+    language: str | None,
 ) -> list[tuple[Utterance, Sentence]]:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "draft.arpa"
         write_atomically(path, format_arpa(draft).encode())
-        recognizer = Recognizer(path, model=model, dictionary=dictionary, threshold=0)
+        recognizer = Recognizer(
+            path, model=model, dictionary=dictionary, language=language, threshold=0
+        )
     results = []
     for utterance in track(utterances, "recognizing"):
         try:

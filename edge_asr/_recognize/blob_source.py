@@ -26,6 +26,7 @@ def load_blob(
     wake: str | Sequence[str] | None = None,
     skip: str | Iterable[str] | None = None,
     lists: Mapping[str, Any] | None = None,
+    language: str | None = None,
 ) -> bytes:
     """The options are for a grammar; a blob has them built in."""
     if isinstance(source, Loaded):
@@ -38,7 +39,13 @@ def load_blob(
             from edge_asr._compile import compile
 
             return compile(
-                source, model=model, dictionary=dictionary, wake=wake, skip=skip, lists=lists
+                source,
+                model=model,
+                dictionary=dictionary,
+                wake=wake,
+                skip=skip,
+                lists=lists,
+                language=language,
             )
         blob = found
     else:
@@ -51,6 +58,10 @@ def load_blob(
         raise EdgeAsrError(
             f"{name}: a blob has its model, dictionary and wake phrase built in; "
             "to change them, give the grammar"
+        )
+    if language is not None:
+        raise EdgeAsrError(
+            f"{name}: a blob has its language built in; to change it, give the grammar"
         )
     if skip or lists:
         raise EdgeAsrError(
@@ -69,6 +80,13 @@ def kept(values: Any) -> Any:
 
 def kept_lists(lists: Mapping[str, Any] | None) -> dict[str, Any]:
     return {name: kept(values) for name, values in (lists or {}).items()}
+
+
+def replaced_lists(old: Mapping[str, Any], new: Mapping[str, Any]) -> dict[str, Any]:
+    """A list that was given as "names@de" stays German when it is set as "names"."""
+    keys = {key.partition("@")[0]: key for key in [*old, *(key for key in new if "@" in key)]}
+    renamed = {keys.get(key, key): values for key, values in kept_lists(new).items()}
+    return {key: values for key, values in old.items() if key in keys.values()} | renamed
 
 
 def is_blob(path: str) -> bool:

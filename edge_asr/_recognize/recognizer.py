@@ -12,7 +12,14 @@ from edge_asr._audio.microphone import microphone_blocks
 from edge_asr._base.errors import AudioError, EdgeAsrError
 from edge_asr._base.files import StrPath
 from edge_asr._native import lib
-from edge_asr._recognize.blob_source import BlobBytes, BlobSource, kept, kept_lists, load_blob
+from edge_asr._recognize.blob_source import (
+    BlobBytes,
+    BlobSource,
+    kept,
+    kept_lists,
+    load_blob,
+    replaced_lists,
+)
 from edge_asr._recognize.swapping import SwappingDecoder
 from edge_asr._runtime.decoder import WOKEN, Decoder
 from edge_asr._runtime.result import Result, Waking
@@ -63,7 +70,7 @@ class Recognizer:
     Args:
         source: A blob's path or bytes, or a grammar's file, folder or text. Given a list of these,
             it decodes with all and takes the most likely.
-        model, dictionary, wake, skip, lists: For a grammar, as for `compile`.
+        model, dictionary, wake, skip, lists, language: For a grammar, as for `compile`.
         threshold: The least confidence to accept, 0 to 1. The default is 0.5; 0 forces a choice.
         nbest: How many hypotheses to keep, up to 32. All but the best are its `alternatives`.
         rescore: A model whose rescorer reorders the best hypotheses.
@@ -94,6 +101,7 @@ class Recognizer:
         wake: str | Sequence[str] | None = None,
         skip: str | Iterable[str] | None = None,
         lists: "Mapping[str, ListSource] | None" = None,
+        language: str | None = None,
         threshold: float | None = None,
         nbest: int = 1,
         rescore: StrPath | None = None,
@@ -124,7 +132,14 @@ class Recognizer:
         sources = cast(Sequence[BlobSource], source if several else [source])
         if not sources:
             raise EdgeAsrError("a recognizer needs a blob or a grammar")
-        load = partial(load_blob, model=model, dictionary=dictionary, wake=wake, skip=kept(skip))
+        load = partial(
+            load_blob,
+            model=model,
+            dictionary=dictionary,
+            wake=wake,
+            skip=kept(skip),
+            language=language,
+        )
 
         def open_two(lists: "Mapping[str, ListSource]") -> list[object]:
             """So that recognizing a clip leaves a stream undisturbed."""
@@ -240,7 +255,7 @@ class Recognizer:
             >>> phone.set_lists({"who": ["Ann", "Bob"]})
         """
         with self._compiling:
-            merged = self._lists | kept_lists(lists)
+            merged = replaced_lists(self._lists, lists)
             live, single = self._open_two(merged)
             self._lists = merged
             with self._in_decoder:

@@ -5,6 +5,8 @@ from dataclasses import dataclass, replace
 from edge_asr._acoustics.cepstra import STATICS
 from edge_asr._acoustics.densities import PROBABILITY_FLOOR
 from edge_asr._base.errors import EdgeAsrError
+from edge_asr._compile.choice_of_model import default_model
+from edge_asr._language.languages import language_named
 from edge_asr._train.shapes import SIZES, Shape
 
 
@@ -31,6 +33,8 @@ class Recipe:
     epochs: float = 30.0  # of the learned quantizer's network
     shape: Shape = SIZES["small"]  # of the same
     seed: int = 0
+    language: str = "en"
+    start: str | None = None  # the bundled model that is trained further
 
     streams: tuple[tuple[int, ...], ...] = EIGHT_STREAMS  # each stream's features
     codes: int = 64
@@ -95,7 +99,12 @@ def choose_recipe(
     epochs: float | None = None,
     seed: int = 0,
     size: str | None = None,
+    language: str | None = None,
 ) -> Recipe:
+    spoken, start = language_named(language or "en"), None
+    is_usual = units == "phones" and context is None and states is None
+    if not spoken.is_english and is_usual and quantizer in (None, "learned"):
+        quantizer, start = "learned", default_model(spoken, is_large=size == "large")
     named = {"units": units, "context": context, "quantizer": quantizer, "augment": augment}
     for name, value in (named | {"size": size}).items():
         if value is not None and value not in CHOICES[name]:
@@ -128,4 +137,6 @@ def choose_recipe(
         epochs=epochs or recipe.epochs,
         shape=SIZES[size or "small"],
         seed=seed,
+        language=spoken.code,
+        start=start,
     )

@@ -16,13 +16,14 @@ from edge_asr._base.executor import Executor, open_executor
 from edge_asr._base.files import MODEL, StrPath, check_output, numbered, refuse_to_overwrite
 from edge_asr._corpus import Utterance, read_corpus
 from edge_asr._corpus.recordings import readable
-from edge_asr._language.lexicon import Lexicon, read_dictionary
+from edge_asr._language.languages import language_named
 from edge_asr._train import noises
 from edge_asr._train.augmentation import CONDITIONS, Augmenter
 from edge_asr._train.held_out import calibrated_settings, hold_out
 from edge_asr._train.hmm import Run, top_up, train_hmm
 from edge_asr._train.recipe import Recipe, choose_recipe
 from edge_asr._train.rescorers import check_rescorer, fit_rescorer
+from edge_asr._train.words import entries_of, pronounce_words, spellings_in
 from edge_asr._train.workspace import Workspace
 
 _BABBLE_RECORDINGS = 400
@@ -33,6 +34,7 @@ def train(
     output: StrPath,
     *,
     dictionary: StrPath | None = None,
+    language: str | None = None,
     units: str = "phones",
     context: str | None = None,
     quantizer: str | None = None,
@@ -56,6 +58,9 @@ def train(
         corpora: One or more manifests or folders.
         output: The .eam file to write.
         dictionary: A file of pronunciations that take precedence, in any phone set.
+        language: A code such as "de". The words then need no dictionary, and unless `units`,
+            `context`, `quantizer` or `states` asks for something else, the bundled model
+            "multilingual" is trained further, which needs PyTorch.
         units: "phones", "demisyllables", or "words", which need no dictionary.
         context: How phones depend on their neighbours: "split" (the default), "blend" or "none".
         quantizer: "kmeans" (the default), "english" (the bundled network; the default for words),
@@ -78,7 +83,9 @@ def train(
         >>> edge_asr.inspect("mine.eam")["unit_names"]
         ['kitchen', 'lights', 'on', 'the', 'turn']
     """
-    recipe = choose_recipe(units, context, quantizer, states, augment, epochs, seed, size)
+    recipe = choose_recipe(units, context, quantizer, states, augment, epochs, seed, size, language)
+    if recipe.quantizer == "learned":
+        import_extra("torch", "learned")
     if rescorer is not None:
         check_rescorer(rescorer, recipe.quantizer)
     if clusters is not None and clusters < 2:
@@ -176,7 +183,10 @@ def prepare_run(
     if recipe.units == "words":
         pronunciations: dict[str, list[tuple[str, ...]]] = {word: [()] for word in words}
     else:
-        pronunciations = workspace.once("words", lambda: pronounce_words(words, dictionary))
+        language, spellings = language_named(recipe.language), spellings_in(utterances)
+        pronunciations = workspace.once(
+            "words", lambda: pronounce_words(words, dictionary, language, spellings)
+        )
     recordings = []
     for index in rng.permutation(len(utterances)):
         utterance = utterances[index]
@@ -185,7 +195,9 @@ def prepare_run(
         else:
             recordings.append(replace(utterance, path=utterance.path.absolute()))
     if not any(recording.words for recording in recordings):
-        raise CorpusError("the corpus has no words to learn; for any language try --units words")
+        raise CorpusError(
+            "the corpus has no words to learn; give its --language, or try --units words"
+        )
     augmenter = workspace.once("augmenter", lambda: _augmenter(recipe, recordings, noise_files))
     skipped = workspace.load("skipped") or set()
     return Run(recordings, pronunciations, augmenter, executor, workspace, skipped)
@@ -193,37 +205,26 @@ def prepare_run(
 
 def train_model(run: Run, recipe: Recipe, dictionary: StrPath | None, device: str = "cpu") -> Model:
     if recipe.quantizer == "learned":
-        import_extra("torch", "learned")
+        from edge_asr._train.learned.further import train_further
         from edge_asr._train.learned.training import train_learned
 
-        model = train_learned(run, recipe, device)
+        model = (train_further if recipe.start else train_learned)(run, recipe, device)
     else:
         model = train_hmm(run, recipe)
     return _described(model, run, recipe, dictionary)
 
 
 def _described(model: Model, run: Run, recipe: Recipe, dictionary: StrPath | None) -> Model:
-    entries = {} if dictionary is None or recipe.units == "words" else read_dictionary(dictionary)
+    language = language_named(recipe.language)
+    entries = {} if recipe.units == "words" else entries_of(dictionary, language)
     own = {word: list(map(list, entries[word])) for word in run.pronunciations if word in entries}
     about = {key: asdict(recipe)[key] for key in ("units", "context", "augment", "seed")}
     about["recordings"] = len({str(r.path) for r in run.recordings} - run.skipped)
+    if not language.is_english:
+        about |= {"language": language.code, "phones": "ipa"}
+    if recipe.start:
+        about["trained_on_from"] = recipe.start
     return replace(model, pronunciations=own, about=about)
-
-
-def pronounce_words(
-    words: list[str], dictionary: StrPath | None
-) -> dict[str, list[tuple[str, ...]]]:
-    lexicon = Lexicon(dictionary)
-    pronunciations, guessed = {}, []
-    for word in words:
-        with suppress(GrammarError):
-            pronunciations[word] = lexicon.lookup(word) or lexicon.guess(word)
-            guessed += [] if lexicon.lookup(word) else [word]
-    if guessed:
-        shown = ", ".join(f"{w} ({' '.join(pronunciations[w][0])})" for w in guessed[:5])
-        more = f" and {len(guessed) - 5} more" if len(guessed) > 5 else ""
-        warn(f"guessed how to say {shown}{more}; to correct a word, add it with --dict")
-    return pronunciations
 
 
 def _augmenter(

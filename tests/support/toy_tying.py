@@ -11,6 +11,7 @@ class ToyTying:
     `classes`, neighbours that are equal modulo that number share a state."""
 
     needs_dictionary = True
+    trees = ()
 
     def __init__(self, uses_context=True, classes=None, by_word=False, phones=None):
         self.uses_context, self._classes, self._by_word = uses_context, classes, by_word
@@ -36,4 +37,4 @@ class ToyTying:
 
 
 def toy_model(tying, **settings):
-    return SimpleNamespace(tying=tying, settings=Settings(**settings), pronunciations={})
+    return SimpleNamespace(tying=tying, settings=Settings(**settings), pronunciations={}, about={})

@@ -9,7 +9,7 @@ import edge_asr  # noqa: E402
 from edge_asr._acoustics import load_model  # noqa: E402
 from edge_asr._base.executor import open_executor  # noqa: E402
 from edge_asr._corpus import Utterance  # noqa: E402
-from edge_asr._train.verb import pronounce_words  # noqa: E402
+from edge_asr._train.words import pronounce_words  # noqa: E402
 from tests.tools.miniature import speak  # noqa: E402
 from tools.recipes.english import cut_words  # noqa: E402
 from tools.recipes.english.clips import store_clips  # noqa: E402

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from edge_asr._acoustics.archive import BUNDLED
+from edge_asr._acoustics.archive import ENGLISH_MODELS
 from edge_asr._audio import SAMPLE_RATE, Samples, load
 from edge_asr._corpus import Utterance, read_corpus
 
@@ -44,7 +44,7 @@ def add_data_arguments(parser: argparse.ArgumentParser, *, one_model: bool = Tru
     if one_model:
         parser.add_argument("--model", help="a name or a file; default: english")
     else:
-        parser.add_argument("--models", nargs="+", default=[*BUNDLED], help="names or files")
+        parser.add_argument("--models", nargs="+", default=[*ENGLISH_MODELS], help="names or files")
 
 
 def is_right(utterance: Utterance, text: str, slots: Mapping[str, object]) -> bool:

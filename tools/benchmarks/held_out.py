@@ -14,7 +14,7 @@ import kaldialign
 
 import edge_asr
 from edge_asr._acoustics import Model, load_model, save_model
-from edge_asr._acoustics.archive import BUNDLED
+from edge_asr._acoustics.archive import ENGLISH_MODELS
 from edge_asr._base.executor import open_executor
 from edge_asr._corpus import Utterance, read_corpus
 from edge_asr._evaluate.intervals import error_rate
@@ -82,7 +82,7 @@ def phone_error(model: Model, text: Sequence[Clip], read: Sequence[Utterance]) -
 
 def main() -> None:
     parser = recipe_parser(__doc__)
-    parser.add_argument("--models", nargs="+", default=[*BUNDLED])
+    parser.add_argument("--models", nargs="+", default=[*ENGLISH_MODELS])
     args = parser.parse_args()
     with open_executor(args.jobs, args.cluster) as executor:
         material = Material(args, executor)

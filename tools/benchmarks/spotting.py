@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from edge_asr import Recognizer
-from edge_asr._acoustics.archive import BUNDLED
+from edge_asr._acoustics.archive import ENGLISH_MODELS
 from edge_asr._audio import SAMPLE_RATE, Samples
 from edge_asr._base.errors import import_extra
 from edge_asr._corpus import read_corpus
@@ -106,7 +106,7 @@ def figures(spot: Spotter, args: argparse.Namespace) -> tuple[list[str], str]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path, help="holds wake and read")
-    parser.add_argument("--models", nargs="*", default=[*BUNDLED], help="names or files")
+    parser.add_argument("--models", nargs="*", default=[*ENGLISH_MODELS], help="names or files")
     parser.add_argument("--hours", type=float, default=np.inf, help="of the talk; default: all")
     parser.add_argument("--pocketsphinx", action="store_true", help="run its keyword search too")
     add_speech_argument(parser)

@@ -11,7 +11,7 @@ from edge_asr._base.errors import GrammarError
 from edge_asr._base.text import fold
 from edge_asr._language.automata.skipping import without_skip_phrases
 from edge_asr._language.graph import Arc, WordGraph
-from edge_asr._language.lexicon import Lexicon
+from edge_asr._language.languages.language import AnyLexicon
 
 USUAL_COUNT, LARGEST_DEFAULT_COUNT = 30, 100
 _CANDIDATES = 1000
@@ -26,7 +26,7 @@ class Prompt(NamedTuple):
     phones: int
 
 
-def choose_prompts(graph: WordGraph, lexicon: Lexicon, count: int | None = None) -> list[Prompt]:
+def choose_prompts(graph: WordGraph, lexicon: AnyLexicon, count: int | None = None) -> list[Prompt]:
     """Always the same list for a grammar, best first; a larger count only extends it.
 
     Without a count there are USUAL_COUNT, and more while some word has not been said.

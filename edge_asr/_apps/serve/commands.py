@@ -7,6 +7,7 @@ from typing import Any
 from edge_asr._audio import Samples
 from edge_asr._base.errors import warn
 from edge_asr._compile.blob.container import split_sections
+from edge_asr._compile.choice_of_model import language_of_blob
 from edge_asr._language.readers.home_assistant.read import SECTION, transcriber_of
 from edge_asr._language.readers.home_assistant.transcript import Transcriber
 from edge_asr._recognize.blob_source import Loaded
@@ -20,10 +21,12 @@ class Commands:
     def __init__(self, name: str, **options: Any) -> None:
         self._name, self._options = name, options
         self._current: tuple[Recognizer, list[Transcriber]] | None = None
+        self.language = ""  # of the first blob
 
     def load(self, blobs: Sequence[bytes]) -> None:
         sections = filter(None, (split_sections(blob).get(SECTION) for blob in blobs))
         transcribers = [transcriber_of(section, self._name) for section in sections]
+        self.language = language_of_blob(blobs[0])
         self._current = Recognizer([*map(Loaded, blobs)], **self._options), transcribers
 
     def recognize(self, samples: Samples) -> Result:

@@ -37,7 +37,7 @@ def graph_of_expression(
 ) -> WordGraph:
     """For phrases, which have no intent. Any slots in them are left out."""
     budget = Budget(file)
-    translator = Translator(budget)
+    translator = Translator(budget, symbols)
     automaton = translator.translate(expression)
     if any(isinstance(label, Rule) for edges in automaton.edges for label, _, _ in edges):
         automaton = expand(automaton, translator, budget)
@@ -73,14 +73,14 @@ def _merged(intents: list[Rule]) -> list[Rule]:
 def _graph_of_intents(grammar: Grammar, file: str, symbols: Symbols) -> WordGraph:
     rules = _merged(grammar.intents)
     budget = Budget(file)
-    translator = Translator(budget, symbols.can_say("oh"))
+    translator = Translator(budget, symbols)
     union = Automaton([[], []], {1: 0})
     for rule in rules:
         union.add(0, intent_tag(rule.name), entry := union.add_state())
         union.add(entry, rule, 1)
     automaton = expand(union, translator, budget)
     if grammar.has_fragments:
-        automaton = join_fragments(automaton, budget)
+        automaton = join_fragments(automaton, budget, symbols.language.sign_words)
     automaton = symbols.silence(automaton, translator.places, budget)
     automaton = determinise(tag_slots(automaton, budget), budget)
     automaton = minimise(place_intents(automaton, [rule.name for rule in rules], budget))

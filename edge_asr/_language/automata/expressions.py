@@ -3,8 +3,9 @@
 import math
 
 from edge_asr._language.automata.automaton import COSTS_PER_NAT, Automaton, Budget
-from edge_asr._language.automata.numbers import NumberSpeller
 from edge_asr._language.automata.slots import SlotEnd, SlotStart
+from edge_asr._language.automata.spelled_numbers import NumberSpeller
+from edge_asr._language.automata.symbols import Symbols
 from edge_asr._language.automata.values import SlotValues
 from edge_asr._language.syntax import (
     Choice,
@@ -22,10 +23,11 @@ from edge_asr._language.tags import Tag, TagKind
 
 
 class Translator:
-    def __init__(self, budget: Budget, has_oh: bool = True) -> None:
+    def __init__(self, budget: Budget, symbols: Symbols | None = None) -> None:
+        symbols = symbols or Symbols(bool, {})
         self.places: dict[str, str] = {}
         self._budget = budget
-        self._numbers = NumberSpeller(budget, has_oh)
+        self._numbers = NumberSpeller(budget, symbols.language, symbols.can_say)
         self._values = SlotValues(budget)
 
     def translate(self, expression: Expression) -> Automaton:

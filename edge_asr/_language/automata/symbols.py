@@ -5,13 +5,16 @@ from collections.abc import Callable, Hashable, Mapping
 from edge_asr._base.errors import warn
 from edge_asr._language.automata.automaton import Automaton, Budget
 from edge_asr._language.automata.slots import SlotEnd, SlotStart
+from edge_asr._language.languages import ENGLISH, Language
 
 
 class Symbols:
     """`can_say` tells whether a word has a pronunciation. `texts` are the sources, by file."""
 
-    def __init__(self, can_say: Callable[[str], bool], texts: Mapping[str, str]) -> None:
-        self.can_say = can_say
+    def __init__(
+        self, can_say: Callable[[str], bool], texts: Mapping[str, str], language: Language = ENGLISH
+    ) -> None:
+        self.can_say, self.language = can_say, language
         self._texts = texts
 
     def is_silent(self, word: str) -> bool:

@@ -36,7 +36,8 @@ class Brancher:
         seen = set(waiting)
         for gap, state in waiting:
             moves = gaps.moves(state)
-            if state in gaps.company(gap) or len(moves) > _LONGEST_TAIL:
+            copied = sum(gaps.is_real(move.target) for move in moves)
+            if state in gaps.company(gap) or copied > _LONGEST_TAIL:
                 continue
             for move in moves:
                 if move.skipped or not self._sounds.of(move.word):

@@ -28,6 +28,7 @@ _LIKELIEST = 3  # Of a list, this many rank above the rest.
 _SHORTEST_REVERSED = 3  # letters
 _MOST_SHADOWED = 24  # branches of a phrase that commands begin with too
 _MOST_KEY_WORDS = 60
+_MOST_INNER_PLACES = 40
 _MOST_CHOICES = 30  # Among more values than this, a near word is most likely one of them.
 _SOUND_ALIKES, _FARTHEST_ALIKE = 6, 14
 _MISPLACED, _FARTHEST_MISPLACED = 3, 30
@@ -49,6 +50,7 @@ class Kinds:
         lists, first, rest = self._lists, slice(_LIKELIEST), slice(_LIKELIEST, None)
         for kind, found in [
             ("negations", self._negations(lists.negations[first])),
+            ("negations", self._inner_negations(lists.inner_negations[:1])),
             ("opposites", self._opposites(slice(1))),
             ("numbers", self._numbers.outside()),
             ("units", self._units(first)),
@@ -57,6 +59,7 @@ class Kinds:
             ("opposites", self._reversed()),
             ("opposites", self._opposites(slice(1, None))),
             ("negations", self._negations(lists.negations[rest])),
+            ("negations", self._inner_negations(lists.inner_negations[1:])),
             ("misplaced words", self._misplaced()),
             ("sound-alikes", self._sound_alikes()),
             ("units", self._units(rest)),
@@ -84,6 +87,16 @@ class Kinds:
         for phrase in phrases:
             spans = [(gap, gap) for gap in places[: None if len(phrase) < 3 else 1]]
             yield self._instead(spans, phrase)
+
+    def _inner_negations(self, phrases: list[Phrase]) -> Iterator[list[Branch]]:
+        """First before the words that have opposites, such as the "an" of "mach es nicht an"."""
+        gaps = self._gaps
+        turning = [p for sides in self._lists.opposites for side in sides for p in side]
+        for phrase in phrases:
+            likeliest = [gap for own in turning for gap, _ in gaps.spans(own)]
+            others = (gap for gap in gaps.order if gap not in self._numbers.ends)
+            places = [gap for gap in dict.fromkeys([*likeliest, *others]) if gap != gaps.start]
+            yield self._instead([(gap, gap) for gap in places[:_MOST_INNER_PLACES]], phrase)
 
     def _opposites(self, ranks: slice) -> Iterator[list[Branch]]:
         gaps = self._gaps

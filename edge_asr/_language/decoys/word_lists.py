@@ -1,9 +1,14 @@
-"""The language data from which decoys are made. `data/en.toml` explains each list."""
+"""The language data from which decoys are made. The English decoys.toml explains each list."""
 
+import re
 import tomllib
 from dataclasses import dataclass
 from functools import cache
-from pathlib import Path
+
+from edge_asr._base.text import fold
+from edge_asr._language.languages.language import SHARED_SOUNDS, Language
+
+FILE = "decoys.toml"
 
 Phrase = tuple[str, ...]
 Member = tuple[Phrase, ...]  # the forms of one member of a class, the usual one first
@@ -20,6 +25,7 @@ class NumberGroup:
 @dataclass(frozen=True, eq=False)
 class WordLists:
     negations: list[Phrase]
+    inner_negations: list[Phrase]
     openers: frozenset[str]
     courtesies: list[Phrase]
     minor_words: frozenset[str]
@@ -32,18 +38,24 @@ class WordLists:
     numbers: dict[str, NumberGroup]
     variants: list[list[str]]
     families: list[list[str]]
+    spellings: dict[str, str]  # of the words above, which are folded
 
 
 @cache
-def word_lists(language: str) -> WordLists | None:
+def word_lists(language: Language) -> WordLists | None:
     """None for a language that has no file."""
-    files = {path.stem: path for path in (Path(__file__).parent / "data").glob("*.toml")}
-    if language not in files:
+    if (path := language.data_file(FILE)) is None:
         return None
-    data = tomllib.loads(files[language].read_text(encoding="utf-8"))
-    sounds = data.get("sounds", {})
+    text = re.sub(
+        r"(\d+)\.\.(\d+)",
+        lambda span: language.numerals.counting(int(span[1]), int(span[2])),
+        re.sub(r"(?m)^#.*", "", path.read_text(encoding="utf-8")),
+    )
+    data = tomllib.loads(text)
+    sounds = data.pop("sounds", None) or tomllib.loads(SHARED_SOUNDS.read_text(encoding="utf-8"))
     return WordLists(
         negations=_phrases(data.get("negations", "")),
+        inner_negations=_phrases(data.get("inner_negations", "")),
         openers=frozenset(_items(data.get("openers", ""))),
         courtesies=_phrases(data.get("courtesies", "")),
         minor_words=frozenset(_items(data.get("minor_words", ""))),
@@ -64,11 +76,12 @@ def word_lists(language: str) -> WordLists | None:
         },
         variants=[text.split() for text in sounds.get("variants", ())],
         families=[text.split() for text in sounds.get("families", ())],
+        spellings={fold(word): word for word in re.findall(r"[\w'-]+", text)},
     )
 
 
 def _items(text: str) -> list[str]:
-    return [item.strip() for item in text.split(",") if item.strip()]
+    return [item.strip() for item in fold(text).split(",") if item.strip()]
 
 
 def _phrases(text: str) -> list[Phrase]:

@@ -20,7 +20,7 @@ MAX_VARIANTS = 8
 
 
 class Lexicon:
-    """A user's dictionary, then `extra`, the CMU dictionary, text normalisation, and last G2P.
+    """English: a user's dictionary, `extra`, the CMU dictionary, text normalisation, then G2P.
 
     Give words as they were written: capitals mark initialisms.
     """
@@ -36,6 +36,9 @@ class Lexicon:
         }
         if dictionary is not None:
             self._entries |= read_dictionary(dictionary)
+
+    def prepare(self, words: Iterable[str]) -> None:
+        """English words cost no more one at a time."""
 
     def lookup(self, word: str) -> list[Pronunciation]:
         """The pronunciations that need no guess, plainest first; empty if there are none."""
@@ -81,7 +84,7 @@ class Lexicon:
         return self._said(abbreviations.expansions_among(word.removesuffix("."), vocabulary))
 
     def _said(self, forms: list[Words], may_guess: bool = False) -> list[Pronunciation]:
-        return _any_of(_in_turn(self._plain(w, may_guess) for w in words) for words in forms)
+        return any_of(in_turn(self._plain(w, may_guess) for w in words) for words in forms)
 
     def _known(self, word: str) -> list[Pronunciation]:
         """As listed, and as what it may be short for. A user's entry stands alone."""
@@ -101,7 +104,7 @@ class Lexicon:
     def _written(self, word: str, may_guess: bool) -> list[Pronunciation]:
         if (known := self._known(word)) or len(word) > MAX_WORD_LENGTH:
             return known
-        spoken = _in_turn(self._said(forms, may_guess) for forms in split_word(word))
+        spoken = in_turn(self._said(forms, may_guess) for forms in split_word(word))
         # A word of signs that may all go unsaid, such as "/", must still be said.
         return [phones for phones in spoken if phones]
 
@@ -118,7 +121,7 @@ class Lexicon:
             stem = self._plain(word[:-1].removesuffix("'"), may_guess)
             return [spelling.with_s(phones) for phones in stem]
         if len(pieces := spelling.split_at_capitals(word)) > 1:
-            return _in_turn(self._plain(piece.strip("'"), may_guess) for piece in pieces)
+            return in_turn(self._plain(piece.strip("'"), may_guess) for piece in pieces)
         if not re.fullmatch("[a-z']+", letters):
             return []
         cased = letters.upper() if word.isupper() else letters
@@ -130,13 +133,13 @@ class Lexicon:
         if fold(word).endswith("é"):
             guessed = _with_final_vowel(guessed)
         if not guessed or spelling.may_be_initialism(cased):
-            return _any_of([guessed, self._spelled(letters)])
+            return any_of([guessed, self._spelled(letters)])
         return guessed
 
     def _spelled(self, letters: str) -> list[Pronunciation]:
         """Letter by letter. Only "a" has another sound than its name when it stands alone."""
         names = ("a." if letter == "a" else letter for letter in letters.replace("'", ""))
-        return _in_turn(self._listed(name) for name in names)
+        return in_turn(self._listed(name) for name in names)
 
 
 @lru_cache(maxsize=4096)
@@ -151,7 +154,7 @@ def _with_final_vowel(variants: list[Pronunciation]) -> list[Pronunciation]:
     return sounded or [(*phones, "EY") for phones in variants]
 
 
-def _in_turn(parts: Iterable[list[Pronunciation]]) -> list[Pronunciation]:
+def in_turn(parts: Iterable[list[Pronunciation]]) -> list[Pronunciation]:
     """The parts one after another, keeping the combinations nearest to their first variants."""
     ranked: list[tuple[int, Pronunciation]] = [(0, ())]
     for variants in parts:
@@ -163,7 +166,7 @@ def _in_turn(parts: Iterable[list[Pronunciation]]) -> list[Pronunciation]:
     return list(dict.fromkeys(phones for _, phones in ranked))
 
 
-def _any_of(alternatives: Iterable[list[Pronunciation]]) -> list[Pronunciation]:
+def any_of(alternatives: Iterable[list[Pronunciation]]) -> list[Pronunciation]:
     """The first variant of each alternative, then the second, so that a cut spares them all."""
     merged = chain.from_iterable(zip_longest(*alternatives))
     return list(dict.fromkeys(phones for phones in merged if phones is not None))

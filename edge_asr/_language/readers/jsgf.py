@@ -5,21 +5,25 @@ import os
 from pathlib import Path
 
 from edge_asr._base.errors import GrammarError
+from edge_asr._language.languages import ENGLISH, Language, Loanword, languages_with
 from edge_asr._language.readers.jsgf_parser import JsgfFile, parse_jsgf, parse_library
 from edge_asr._language.readers.lists import Lists
+from edge_asr._language.readers.locales import stated_language
 from edge_asr._language.readers.sources import Source
 from edge_asr._language.size_limit import SizeLimit, read_source
-from edge_asr._language.syntax import Grammar, Rule
+from edge_asr._language.syntax import Expression, Grammar, Rule, Word, parts
 
 MAX_FILES = 1000
 SUFFIXES = (".jsgf", ".gram", ".jsg")
-_LIBRARY = "edge_asr.en"
-_LIBRARY_PATH = Path(__file__).parent / "data" / "en.jsgf"
+_LIBRARY = "edge_asr."  # and then the code of a language
+_TYPES = "types.jsgf"
 
 
-def read_jsgf(sources: list[Source], grammar: Grammar, lists: Lists, limit: SizeLimit) -> None:
+def read_jsgf(
+    sources: list[Source], grammar: Grammar, lists: Lists, limit: SizeLimit, language: Language
+) -> None:
     """A file that was found in a folder and that another imports gives no intents of its own."""
-    linker = _Linker([parse_jsgf(each.text, each.file) for each in sources], lists, limit)
+    linker = _Linker([parse_jsgf(each.text, each.file) for each in sources], lists, limit, language)
     linker.link()
     pairs = zip(sources, linker.mains, strict=True)
     mains = [main for source, main in pairs if not (source.in_folder and linker.is_imported(main))]
@@ -35,8 +39,11 @@ def read_jsgf(sources: list[Source], grammar: Grammar, lists: Lists, limit: Size
 
 
 class _Linker:
-    def __init__(self, mains: list[JsgfFile], lists: Lists, limit: SizeLimit) -> None:
-        self.mains = mains
+    def __init__(
+        self, mains: list[JsgfFile], lists: Lists, limit: SizeLimit, language: Language
+    ) -> None:
+        self.mains, self._language = mains, language
+        self._library = _LIBRARY + language.primary
         self.loaded = {os.path.realpath(main.file): main for main in mains}
         self._lists = lists
         self._limit = limit
@@ -50,7 +57,7 @@ class _Linker:
         while self._unlinked:
             grammar = self._unlinked.pop()
             imported = self._imported_names(grammar)
-            for rule in grammar.rules.values() if grammar.file != _LIBRARY else ():
+            for rule in grammar.rules.values() if grammar.file != self._library else ():
                 rule.body = self._lists.rule(rule.name) or rule.body
             for reference in grammar.references.values():
                 reference.body = self._resolve(reference, grammar, imported)
@@ -90,20 +97,28 @@ class _Linker:
             return _export(self._load(owner, grammar, place), simple, place)
         similar = difflib.get_close_matches(name[:100], [*grammar.rules, *imported], 1)
         hint = f"; did you mean <{similar[0]}>?" if similar else ""
-        if not similar and name in _parse_library().public:
-            hint = f"; for the built-in one, write: import <{_LIBRARY}.*>;"
+        if not similar and name in _types_of(ENGLISH).public:
+            hint = f"; for the built-in one, write: import <{self._library}.*>;"
+            hint = hint if self._language.data_file(_TYPES) else f"; {_lack(self._language)}"
         raise GrammarError(f"{place}: <{name}> is not defined{hint}")
 
     def _load(self, name: str, importer: JsgfFile, place: str) -> JsgfFile:
         if name == importer.name:
             return importer
-        if name == _LIBRARY:
+        if name.startswith(_LIBRARY):
+            if not self._language.data_file(_TYPES):
+                raise GrammarError(f"{place}: {_lack(self._language)}")
+            if name != self._library:
+                raise GrammarError(
+                    f"{place}: the grammar's language is {self._language.code}, whose types are "
+                    f"in <{self._library}.*>; for another, give --language"
+                )
             if name not in self.loaded:
-                self.loaded[name] = _parse_library()
+                self.loaded[name] = _types_of(self._language)
                 self._unlinked.append(self.loaded[name])
             return self.loaded[name]
-        parts = name.split(".")
-        if not all(parts) or any(mark in name for mark in "/\\:"):
+        steps = name.split(".")
+        if not all(steps) or any(mark in name for mark in "/\\:"):
             raise GrammarError(f"{place}: {name} is not the name of a grammar")
         folder = Path(importer.file).parent
         package_root = folder.joinpath(
@@ -111,7 +126,7 @@ class _Linker:
         )
         candidates = (
             os.path.normpath(base / f"{stem}{suffix}")
-            for stem in ("/".join(parts), name, parts[-1])
+            for stem in ("/".join(steps), name, steps[-1])
             for base in (folder, package_root, *(Path(m.file).parent for m in self.mains))
             for suffix in SUFFIXES
         )
@@ -119,7 +134,7 @@ class _Linker:
         if file is None:
             raise GrammarError(
                 f"{place}: cannot find the grammar {name}; "
-                f"expected {folder / '/'.join(parts)}.jsgf or .gram"
+                f"expected {folder / '/'.join(steps)}.jsgf or .gram"
             )
         key = os.path.realpath(file)
         if key not in self.loaded:
@@ -127,15 +142,35 @@ class _Linker:
                 raise GrammarError(f"{place}: a grammar may span at most {MAX_FILES:,} files")
             text = read_source(file)
             self._limit.count(text, file)
-            self.loaded[key] = parse_jsgf(text, file)
+            self.loaded[key] = self._parse_import(Source(file, text))
             self._unlinked.append(self.loaded[key])
         if self.loaded[key] is not importer:
             self._imported.add(self.loaded[key].file)
         return self.loaded[key]
 
+    def _parse_import(self, source: Source) -> JsgfFile:
+        """With a locale of its own, its words keep that language."""
+        imported, own = parse_jsgf(source.text, source.file), stated_language(source)
+        if own and own.primary != self._language.primary:
+            waiting: list[Expression] = [*imported.rules.values(), *imported.skip]
+            for item in waiting:
+                if isinstance(item, Word):
+                    item.text = Loanword(item.text, own.code)
+                waiting += parts(item)
+        return imported
 
-def _parse_library() -> JsgfFile:
-    return parse_library(_LIBRARY_PATH.read_text("utf-8"), _LIBRARY)
+
+def _types_of(language: Language) -> JsgfFile:
+    path = language.data_file(_TYPES)
+    assert path is not None
+    return parse_library(path.read_text("utf-8"), _LIBRARY + language.primary, language.numerals)
+
+
+def _lack(language: Language) -> str:
+    return (
+        f"the language {language.code} has no built-in types yet, unlike "
+        f"{', '.join(languages_with(_TYPES))}; write the rule with ranges, such as 1..60"
+    )
 
 
 def _export(grammar: JsgfFile, name: str, place: str) -> Rule:

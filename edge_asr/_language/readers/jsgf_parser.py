@@ -8,6 +8,7 @@ from dataclasses import dataclass, field, replace
 from edge_asr._base.errors import GrammarError, warn
 from edge_asr._language.automata.numbers import numbers
 from edge_asr._language.automata.substitutions import CONVERTERS
+from edge_asr._language.languages.numerals import Numerals
 from edge_asr._language.readers.expansions import (
     ExpansionParser,
     split_converters,
@@ -18,6 +19,7 @@ from edge_asr._language.readers.phrases import phrase
 from edge_asr._language.syntax import (
     NULL,
     VOID,
+    Choice,
     Computed,
     Expression,
     Numbers,
@@ -56,8 +58,8 @@ def parse_jsgf(text: str, file: str) -> JsgfFile:
     return _Parser(text, file).parse()
 
 
-def parse_library(text: str, file: str) -> JsgfFile:
-    return _LibraryParser(text, file).parse()
+def parse_library(text: str, file: str, numerals: Numerals) -> JsgfFile:
+    return _LibraryParser(text, file, numerals).parse()
 
 
 class _Parser(ExpansionParser):
@@ -155,9 +157,18 @@ class _Parser(ExpansionParser):
 
 
 class _LibraryParser(_Parser):
-    """The built-in types, whose ranges and tags do arithmetic; `data/en.jsgf` explains them."""
+    """The built-in types, whose ranges and tags do arithmetic; en/types.jsgf explains them."""
+
+    def __init__(self, text: str, file: str, numerals: Numerals) -> None:
+        super().__init__(text, file)
+        self._numerals = numerals
 
     def atom(self, token: Token) -> Expression:
+        numerals = self._numerals
+        if token.text == "<ORDINALS>":
+            return Choice([_adding(numerals.ordinals(n), n) for n in range(1, 101)])
+        if token.text == "<PAIRS>":
+            return Choice([_adding(numerals.spellings(n), *divmod(n, 10)) for n in range(10, 100)])
         item = super().atom(token)
         return replace(item, counted=True) if isinstance(item, Numbers) else item
 
@@ -166,6 +177,11 @@ class _LibraryParser(_Parser):
         if text in _FORMS:
             return Computed(body, _FORMS[text])
         return Series([body, Tag(_ARITHMETIC[text[0]], value=int(text[1:]))])
+
+
+def _adding(texts: list[str], *amounts: int) -> Expression:
+    said = Choice([Series([*map(Word, text.split())]) for text in texts])
+    return Series([said, *(Tag(TagKind.ADD, value=amount) for amount in amounts)])
 
 
 def _has_substitutions(text: str) -> bool:

@@ -9,6 +9,8 @@ from typing import NamedTuple
 from edge_asr._base.errors import GrammarError, warn
 from edge_asr._base.files import StrPath
 from edge_asr._base.text import fold
+from edge_asr._language.languages import Loanword, language_named
+from edge_asr._language.languages.loanwords import like
 from edge_asr._language.readers.columns import read_rows, unquoted
 from edge_asr._language.readers.typed_lines import typed_lines
 from edge_asr._language.size_limit import SizeLimit, read_source
@@ -47,11 +49,17 @@ class Lists:
         self._entries: dict[str, list[Entry]] = {}
         self._rules: dict[str, Rule] = {}
         self._used: set[str] = set()
-        for name, source in given.items():
+        for key, source in given.items():
+            name, at, code = key.partition("@")
+            if name in self._entries:
+                raise GrammarError(f"the list {name} is given twice")
             if isinstance(source, str | os.PathLike):
                 entries = _from_file(name, source, limit)
             else:
                 entries = _from_values(name, source, limit)
+            if at:
+                code = language_named(code, f"the list {name}").code
+                entries = (each._replace(spoken=Loanword(each.spoken, code)) for each in entries)
             self._entries[name] = _distinct(filter(self._is_sayable, entries))
 
     def entries(self, name: str) -> list[Entry] | None:
@@ -71,7 +79,7 @@ class Lists:
 
     def _is_sayable(self, entry: Entry) -> bool:
         """One name in another script must not cost a user all the others."""
-        words = [word for _, word in spoken_words(entry.spoken)]
+        words = [like(entry.spoken, word) for _, word in spoken_words(entry.spoken)]
         needed = [word for word in words if any(map(str.isalnum, word))]
         if all(map(self._can_say, needed)) and any(map(self._can_say, needed or words)):
             return True
@@ -81,7 +89,7 @@ class Lists:
 
 def _expression(entry: Entry) -> Expression:
     words = [word for _, word in spoken_words(entry.spoken)]
-    said = Series([Word(word, entry.place) for word in words])
+    said = Series([Word(like(entry.spoken, word), entry.place) for word in words])
     is_plain = " ".join(words) == entry.value and all(any(map(str.isalnum, w)) for w in words)
     return said if is_plain else Substitution(said, entry.value)
 

@@ -4,35 +4,58 @@ import os
 import re
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 from edge_asr._base.errors import GrammarError
 from edge_asr._base.files import StrPath
+from edge_asr._base.text import names_standard_sentences
 from edge_asr._language.automata.build import graph_of_expression, graph_of_grammar
 from edge_asr._language.automata.overwritten import warn_of_overwritten_slots
 from edge_asr._language.automata.skipping import with_skip_phrases
 from edge_asr._language.automata.symbols import Symbols
 from edge_asr._language.graph import Arc, WordGraph
-from edge_asr._language.lexicon import Lexicon
+from edge_asr._language.languages import ENGLISH, Language, Lexicons
+from edge_asr._language.lexicon import read_dictionary
 from edge_asr._language.ngram.graph import graph_of_ngrams
 from edge_asr._language.readers import jsgf
 from edge_asr._language.readers.arpa import is_arpa, parse_arpa
 from edge_asr._language.readers.home_assistant.read import is_sentence_file, read_home_assistant
 from edge_asr._language.readers.lists import Lists, ListSource
+from edge_asr._language.readers.locales import choose_language
 from edge_asr._language.readers.phrases import phrase, read_phrases
 from edge_asr._language.readers.rhasspy import is_rhasspy, read_rhasspy
-from edge_asr._language.readers.sources import GrammarSource, Source, name_of, read_sources
+from edge_asr._language.readers.sources import GrammarSource, Source, name_of, named, read_sources
 from edge_asr._language.size_limit import SizeLimit
 from edge_asr._language.syntax import Choice, Expression, Grammar
 from edge_asr._language.tags import Tag, TagKind
 from edge_asr._language.words import spoken_words
 
+LANGUAGE_SECTION = "LANG"  # of a blob that is not in English: its code, which `serve` announces
+
 _JSGF = re.compile(r"^[ \t]*+#JSGF\b|(^|;)[ \t]*+(public[ \t]*)?<[^<>\s]+>[ \t]*=", re.I | re.M)
 _MANIFEST = re.compile(r"""\s*(\{\s*"|(\w+[\t,;|])*path[\t,;|]\w)""", re.I)
 
 
+@dataclass(frozen=True)
+class Texts:
+    """A grammar's files, read but not parsed. The model can be chosen by their language."""
+
+    name: str
+    sources: list[Source]
+    language: Language | None  # if anything names one
+
+
+def read_texts(
+    grammar: GrammarSource, language: str | None = None, other_inputs: Iterable[object] = ()
+) -> Texts:
+    standard = (each for each in named(grammar) if names_standard_sentences(each))
+    wanted = language or next((str(each).partition(":")[2] for each in standard), None)
+    found, sources = choose_language(read_sources(grammar, other_inputs, wanted), language)
+    return Texts(name_of(grammar), sources, found)
+
+
 def read_grammar(
-    source: GrammarSource,
+    source: GrammarSource | Texts,
     *,
     wake: str | Sequence[str] | None = None,
     skip: str | Iterable[str] | None = None,
@@ -40,15 +63,18 @@ def read_grammar(
     keep: float = 1.0,
     can_say: Callable[[str], bool] | None = None,
     dictionary: StrPath | None = None,
+    language: str | None = None,
 ) -> WordGraph:
     """`keep` is the share of an n-gram model's bigrams and longer n-grams to keep.
 
     `can_say` tells whether a word has a pronunciation. By default the lexicon and `dictionary` do.
     """
-    sources = read_sources(source, [dictionary, *(lists or {}).values()])
-    file, limit = name_of(source), SizeLimit()
-    can_say = can_say or Lexicon(dictionary).can_say
-    symbols = Symbols(can_say, {each.file: each.text for each in sources})
+    if not isinstance(source, Texts):
+        source = read_texts(source, language, [dictionary, *(lists or {}).values()])
+    file, sources, limit = source.name, source.sources, SizeLimit()
+    spoken = source.language or ENGLISH
+    can_say = can_say or Lexicons(spoken, read_dictionary(dictionary) if dictionary else {}).can_say
+    symbols = Symbols(can_say, {each.file: each.text for each in sources}, spoken)
     given = Lists(lists or {}, can_say, limit)
     grammar = Grammar(skip=_skip_phrases(skip))
     if ngrams := [each for each in sources if _kind(each) == "arpa"]:
@@ -59,14 +85,16 @@ def read_grammar(
         model = model.pruned(keep) if keep < 1 else model
         graph = graph_of_ngrams(model, places, file, symbols.is_silent)
     else:
-        _read_into(grammar, sources, given, limit, can_say)
+        _read_into(grammar, sources, given, limit, symbols)
         given.refuse_unused(file)
         graph = graph_of_grammar(grammar, file, symbols)
     if grammar.skip:
         phrases = graph_of_expression(Choice(grammar.skip), f"{file}: skip phrases", symbols)
         graph = with_skip_phrases(graph, phrases, grammar.skip_between, file)
     graph.files = [*dict.fromkeys([*(each.file for each in sources), *limit.files])]
-    graph.language, graph.sections = grammar.language, grammar.sections
+    graph.language, graph.sections = spoken.code if source.language else "", grammar.sections
+    if not spoken.is_english:
+        graph.sections[LANGUAGE_SECTION] = spoken.code.encode()
     return graph if wake is None else _after_wake_phrase(graph, wake)
 
 
@@ -92,7 +120,7 @@ def _read_into(
     sources: list[Source],
     lists: Lists,
     limit: SizeLimit,
-    can_say: Callable[[str], bool],
+    symbols: Symbols,
 ) -> None:
     by_kind = defaultdict(list)
     for source in sources:
@@ -100,10 +128,10 @@ def _read_into(
         by_kind[_kind(source)].append(source)
     for source in by_kind["phrases"]:
         read_phrases(source.text, source.file, grammar)
-    jsgf.read_jsgf(by_kind["jsgf"], grammar, lists, limit)
+    jsgf.read_jsgf(by_kind["jsgf"], grammar, lists, limit, symbols.language)
     read_rhasspy(by_kind["rhasspy"], grammar, lists, limit)
     warn_of_overwritten_slots(grammar.intents)
-    read_home_assistant(by_kind["home assistant"], grammar, lists, limit, can_say)
+    read_home_assistant(by_kind["home assistant"], grammar, lists, limit, symbols)
 
 
 def _skip_phrases(skip: str | Iterable[str] | None) -> list[Expression]:

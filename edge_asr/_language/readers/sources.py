@@ -37,8 +37,11 @@ def name_of(grammar: GrammarSource) -> str:
     return (_TEXT_NAME if is_grammar_text(first) else os.fspath(first)) + ", ..." * bool(others)
 
 
-def read_sources(grammar: GrammarSource, other_inputs: Iterable[object] = ()) -> list[Source]:
-    """`other_inputs` are lists and dictionaries, which may lie in the same folder."""
+def read_sources(
+    grammar: GrammarSource, other_inputs: Iterable[object] = (), language: str | None = None
+) -> list[Source]:
+    """`other_inputs` are lists and dictionaries, which may lie in the same folder.
+    `language` picks the sentences of a checkout of Home Assistant's."""
     not_grammars = {os.path.realpath(p) for p in other_inputs if isinstance(p, str | os.PathLike)}
     sources: dict[str, Source] = {}
     for number, each in enumerate(named(grammar)):
@@ -50,16 +53,16 @@ def read_sources(grammar: GrammarSource, other_inputs: Iterable[object] = ()) ->
             sources[str(each)] = Source(str(each), standard_text(str(each)))
             continue
         is_folder = os.path.isdir(each)
-        for file in _in_folder(each, not_grammars) if is_folder else [os.fspath(each)]:
+        for file in _in_folder(each, not_grammars, language) if is_folder else [os.fspath(each)]:
             if (key := os.path.realpath(file)) not in sources or not is_folder:
                 sources[key] = Source(file, read_source(file), is_folder)
     return list(sources.values())
 
 
-def _in_folder(folder: StrPath, not_grammars: set[str]) -> list[str]:
+def _in_folder(folder: StrPath, not_grammars: set[str], language: str | None) -> list[str]:
     """Plain text counts only where there is nothing else, as it is often a list or a note."""
     files: list[str] = []
-    for root, folders, names in os.walk(sentence_folder(os.fspath(folder))):
+    for root, folders, names in os.walk(sentence_folder(os.fspath(folder), language or "en")):
         folders[:] = sorted(name for name in folders if not name.startswith("."))
         paths = (os.path.join(root, name) for name in sorted(names) if not name.startswith("."))
         files += (

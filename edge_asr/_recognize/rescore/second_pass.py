@@ -14,7 +14,8 @@ from edge_asr._audio import Samples
 from edge_asr._base.errors import EdgeAsrError, warn
 from edge_asr._base.files import StrPath
 from edge_asr._base.text import fold
-from edge_asr._language.lexicon import Lexicon, read_dictionary
+from edge_asr._compile.pronouncer import Pronouncer
+from edge_asr._language.lexicon import read_dictionary
 from edge_asr._recognize.rescore.kinds import read_rescorer
 from edge_asr._recognize.rescore.rescorer import Floats, measure
 from edge_asr._runtime.result import Result
@@ -34,7 +35,7 @@ class SecondPass:
         self._model = model = load_model(source)
         name = "the model" if isinstance(source, Model) else os.fspath(source)
         self._rescorer, tying, self.weights = read_rescorer(model, name)
-        self._lexicon = Lexicon(dictionary, model.pronunciations)
+        self._lexicon = Pronouncer(model, dictionary)
         self._pronunciations: dict[str, list[tuple[str, ...]]] = {}
         self._aligner = Aligner(model, self._pronunciations)
         self._builder = GraphBuilder(tying, self._pronunciations)

@@ -33,7 +33,7 @@ def train_learned(run: Run, recipe: Recipe, device: str) -> Model:
 
 def _train(run: Run, recipe: Recipe, device: str) -> Model:
     check_device(device)
-    recordings = run.workspace.once("audio", lambda: _store_audio(run))
+    recordings = run.workspace.once("audio", lambda: store_audio(run))
     hmm = train_hmm(replace(run, recordings=recordings[:_LABELLING_RECORDINGS]), recipe)
     hours = sum(r.end - r.start for r in recordings) / SAMPLE_RATE / 3600
     steps = steps_for(recipe.epochs * hours, recipe.shape)
@@ -43,7 +43,7 @@ def _train(run: Run, recipe: Recipe, device: str) -> Model:
     relabel_at = [int(share * trainer.fine_tuning_step) for share in _RELABEL_AT]
 
     def label(turn: int) -> list[Labels | None]:
-        return _label(run, recordings, trainer.model(hmm) if turn else hmm)
+        return label_frames(run, recordings, trainer.model(hmm) if turn else hmm)
 
     for turn, until in enumerate([*(step for step in relabel_at if step >= 1000), steps]):
         labels = run.workspace.once(f"labels-{turn}", partial(label, turn))
@@ -56,7 +56,7 @@ def _train(run: Run, recipe: Recipe, device: str) -> Model:
     return trainer.finished(hmm)
 
 
-def _store_audio(run: Run) -> list[Stored]:
+def store_audio(run: Run) -> list[Stored]:
     items = [
         (run.workspace.folder / f"audio-{i}.npy", piece)
         for i, piece in enumerate(in_shards(run.recordings))
@@ -68,7 +68,7 @@ def _store_audio(run: Run) -> list[Stored]:
     return recordings
 
 
-def _label(run: Run, recordings: Sequence[Stored], model: Model) -> list[Labels | None]:
+def label_frames(run: Run, recordings: Sequence[Stored], model: Model) -> list[Labels | None]:
     labels = align(recordings, model, run.pronunciations, run.executor)
     lost = [r for r, path in zip(recordings, labels, strict=True) if path is None]
     run.report([Problem(str(r.path), "the audio does not fit its transcript") for r in lost])

@@ -6,7 +6,6 @@ import pytest
 
 from edge_asr import GrammarError, Recognizer, compile
 from edge_asr._compile.blob.container import split_sections
-from edge_asr._compile.choice_of_model import HOME_ASSISTANT_MODEL
 from edge_asr._language import read_grammar
 from tests.support.cli import ROOT
 from tests.support.graphs import sentences
@@ -100,7 +99,7 @@ def test_the_standard_sentences_from_the_command_line(tmp_path, monkeypatch):
     assert done.status == 0 and "search graph" in done.stderr and "warning" not in done.stderr
     result = Recognizer(blob).recognize(ROOT / "examples/lights-synthetic.flac")
     assert (result.intent, result.slots) == ("HassTurnOn", {"area": "Kitchen", "domain": "light"})
-    same_model = compile("on\n", model=HOME_ASSISTANT_MODEL)
+    same_model = compile("on\n", model="english-large")
     assert split_sections(blob.read_bytes())["QUAN"] == split_sections(same_model)["QUAN"]
 
 
@@ -109,7 +108,7 @@ def test_names_alone_are_no_grammar():
         read_grammar(NAMES)
 
 
-@pytest.mark.parametrize(("language", "message"), [("de", "the model is English"), ("", "no such")])
-def test_other_languages(language, message):
+@pytest.mark.parametrize(("code", "message"), [("de", "but --language is fr"), ("", "no such")])
+def test_standard_sentences_that_are_not_in_the_language(code, message):
     with pytest.raises(GrammarError, match=message):
-        compile(f"home-assistant:{language}")
+        compile(f"home-assistant:{code}", language="fr")

@@ -171,8 +171,9 @@ intents:
 
 
 def test_another_language_than_the_model_has():
-    with pytest.warns(EdgeAsrWarning, match="the language is 'de', but the model is English"):
-        compile("language: de\nintents:\n  A: {data: [{sentences: [halt]}]}")
+    require_tool("espeak-ng")
+    with pytest.warns(EdgeAsrWarning, match="the language is de, but the model was trained on en"):
+        compile("language: de\nintents:\n  A: {data: [{sentences: [halt]}]}", model="english")
 
 
 @pytest.mark.parametrize(

@@ -20,7 +20,7 @@ from edge_asr._base.executor import Executor
 from edge_asr._base.progress import track
 from edge_asr._train.learned.sequence import ACOUSTIC_SCALE
 from edge_asr._train.learned.store import in_shards
-from edge_asr._train.verb import pronounce_words
+from edge_asr._train.words import pronounce_words
 from tools.recipes.english.clips import Clip
 
 CUT_WORDS = "cut_words"

@@ -13,7 +13,7 @@ from edge_asr._acoustics.transcript import Pronunciations
 from edge_asr._base.errors import CorpusError
 from edge_asr._base.executor import Executor
 from edge_asr._train.augmentation import CONDITIONS, Augmenter
-from edge_asr._train.verb import pronounce_words
+from edge_asr._train.words import pronounce_words
 from edge_asr._train.workspace import Workspace
 from tools.recipes.english.clips import Clip, first_hours, hours_of, store_clips
 from tools.recipes.english.cut_words import CUT_WORDS, cut_words

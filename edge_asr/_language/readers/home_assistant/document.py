@@ -70,7 +70,12 @@ def checked(file: Table) -> Document:
         },
         "skip_words": _texts(file, "skip_words"),
         **_definitions(file),
-    }
+    } | ({"ignore_whitespace": True} if _ignores_whitespace(file) else {})
+
+
+def _ignores_whitespace(file: Table) -> bool:
+    settings = field(file, "settings", Table)
+    return flag(file, "ignore_whitespace") or flag(settings, "ignore_whitespace")
 
 
 def _blocks(intent: Table) -> list[Table]:

@@ -28,19 +28,25 @@ from edge_asr._language.size_limit import SizeLimit, read_source
 def standard_text(name: str) -> str:
     """The JSON of `home-assistant:LANGUAGE`."""
     package = import_extra("home_assistant_intents", "hass")
-    known = {language.lower(): language for language in package.get_languages()}
-    wanted = name.partition(":")[2].lower().replace("_", "-")
-    language = known.get(wanted) or known.get(wanted.partition("-")[0])
-    if language is None:
-        raise GrammarError(f"{name}: no such language; there are {', '.join(known.values())}")
+    known = package.get_languages()
+    if (language := _nearest(name.partition(":")[2], known)) is None:
+        raise GrammarError(f"{name}: no such language; there are {', '.join(known)}")
     return json.dumps(package.get_intents(language), indent=2, ensure_ascii=False)
 
 
-def sentence_folder(folder: str) -> str:
-    """The English sentences if the folder is a checkout of the repository, else the folder."""
-    english = os.path.join(folder, "sentences", "en")
-    is_checkout = os.path.isfile(os.path.join(folder, "intents.yaml")) and os.path.isdir(english)
-    return english if is_checkout else folder
+def _nearest(code: str, codes: Iterable[str]) -> str | None:
+    known, wanted = {each.lower(): each for each in codes}, code.lower().replace("_", "-")
+    return known.get(wanted) or known.get(wanted.partition("-")[0])
+
+
+def sentence_folder(folder: str, language: str) -> str:
+    """The language's sentences if the folder is a checkout of the repository, else the folder."""
+    sentences = os.path.join(folder, "sentences")
+    if not (os.path.isfile(os.path.join(folder, "intents.yaml")) and os.path.isdir(sentences)):
+        return folder
+    if (found := _nearest(language, os.listdir(sentences))) is None:
+        raise GrammarError(f"{sentences}: has no folder for the language {language}")
+    return os.path.join(sentences, found)
 
 
 def merged_files(texts: Iterable[tuple[str, str]], limit: SizeLimit) -> Table:

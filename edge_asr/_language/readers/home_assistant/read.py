@@ -3,11 +3,12 @@
 import json
 import re
 import zlib
-from collections.abc import Callable
 from decimal import Decimal
 
 from edge_asr._base.errors import GrammarError, ModelError, warn
 from edge_asr._base.text import names_standard_sentences
+from edge_asr._language.automata.symbols import Symbols
+from edge_asr._language.languages import Loanword
 from edge_asr._language.readers.home_assistant.document import (
     TOP_LEVEL_KEYS,
     Document,
@@ -42,13 +43,14 @@ def read_home_assistant(
     grammar: Grammar,
     lists: Lists,
     limit: SizeLimit,
-    can_say: Callable[[str], bool],
+    symbols: Symbols,
 ) -> None:
     def outside(name: str) -> list[Document] | None:
         if (entries := lists.entries(name)) is None:
             return None
         return [
             literal_value(spoken, float(value) if isinstance(value, Decimal) else value)
+            | ({"language": spoken.language} if isinstance(spoken, Loanword) else {})
             for spoken, value, _ in entries
         ]
 
@@ -56,7 +58,8 @@ def read_home_assistant(
         return
     file = sources[0].file
     document = checked(merged_files([(each.file, each.text) for each in sources], limit))
-    templates = Templates(document, file, outside=outside, can_say=can_say)
+    document["language"] = symbols.language.code
+    templates = Templates(document, file, outside=outside, can_say=symbols.can_say)
     for name in document["intents"]:
         sentences = [sentence.expression for sentence in templates.sentences(name)]
         # Most homes have nothing to say to some of the standard intents.
@@ -66,7 +69,8 @@ def read_home_assistant(
         warn(f"{place}: {reason}")
     if not document["intents"] and not grammar.intents and not grammar.phrases:
         raise GrammarError(
-            f"{file}: there are no sentences; for the standard ones, put home-assistant:en first"
+            f"{file}: there are no sentences; for the standard ones, put "
+            f"home-assistant:{symbols.language.code} first"
         )
     skipped = [phrase(text, text.place) for text in document["skip_words"]]
     grammar.skip += [words for words in skipped if words.items]
@@ -74,7 +78,6 @@ def read_home_assistant(
         grammar.skip_between = False
     grammar.has_fragments = True
     grammar.one_reading = templates.ranks_readings
-    grammar.language = document["language"]
     grammar.sections[SECTION] = zlib.compress(json.dumps(document).encode(), 9)
 
 

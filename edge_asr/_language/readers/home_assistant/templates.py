@@ -11,6 +11,7 @@ from edge_asr._base.errors import GrammarError, import_extra
 from edge_asr._base.text import names_standard_sentences
 from edge_asr._language.automata.automaton import Budget
 from edge_asr._language.automata.numbers import numbers
+from edge_asr._language.languages import Loanword
 from edge_asr._language.readers.home_assistant import contexts
 from edge_asr._language.readers.home_assistant.document import Document
 from edge_asr._language.syntax import (
@@ -24,6 +25,7 @@ from edge_asr._language.syntax import (
     Series,
     Slot,
     Value,
+    Word,
     fixed_tag,
     fixed_value,
     weighted,
@@ -282,6 +284,9 @@ class Templates:
                 given = text if isinstance(item, dict) else fixed_value(text)
         words = [word for _, word in spoken_words(re.sub(r"<.*?>|{.*?}|[][()|;\\]", " ", text))]
         needed = [word for word in words if any(map(str.isalnum, word))]
+        if isinstance(item, dict) and "language" in item:
+            needed = [Loanword(word, item["language"]) for word in needed]
+            said = Series([SPACE, *(Word(word, self._place) for word in needed)])
         if not all(map(self._can_say, needed)):
             # One name in another script must not cost a user all the others.
             place = getattr(text, "place", self._place)
@@ -310,8 +315,6 @@ class Templates:
         return self._shared[key]
 
     def _numbers(self, span: Document) -> list[Numbers]:
-        if not self._document["language"].lower().startswith("en"):
-            self._leave_out(f"numbers are spoken in English, not in {self._document['language']}")
         first, last, step = span["from"], span["to"], span["step"]
         multiplier = span.get("multiplier", 1)
         whole = numbers(first, last, self._place, step, multiplier)

@@ -14,11 +14,20 @@ from typing import Any
 
 from edge_asr._base.errors import import_extra
 from edge_asr._base.text import fold
-from edge_asr._language.automata.fragments import SPOKEN_SIGNS
+from edge_asr._language.languages import ENGLISH, Language, language_named
 from edge_asr._language.lexicon.numbers import BELOW_TWENTY, SCALES, TENS
 from edge_asr._language.readers.home_assistant.document import Document
 from edge_asr._language.readers.home_assistant.templates import Sentence, Templates
-from edge_asr._language.syntax import Choice, Expression, Fragment, Numbers, Rule, Series, Slot
+from edge_asr._language.syntax import (
+    Choice,
+    Expression,
+    Fragment,
+    Numbers,
+    Rule,
+    Series,
+    Slot,
+    Word,
+)
 from edge_asr._language.tags import Tag
 
 _NUMBER_WORDS = {
@@ -33,7 +42,7 @@ _Reading = tuple[int, str, frozenset[str]]  # where it ends, its text, and the s
 class Transcriber:
     def __init__(self, document: Document, file: str) -> None:
         self._hassil = import_extra("hassil", "hass")
-        self._document = document
+        self._document, self._language = document, language_named(document["language"], file)
         templates = Templates(document, file)
         self._sentences = {name: list(templates.sentences(name)) for name in document["intents"]}
         self._common = self._definitions(document)
@@ -44,7 +53,9 @@ class Transcriber:
     def write(self, text: str, intent: str, slots: Mapping[str, Any]) -> str | None:
         """None if hassil would not give that intent with those slots for any spelling."""
         for in_digits in True, False:  # A range may forbid digits.
-            matcher = _Matcher(text, slots, self._spell if not in_digits else "{:f}".format)
+            matcher = _Matcher(
+                text, slots, "{:f}".format if in_digits else self._spell, self._language
+            )
             for sentence in self._sentences[intent]:
                 with suppress(
                     RecursionError
@@ -55,16 +66,19 @@ class Transcriber:
         return None
 
     def _spell(self, number: Decimal) -> str:
-        engine = import_extra("hassil.numbers", "hass").get_rbnf_engine("en")
+        try:
+            engine = import_extra("hassil.numbers", "hass").get_rbnf_engine(self._language.code)
+        except ValueError:  # It reads only digits in this language.
+            return f"{number:f}"
         return str(engine.format_number(float(number) if number % 1 else int(number)).text)
 
     def _definitions(self, holder: Document) -> Any:
         """Its lists and rules, as hassil holds them. What no sentence could use may be faulty."""
-        found = self._hassil.Intents(language="en", intents={})
+        found = self._hassil.Intents(language=self._language.code, intents={})
         for kind in "lists", "expansion_rules":
             for name, definition in holder.get(kind, {}).items():
                 with suppress(AssertionError, ValueError, self._hassil.parser.ParseError):
-                    one = {"language": "en", "intents": {}, kind: {name: definition}}
+                    one = {"language": self._language.code, "intents": {}, kind: {name: definition}}
                     parsed = self._hassil.Intents.from_dict(one)
                     found.slot_lists |= parsed.slot_lists
                     found.expansion_rules |= parsed.expansion_rules
@@ -81,7 +95,8 @@ class Transcriber:
         settings = matching.MatchSettings(
             slot_lists=self._common.slot_lists | own.slot_lists,
             expansion_rules=self._common.expansion_rules | own.expansion_rules,
-            language="en",
+            language=self._language.code,
+            ignore_whitespace=self._document.get("ignore_whitespace", False),
         )
         start = matching.MatchContext(text=hassil.util.normalize_for_matching(written).text + " ")
         try:
@@ -94,13 +109,14 @@ class Transcriber:
 class _Matcher:
     """Compares letters alone, since the graph has joined, split and dropped the rest."""
 
-    def __init__(self, text: str, slots: Mapping[str, Any], write_number: Any) -> None:
-        self._slots, self._write_number = slots, write_number
+    def __init__(
+        self, text: str, slots: Mapping[str, Any], write_number: Any, language: Language
+    ) -> None:
+        self._slots, self._write_number, self._language = slots, write_number, language
         self._letters = ""
-        self._after_number_word: dict[int, int] = {}
+        self._word_at: dict[int, str] = {}
         for word in text.split():
-            if word in _NUMBER_WORDS:
-                self._after_number_word[len(self._letters)] = len(self._letters) + len(word)
+            self._word_at[len(self._letters)] = word
             self._letters += _letters(word)
         self._in_rules: dict[tuple[Rule, int], list[_Reading]] = {}
 
@@ -119,6 +135,8 @@ class _Matcher:
                 letters = _letters(text)
                 fits = self._letters.startswith(letters, at)
                 return [(at + len(letters), text, frozenset())] if fits else []
+            case Word(text):
+                return self._match(Fragment(f"{text} "), at)
             case Series(items):
                 readings: list[_Reading] = [(at, "", frozenset())]
                 for part in items:
@@ -149,15 +167,20 @@ class _Matcher:
     def _number(self, span: Numbers, slot: str, at: int) -> list[_Reading]:
         """Its value is known, so any run of number words will do."""
         value = self._slots.get(slot)
-        if not isinstance(value, int | float) or at not in self._after_number_word:
+        if not isinstance(value, int | float) or at not in self._word_at:
             return []
         first = Decimal(span.values.start).scaleb(-span.decimals)
         said = Decimal(str(value)) / span.multiplier if span.multiplier else first
         written, readings = self._write_number(said.normalize() + 0), []
-        while at in self._after_number_word:
-            at = self._after_number_word[at]
+        while _letters(word := self._word_at.get(at, "")) and self._may_say(word, said):
+            at += len(_letters(word))
             readings.append((at, written, frozenset([slot])))
         return readings
+
+    def _may_say(self, word: str, number: Decimal) -> bool:
+        if self._language.is_english:
+            return word in _NUMBER_WORDS
+        return self._language.numerals.may_hold(number, word)
 
 
 def _few(readings: list[_Reading]) -> list[_Reading]:
@@ -166,7 +189,8 @@ def _few(readings: list[_Reading]) -> list[_Reading]:
 
 @cache
 def _letters(text: str) -> str:
-    return re.sub(r"[\W_]", lambda sign: SPOKEN_SIGNS.get(sign[0], ""), fold(text))
+    """A sign and its English word are alike, since a result in English has the word."""
+    return re.sub(r"[\W_]", lambda sign: ENGLISH.sign_words.get(sign[0], ""), fold(text))
 
 
 def _agree(slots: Mapping[str, Any], entities: list[Any], block: Document) -> bool:
