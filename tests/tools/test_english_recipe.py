@@ -124,6 +124,12 @@ def test_training_further_refuses_flags_that_it_would_ignore(run, tmp_path, caps
     assert "its own folder" in capsys.readouterr().err
 
 
+def test_a_rate_without_training_further_is_refused(run, tmp_path, capsys):
+    with pytest.raises(SystemExit):
+        main([*run[1], "-o", str(tmp_path), "--rate", "0.3"])
+    assert "--rate is for --further" in capsys.readouterr().err
+
+
 def test_models_of_two_runs_are_not_trained_further_together(run, tmp_path):
     shutil.copy(run[0] / "models/english-large.eam", tmp_path)
     shutil.copy(model_path("english"), tmp_path)

@@ -111,10 +111,11 @@ class Trainer:
             fit_output_layer(self.network, vectors, *targets)
             self.network.to(self._device)
 
-    def go_on_from(self, model: Model, earlier_steps: int) -> None:
+    def go_on_from(self, model: Model, earlier_steps: int, rate: float | None = None) -> None:
         """Train further a model of this shape and these senones. A full rate would undo much of
-        its `earlier_steps`, so the rate is that of a run which had cooled over all the steps."""
-        self._rate = self.steps / (self.steps + earlier_steps)
+        its `earlier_steps`, so the rate is that of a run which had cooled over all the steps,
+        unless `rate` gives its share."""
+        self._rate = rate or self.steps / (self.steps + earlier_steps)
         if self.step == 0:
             rng = np.random.default_rng([self._seed, 2**30])
             restore_network(

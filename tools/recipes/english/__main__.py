@@ -37,6 +37,8 @@ def main(arguments: Sequence[str] | None = None) -> None:
         parser.error("--further needs another folder for -o, or a resumed run would start anew")
     if args.further and (args.start_from or args.distil_from or args.no_distil):
         parser.error("--further starts and distils from its own folder's models")
+    if args.rate is not None and not (args.further and 0 < args.rate <= 1):
+        parser.error("--rate is for --further, and must be above 0 and at most 1")
     folder.mkdir(parents=True, exist_ok=True)
     with open_executor(args.jobs, args.cluster) as executor:
         stages = Stages(args, executor)

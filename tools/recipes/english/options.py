@@ -27,6 +27,7 @@ def recipe_parser(description: str | None) -> argparse.ArgumentParser:
     add("--large-hours", type=float, metavar="H", help="of augmented audio for english-large")
     add("--small-hours", type=float, metavar="H", help="the same for english")
     add("--further", type=Path, metavar="DIR", help="train its two models on, with no teacher")
+    add("--rate", type=float, metavar="SHARE", help="of the learning rate, for --further")
     add("--start-from", metavar="MODEL", help="default: for each student, the one that is bundled")
     add("--distil-from", metavar="MODEL", help="default for english: this run's large")
     add("--no-distil", action="store_true", help="learn from the teacher's labels alone")

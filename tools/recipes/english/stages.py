@@ -160,7 +160,8 @@ class Stages:
         targets = self._distilled(
             large, [c for c in self._queue if c.words] + self.material.derived
         )
-        model = self._train(name, student, _model_digest(start), start, targets)
+        student = student._replace(rate=self._args.rate)
+        model = self._train(name, student, f"{_model_digest(start)} {student.rate}", start, targets)
         hours = round(start.about["hours_heard"] + student.hours, 1)
         about = model.about | {"hours_heard": hours, "trained_on_from": start.about}
         return replace(model, about=about)

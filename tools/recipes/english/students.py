@@ -37,6 +37,7 @@ class Student(NamedTuple):
     shape: Shape
     hours: float  # of augmented audio that it hears in a full run
     beam: float
+    rate: float | None = None  # a share of the learning rate, for training further
 
 
 LARGE = "english-large"
@@ -83,7 +84,8 @@ def train_student(
             if hmm:
                 trainer.start_from(start)
             else:
-                trainer.go_on_from(start, steps_for(start.about["hours_heard"], student.shape))
+                earlier_steps = steps_for(start.about["hours_heard"], student.shape)
+                trainer.go_on_from(start, earlier_steps, student.rate)
             is_split = device == "cpu" and torch.get_num_threads() > 1
             with two_threads(trainer.network) if is_split else nullcontext() as threads:
                 trainer.train(steps, threads)
