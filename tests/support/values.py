@@ -7,6 +7,12 @@ public <r> = duration <duration> {v} | time <time> {v} | decimal <decimal> {v}
 BUILT_IN = [
     ("duration two and a half minutes", 150),
     ("duration half an hour", 1800),
+    ("duration three point five minutes", 210),
+    ("duration point two five hours", 900),
+    ("duration one point seventy five days", 151200),
+    ("duration two and a quarter minutes", 135),
+    ("duration two and three quarters hours", 9900),
+    ("duration a quarter of a minute", 15),
     ("duration an hour and ten minutes", 4200),
     ("duration one hour thirty", 5400),
     ("duration an hour and a half", 5400),
