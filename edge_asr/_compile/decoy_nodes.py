@@ -1,22 +1,24 @@
 """The search nodes of decoys, which take a fraction of the room of a command's.
 
 A decoy's word is stored once, in the contexts that it most often has, and no pause parts two of
-them. The commands' own nodes stay as they are without decoys.
+them. A command's word gets a last unit to suit them only where that is cheap.
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from statistics import mode
 from typing import NamedTuple
 
 from edge_asr._acoustics import SILENCE
-from edge_asr._compile.blob.search_graph import NON_EMITTING, Label, SearchGraph
+from edge_asr._compile.blob.search_graph import NON_EMITTING, Label
 from edge_asr._compile.nodes import NO_LABEL, PAUSE_STATE, Link, Links, Nodes, shifted
 from edge_asr._compile.pronounce import Pronunciations, Units
 from edge_asr._language.decoys import DecoyGraph
 from edge_asr._language.tags import DECOY
 
 _MOST_CONTEXTS = 6  # on each side, that vote on a unit's states
+_SURE = 1000  # the count of a context that a decoy was made for, beside those that it may have
+_EXACT_CONTEXTS = 4  # of decoys, that a command's word gets a last unit for
 
 
 class Commands(NamedTuple):
@@ -34,16 +36,19 @@ class DecoyNodes:
     ) -> None:
         self._decoys, self._nodes, self._commands = decoys, nodes, commands
         self._pronunciations = pronunciations | decoys.pronunciations
-        self._junctions: dict[int, int] = {}
+        self._junctions: dict[tuple[int, str], int] = {}
         self._end = nodes.reserve(PAUSE_STATE)
         nodes.finals[self._end] = 0, NO_LABEL
-        self._unfilled: list[int] = []
+        self._unfilled: list[tuple[int, str]] = []
         self._words: dict[tuple[str, int], Links] = {}
         self._rights: dict[int, Counter[str]] = {}
         self._lefts: defaultdict[tuple[str, int], Counter[str]] = defaultdict(Counter)
         for gap, (door, _, _) in decoys.doors.items():
             last = [self._pronunciations[word][0][-1] for word in decoys.words_before[gap]]
             self._note_lefts(door, Counter(last or [SILENCE]))
+        for (before, gap), words in decoys.words_after.items():
+            sure = Counter({self._pronunciations[before][0][-1]: _SURE})
+            self._note_lefts(decoys.doors[gap].target, sure, words)
         for arcs in decoys.arcs.values():
             for target, word, _ in arcs:
                 if isinstance(word, str):
@@ -53,6 +58,12 @@ class DecoyNodes:
         """How many words lead to a state of the grammar; None if no decoy leaves it."""
         return len(self._decoys.words_before[state]) if state in self._decoys.doors else None
 
+    def contexts(self, word: str, state: int) -> frozenset[str]:
+        """The first units of the likeliest decoys after a command's word."""
+        after = self._decoys.words_after.get((word, state), ())
+        firsts = (self._pronunciations[other][0][0] for other in after)
+        return frozenset(list(dict.fromkeys(firsts))[:_EXACT_CONTEXTS])
+
     def leaving(self, state: int) -> Links:
         door = self._decoys.doors[state]
         label = self._nodes.label(Label((DECOY,)))
@@ -61,7 +72,7 @@ class DecoyNodes:
     def fill(self) -> None:
         nodes = self._nodes
         while self._unfilled:
-            state = self._unfilled.pop()
+            state, left = self._unfilled.pop()
             words: list[Link] = []
             others: list[Link] = []
             for target, word, weight in self._decoys.arcs[state]:
@@ -69,28 +80,36 @@ class DecoyNodes:
                 if isinstance(word, str):
                     words += shifted(self._word(word, target), cost)
                 else:
-                    others.append((self._arrive(target, SILENCE), cost, NO_LABEL))
-            nodes.links[self._junctions[state]] = tuple(sorted([*nodes.union(words), *others]))
+                    others.append((self._arrive(target, left), cost, NO_LABEL))
+            nodes.links[self._junctions[state, left]] = tuple(
+                sorted([*nodes.union(words), *others])
+            )
 
-    def _junction(self, state: int) -> int:
-        if state not in self._junctions:
-            self._junctions[state] = self._nodes.reserve(NON_EMITTING)
-            self._unfilled.append(state)
-        return self._junctions[state]
+    def _junction(self, state: int, left: str = SILENCE) -> int:
+        """The unit before it matters only where an epsilon may lead back into the grammar."""
+        arcs = self._decoys.arcs[state]
+        key = state, left if any(arc.label is None for arc in arcs) else SILENCE
+        if key not in self._junctions:
+            self._junctions[key] = self._nodes.reserve(NON_EMITTING)
+            self._unfilled.append(key)
+        return self._junctions[key]
 
     def _arrive(self, state: int, left: str) -> int:
         if state == self._decoys.end:
             return self._end
         is_decoy = state in self._decoys.arcs
-        return self._junction(state) if is_decoy else self._commands.rejoin(state, left)
+        return self._junction(state, left) if is_decoy else self._commands.rejoin(state, left)
 
     def _word(self, word: str, target: int) -> Links:
         if (word, target) not in self._words:
-            nodes, lefts, rights = self._nodes, self._lefts[word, target], self._after(target)
+            nodes, lefts, sides = self._nodes, self._lefts[word, target], [self._after(target)]
+            if target in self._decoys.before_pause:
+                sides.append(Counter([SILENCE]))
             label = nodes.label(Label((), word))
             self._words[word, target] = nodes.union(
                 link
                 for units in self._pronunciations[word]
+                for rights in sides
                 for link in nodes.chain(
                     self._states(word, units, lefts, rights),
                     ((self._arrive(target, units[-1]), 0, label),),
@@ -108,19 +127,26 @@ class DecoyNodes:
             states += [mode(votes) for votes in zip(*chains, strict=False)]
         return states
 
-    def _note_lefts(self, state: int, units: Counter[str]) -> None:
+    def _note_lefts(self, state: int, units: Counter[str], only: Collection[str] = ()) -> None:
         for target, word, _ in self._decoys.arcs.get(state, ()):
-            if isinstance(word, str):
+            if not isinstance(word, str):
+                self._note_lefts(target, units, only)
+            elif not only or word in only:
                 self._lefts[word, target].update(units)
-            else:
-                self._note_lefts(target, units)
+
+    def _rejoined(self, state: int) -> list[int]:
+        """The states of the grammar that epsilons lead to."""
+        arcs = self._decoys.arcs
+        targets = [target for target, word, _ in arcs.get(state, ()) if word is None]
+        return [found for to in targets for found in (self._rejoined(to) if to in arcs else [to])]
 
     def _after(self, state: int) -> Counter[str]:
         if state not in self._rights:
-            units: Counter[str] = Counter()
+            rejoined = [self._after(to) for to in self._rejoined(state)]
+            units: Counter[str] = sum(rejoined, Counter())
             if state not in self._decoys.arcs:
                 units.update(sorted(self._commands.nexts(state)))
-            for target, word, _ in self._decoys.arcs.get(state, ()):
+            for target, word, _ in () if rejoined else self._decoys.arcs.get(state, ()):
                 first = [self._pronunciations[word][0][0]] if isinstance(word, str) else None
                 units.update(first or self._after(target))
             self._rights[state] = units or Counter([SILENCE])
@@ -128,16 +154,5 @@ class DecoyNodes:
 
 
 def _commonest(counts: Counter[str]) -> list[str]:
-    return [item for item, _ in counts.most_common(_MOST_CONTEXTS)]
-
-
-def command_nodes(graph: SearchGraph) -> list[int]:
-    """Those that can be reached without passing into a decoy."""
-    found = list({0, graph.after_wake or 0})
-    seen = set(found)
-    for node in found:
-        for target, _, label in graph.edges[node]:
-            if target not in seen and not (label and DECOY in label.tags):
-                seen.add(target)
-                found.append(target)
-    return found
+    ranked = counts.most_common(_MOST_CONTEXTS)
+    return [unit for unit, count in ranked if count >= _SURE or ranked[0][1] < _SURE]

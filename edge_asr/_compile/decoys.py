@@ -14,9 +14,9 @@ from edge_asr._language.decoys.word_lists import FILE
 from edge_asr._language.graph import WordGraph
 from edge_asr._language.languages import language_named, languages_with
 
-# Decoys may take this much of the graph, or this much for each word of a larger grammar.
-_USUAL_BYTES = 14 * KIB
-_BYTES_PER_WORD = 6
+# Decoys may take this much of the graph, and this much more for each of the grammar's words.
+_LEAST_BYTES = 14 * KIB
+_BYTES_PER_WORD = 4
 # A language that has a word for each number below 100 needs more room for them.
 _USUAL_NUMBERS, _BYTES_PER_NUMBER = 40, 150
 
@@ -48,7 +48,7 @@ def decoys_of(
 
     words = sum(isinstance(arc.label, str) for arcs in graph.arcs for arc in arcs)
     numbers = {word for g in lists.numbers.values() for phrase in g.phrases for word in phrase}
-    room = max(_USUAL_BYTES, _BYTES_PER_WORD * words)
+    room = _LEAST_BYTES + _BYTES_PER_WORD * words
     if not numbers.isdisjoint(map(fold, pronunciations)):
         room += _BYTES_PER_NUMBER * max(len(numbers) - _USUAL_NUMBERS, 0)
     return Decoys(graph, pronunciations, pronounce, lists, room)

@@ -12,9 +12,13 @@ from edge_asr._compile.nodes import NO_LABEL, PAUSE_STATE, Link, Links, Nodes, c
 from edge_asr._compile.pronounce import Pronunciations, Units, filler_states
 from edge_asr._language.decoys import DecoyGraph
 from edge_asr._language.graph import WordGraph
+from edge_asr._language.tags import TagKind
 
 _PAUSE = ""  # among the things that may come next, which are otherwise contexts
-_FEW = 2  # words before a decoy, or contexts after one, that are worth nodes of their own
+# So many words before a decoy, and contexts after one, are worth nodes of their own.
+_FEW_WORDS, _FEW_NEXTS = 40, 5
+_SCHWAS = (("AH",), ("ə",))
+_REPEATED_SHARE = 0.33
 _CACHED = (
     *("non_emitting", "pauses", "starts", "nexts", "entries", "rest", "rejoin"),
     *("states", "inner_states", "last_states", "cost"),
@@ -104,7 +108,9 @@ class _Expansion:
     def _after_word(self, state: int, left: str, nexts: frozenset[str]) -> int:
         """Where many words end, only the form that each has before a pause leads to the decoys."""
         words = self._decoys.words_before(state)
-        has_decoys = words is not None and (words <= _FEW or _PAUSE in nexts or left == SILENCE)
+        has_decoys = words is not None and (
+            words <= _FEW_WORDS or _PAUSE in nexts or left == SILENCE
+        )
         return self._non_emitting(state, left, nexts, has_decoys)
 
     def _reserve(self, state: int, left: str, nexts: frozenset[str], has_decoys: bool) -> int:
@@ -138,7 +144,7 @@ class _Expansion:
     def _rejoin(self, state: int, left: str) -> int:
         """Where many words may follow, they keep the first states that they have after a pause."""
         nexts = self._nexts(state)
-        if left != SILENCE and len(nexts) <= _FEW:
+        if left != SILENCE and len(nexts) <= _FEW_NEXTS:
             return self._non_emitting(state, self._context(left), nexts | {_PAUSE}, False)
         penalty = cost_units(self._settings.pause_penalty)
         links = [(pause, penalty, NO_LABEL) for pause in self._pauses(state, False)]
@@ -175,7 +181,7 @@ class _Expansion:
         links: list[Link] = []
         by_first_states: dict[tuple[int, ...], list[Link]] = {}
         for step, units, word in self._starts(state)[context]:
-            cost = self._cost(step.cost, self._settings.word_penalty)
+            cost = self._cost(step.cost, self._word_penalty(step, left, units))
             if len(units) == 1:
                 links += shifted(self._last_unit(step, left, units[0], word), cost)
             else:
@@ -185,6 +191,16 @@ class _Expansion:
         for first, rests in by_first_states.items():
             links += self._nodes.chain(first, self._nodes.union(rests))
         return self._nodes.union(links)
+
+    def _word_penalty(self, step: Step, left: str, units: Units) -> float:
+        """Some words of numbers add too little sound to pay it all, and would be dropped: the "a"
+        of "to a hundred", and the second of "oh oh"."""
+        penalty = self._settings.word_penalty
+        if units in _SCHWAS or units == (left,):
+            after = (tag for arc in self._boundaries[step.target].epsilons for tag in arc.tags)
+            if any(tag.kind == TagKind.ADD for tag in (*step.before, *after)):
+                return 0.0 if units in _SCHWAS else penalty * _REPEATED_SHARE
+        return penalty
 
     def _rest(self, step: Step, units: Units, word: str) -> Links:
         """A word from its second unit on, which is the same after any other word."""
@@ -200,7 +216,10 @@ class _Expansion:
         label = nodes.label(Label(step.before, step.word))
         links: list[Link] = []
         context = self._context(unit)
-        for states, nexts in self._last_states(left, unit, word, self._nexts(step.target)):
+        followers = self._nexts(step.target)
+        if self._tying.uses_context and (more := self._decoys.contexts(step.word, step.target)):
+            followers |= more
+        for states, nexts in self._last_states(left, unit, word, followers):
             node = self._arrive(step, context, nexts)
             links += nodes.chain(states, ((node, 0, label),))
         return nodes.union(links)

@@ -10,7 +10,6 @@ from edge_asr._base.errors import EdgeAsrError, warn
 from edge_asr._compile.blob import pack_blob
 from edge_asr._compile.blob.container import join_sections, split_sections
 from edge_asr._compile.blob.search_graph import SearchGraph
-from edge_asr._compile.decoy_nodes import command_nodes
 from edge_asr._compile.expand import expand
 from edge_asr._compile.pronounce import Pronunciations
 from edge_asr._compile.senone_tying import SenoneTying
@@ -72,7 +71,7 @@ def fit_flash(
     ):
         return unhindered
 
-    own = [*(whole.states[node] for node in command_nodes(whole)), *garbage]
+    own = [*whole.states[: unhindered.command_nodes], *garbage]
     tying = SenoneTying(model, own)
     lenders = SenoneTying(model, [*own, *whole.states]).lenders(own) if decoys else {}
     best = Plan(4, len(garbage), len(tying), decoys=all_decoys)
@@ -113,7 +112,7 @@ def _pack(
     blob = pack_blob(graph, model, **tables, max_tokens=0, max_history=0)
     if sections:
         blob = join_sections(split_sections(blob) | sections)
-    return Packed(blob, len(graph.states), len(command_nodes(graph)))
+    return Packed(blob, len(graph.states), len(graph.states) - graph.decoy_nodes)
 
 
 def _ever_smaller(plan: Plan, senone_bytes: int, ngram_bytes: int) -> list[Plan]:

@@ -92,7 +92,7 @@ class Nodes:
         self._unions.clear()
         roots = [start] if after_wake is None else [start, after_wake]
         self._minimise(roots)
-        order, numbers = self._depth_first(roots)
+        order, numbers, commands = self._depth_first(roots)
         labels, links = self._labels, self.links
         edges = [
             [
@@ -111,25 +111,26 @@ class Nodes:
             finals={n: Edge(0, cost / _FINE_STEPS_PER_NAT, labels[x]) for n, cost, x in endings},
             intents=intents,
             after_wake=None if after_wake is None else numbers[after_wake],
+            decoy_nodes=len(order) - commands,
         )
 
-    def _depth_first(self, roots: list[int]) -> tuple[list[int], list[int]]:
-        """The nodes that can be reached, and each node's position among those, or -1.
-
-        Decoys come last, so that the commands keep their order and their neighbours.
-        """
+    def _depth_first(self, roots: list[int]) -> tuple[list[int], list[int], int]:
+        """The nodes that can be reached; each node's position among those, or -1; and how many are
+        the commands'. Decoys come last, so that the commands keep their order and neighbours."""
         order: list[int] = []
         numbers = [-1] * len(self.states)
         doors = {number for label, number in self._label_numbers.items() if DECOY in label.tags}
-        stack, later = roots[::-1], list[int]()
-        while stack or later:
-            node = (stack or later).pop()
-            if numbers[node] < 0:
-                numbers[node] = len(order)
-                order.append(node)
-                for target, _, label in self.links[node][::-1]:
-                    (later if label in doors else stack).append(target)
-        return order, numbers
+        later: list[int] = []
+        for stack in roots[::-1], later:
+            commands = len(order)
+            while stack:
+                node = stack.pop()
+                if numbers[node] < 0:
+                    numbers[node] = len(order)
+                    order.append(node)
+                    for target, _, label in self.links[node][::-1]:
+                        (later if label in doors else stack).append(target)
+        return order, numbers, commands
 
     def _sources(self, roots: list[int]) -> dict[int, list[int]]:
         """Of each node that can be reached."""

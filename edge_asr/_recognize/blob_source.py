@@ -27,6 +27,7 @@ def load_blob(
     skip: str | Iterable[str] | None = None,
     lists: Mapping[str, Any] | None = None,
     language: str | None = None,
+    decoys: bool = True,
 ) -> bytes:
     """The options are for a grammar; a blob has them built in."""
     if isinstance(source, Loaded):
@@ -46,6 +47,7 @@ def load_blob(
                 skip=skip,
                 lists=lists,
                 language=language,
+                decoys=decoys,
             )
         blob = found
     else:
@@ -62,6 +64,10 @@ def load_blob(
     if language is not None:
         raise EdgeAsrError(
             f"{name}: a blob has its language built in; to change it, give the grammar"
+        )
+    if not decoys:
+        raise EdgeAsrError(
+            f"{name}: a blob has its decoys built in; to drop them, give the grammar"
         )
     if skip or lists:
         raise EdgeAsrError(

@@ -70,7 +70,7 @@ class Recognizer:
     Args:
         source: A blob's path or bytes, or a grammar's file, folder or text. Given a list of these,
             it decodes with all and takes the most likely.
-        model, dictionary, wake, skip, lists, language: For a grammar, as for `compile`.
+        model, dictionary, wake, skip, lists, language, decoys: For a grammar, as for `compile`.
         threshold: The least confidence to accept, 0 to 1. The default is 0.5; 0 forces a choice.
         nbest: How many hypotheses to keep, up to 32. All but the best are its `alternatives`.
         rescore: A model whose rescorer reorders the best hypotheses.
@@ -102,6 +102,7 @@ class Recognizer:
         skip: str | Iterable[str] | None = None,
         lists: "Mapping[str, ListSource] | None" = None,
         language: str | None = None,
+        decoys: bool = True,
         threshold: float | None = None,
         nbest: int = 1,
         rescore: StrPath | None = None,
@@ -143,7 +144,7 @@ class Recognizer:
 
         def open_two(lists: "Mapping[str, ListSource]") -> list[object]:
             """So that recognizing a clip leaves a stream undisturbed."""
-            blobs = [load(each, lists=lists) for each in sources]
+            blobs = [load(each, lists=lists, decoys=decoys) for each in sources]
             return [_open(blobs, nbest, rescore, dictionary) for _ in range(2)]
 
         self._open_two, self._lists = open_two, kept_lists(lists)

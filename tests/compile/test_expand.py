@@ -24,7 +24,7 @@ PRONUNCIATIONS = {
 TAGS = [
     Tag(TagKind.OPEN),
     Tag(TagKind.WORDS, "slot"),
-    Tag(TagKind.ADD, value=1),
+    Tag(TagKind.SCALE, value=2),
     Tag(TagKind.FIXED, "slot", "value"),
 ]
 SETTINGS = {"grammar_weight": 2.0, "word_penalty": 0.5, "pause_penalty": 0.25}
@@ -225,3 +225,12 @@ def test_no_fillers_when_the_grammar_uses_one(tmp_path):
 def test_size_follows_the_grammar_and_not_its_sentences(tmp_path):
     graph = compiled(tmp_path, "public <a> = " + "(go | stop | left) " * 30 + ";")
     assert len(graph.states) < 30 * 50
+
+
+@pytest.mark.parametrize(("kind", "share"), [(TagKind.ADD, 0.33), (TagKind.SCALE, 1)])
+def test_a_digit_of_one_sound_pays_less_after_the_same_sound(kind, share):
+    arcs = [[Arc(1, "c")], [Arc(2, "c")], [Arc(3, Tag(kind, value=1))], []]
+    model = toy_model(ToyTying(True, None, phones="abce"), word_penalty=3.0, pause_penalty=0.0)
+    paths = actual_paths(expand(WordGraph(arcs, {3: 0.0}), PRONUNCIATIONS, model))
+    by_pauses = {sounds.count(0): cost for (sounds, _), cost in paths.items()}
+    assert by_pauses == pytest.approx({1: 3 + 3 * share, 2: 6}, abs=0.01)

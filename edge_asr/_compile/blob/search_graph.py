@@ -1,6 +1,6 @@
 """The state-level graph that the blob stores and the C search walks."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from edge_asr._language.tags import Tag
@@ -37,3 +37,4 @@ class SearchGraph:
     finals: dict[int, Edge]  # node to the cost and label of ending there; `target` is unused
     intents: list[str]
     after_wake: int | None = None  # the pause between the wake phrase and the command
+    decoy_nodes: int = field(default=0, compare=False)  # the last so many; no blob says which

@@ -20,6 +20,7 @@ class Branch(NamedTuple):
     gap: int
     word: str
     target: int
+    before: str = ""  # the word before it, if the decoy has that in common with a command
 
 
 class Brancher:
@@ -32,9 +33,9 @@ class Brancher:
     def branches(self, starts: Iterable[tuple[int, int]]) -> Iterator[Branch]:
         """For each gap and state: how to say, from the gap, all that can be said from the state."""
         gaps = self._gaps
-        waiting = list(dict.fromkeys(starts))
-        seen = set(waiting)
-        for gap, state in waiting:
+        waiting = [(gap, state, "") for gap, state in dict.fromkeys(starts)]
+        seen = {place[:2] for place in waiting}
+        for gap, state, before in waiting:
             moves = gaps.moves(state)
             copied = sum(gaps.is_real(move.target) for move in moves)
             if state in gaps.company(gap) or copied > _LONGEST_TAIL:
@@ -42,15 +43,15 @@ class Brancher:
             for move in moves:
                 if move.skipped or not self._sounds.of(move.word):
                     continue
-                onward = self.after(gap, move.word)
+                onward = [(to, move.target, move.word) for to in self.after(gap, move.word)]
                 if not onward and self._is_slip(gap, move):
-                    onward = [gap]
+                    onward = [(gap, move.target, before)]
                 if not onward:
-                    yield Branch(gap, move.word, move.target)
-                for pair in ((target, move.target) for target in onward):
-                    if pair not in seen:
-                        seen.add(pair)
-                        waiting.append(pair)
+                    yield Branch(gap, move.word, move.target, before)
+                for place in onward:
+                    if place[:2] not in seen:
+                        seen.add(place[:2])
+                        waiting.append(place)
 
     def after(self, gap: int, word: str) -> list[int]:
         """Where a word leads as part of a command, even if a minor word before it was dropped."""

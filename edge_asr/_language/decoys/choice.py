@@ -1,9 +1,10 @@
 """Choosing the decoys that there is room for, and adding them to a word graph."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
+from edge_asr._base.text import fold
 from edge_asr._language.decoys.branches import Branch, Brancher
 from edge_asr._language.decoys.gaps import Gaps
 from edge_asr._language.decoys.kinds import COSTS, Decoy, Kinds
@@ -13,6 +14,8 @@ from edge_asr._language.graph import Arc, WordGraph
 from edge_asr._language.tags import DECOY
 
 _MOST_COPIES = 2  # of a decoy's word. Past that, one copy leads on to what follows any.
+_LARGEST_SHARE = 0.5  # of the room, for one kind
+_FEW_WORDS = 2
 _SHARED_FROM = 3  # So many words that lead to one state get a state before them, for any gap.
 # About what each takes in a blob.
 _WORD_BYTES, _UNIT_BYTES, _BRANCH_BYTES, _GAP_BYTES = 36, 9, 3, 60
@@ -26,6 +29,9 @@ class DecoyGraph:
     arcs: dict[int, list[Arc]] = field(default_factory=dict)  # with words or epsilons
     end: int = -1  # the one final state
     words_before: Mapping[int, list[str]] = field(default_factory=dict)  # of the graph's states
+    # The first words of the decoys that follow a word into a state, by rank, where they are few.
+    words_after: dict[tuple[str, int], list[str]] = field(default_factory=dict)
+    before_pause: set[int] = field(default_factory=set)  # states at which people often stop
     pronunciations: dict[str, list[Units]] = field(default_factory=dict)
 
 
@@ -43,23 +49,28 @@ class Decoys:
         self._sounds = Sounds(pronunciations, pronounce, lists)
         self._gaps = Gaps(graph, self._sounds)
         brancher = Brancher(self._gaps, self._sounds, lists.minor_words)
+        self._numerals = {w for g in lists.numbers.values() for p in g.phrases for w in p}
         self._chosen: list[Decoy] = []
         self._said: set[tuple[str, int]] = set()
         taken: set[Branch] = set()
         left: set[int] = set()
+        spent: Counter[str] = Counter()
+        share = int(room * _LARGEST_SHARE)
         for kind, found in Kinds(self._gaps, self._sounds, brancher, lists).ranked():
             branches = [b for b in self._with_few_copies(found) if b not in taken]
             said = self._new_words(branches)
             gaps = {branch.gap for branch in branches}
             size = sum(_WORD_BYTES + _UNIT_BYTES * len(self._sounds.of(w)[0]) for w, _ in said)
-            size += _BRANCH_BYTES * len(branches) + _GAP_BYTES * len(gaps - left)
-            if size <= room and (branches := [b for b in branches if not brancher.sounds_real(b)]):
+            size += _BRANCH_BYTES * len(branches) + sum(map(self._door_bytes, gaps - left))
+            fits = size <= room and spent[kind] < share
+            if fits and (branches := [b for b in branches if not brancher.sounds_real(b)]):
                 self._chosen.append(Decoy(kind, branches))
                 self._said |= said
                 taken.update(branches)
                 left |= gaps
                 room -= size
-            if room < 2 * _WORD_BYTES:
+                spent[kind] += min(size, share // 2)  # The first number brings all their words.
+            if room < share / 30:
                 break
 
     def __len__(self) -> int:
@@ -72,22 +83,36 @@ class Decoys:
     def graph(self, count: int) -> DecoyGraph:
         """Of the first decoys."""
         gaps = self._gaps
-        leaving: defaultdict[int, list[Arc]] = defaultdict(list)
-        for kind, branches in self._chosen[:count]:
-            for gap, word, target in branches:
-                leaving[gap].append(Arc(target, word, COSTS[kind]))
         graph = DecoyGraph(end=gaps.end, words_before=gaps.words_before)
+        leaving: defaultdict[int, dict[tuple[str, int], Arc]] = defaultdict(dict)
+        for kind, branches in self._chosen[:count]:
+            for gap, word, target, before in branches:
+                leaving[gap].setdefault((word, target), Arc(target, word, COSTS[kind]))
+                few = gaps.words_before[gap] if len(gaps.words_before[gap]) <= _FEW_WORDS else []
+                for own in few or gaps.spellings.get(fold(before), []):
+                    graph.words_after.setdefault((own, gap), []).append(word)
         for gap, arcs in leaving.items():
             # A decoy must not gain by avoiding the weight of the word that it stands in for.
-            weights = [move.cost for move in gaps.moves(gap) if not move.skipped]
-            graph.doors[gap] = Arc(self._door(arcs), DECOY, max([gaps.ending(gap) or 0, *weights]))
+            weights = [
+                move.cost
+                for move in gaps.moves(gap)
+                if not move.skipped and move.word not in self._numerals
+            ]
+            graph.doors[gap] = Arc(
+                self._door(arcs.values()), DECOY, max([gaps.ending(gap) or 0, *weights])
+            )
         for state in self._states_from(door.target for door in graph.doors.values()):
             graph.arcs[state] = gaps.arcs[state]
             words = (arc.label for arc in gaps.arcs[state] if isinstance(arc.label, str))
             graph.pronunciations |= {word: self._sounds.of(word) for word in words}
+        targets = {arc.target for arcs in graph.arcs.values() for arc in arcs} - graph.arcs.keys()
+        graph.before_pause = {s for s in targets if s == gaps.start or gaps.ending(s) is not None}
         return graph
 
-    def _door(self, arcs: list[Arc]) -> int:
+    def _door_bytes(self, gap: int) -> int:
+        return _GAP_BYTES + _BRANCH_BYTES * min(len(self._gaps.words_before[gap]), _GAP_BYTES)
+
+    def _door(self, arcs: Iterable[Arc]) -> int:
         alike: defaultdict[tuple[int, float], list[Arc]] = defaultdict(list)
         for arc in sorted(arcs):
             alike[arc.target, arc.cost].append(arc)
@@ -125,7 +150,7 @@ class Decoys:
 
     def _new_words(self, branches: Iterable[Branch]) -> set[tuple[str, int]]:
         """Each word that the branches would add, with its target."""
-        said = {(word, target) for _, word, target in branches} - self._said
+        said = {(branch.word, branch.target) for branch in branches} - self._said
         for state in self._states_from([target for _, target in said]):
             said |= {(word, to) for to, word, _ in self._gaps.arcs[state] if isinstance(word, str)}
         return said - self._said

@@ -48,6 +48,7 @@ class Gaps:
                 if not move.skipped:
                     self.words_before[move.target].append(move.word)
                     self._by_word[move.word].append((gap, move))
+        self.words_before.setdefault(0, [])
         self.spellings: dict[str, list[str]] = {}  # of each folded word, in order of first use
         for word in self._by_word:
             self.spellings.setdefault(fold(word), []).append(word)
@@ -109,7 +110,19 @@ class Gaps:
 
     def company(self, gap: int) -> Iterable[int]:
         """The gaps that some words which lead to this one may lead to, itself included."""
-        return self.order if self._company is None else self._company.get(gap, (gap,))
+        if self._company is None:
+            return self.order if gap >= self.start else (gap,)
+        return self._company.get(gap, (gap,))
+
+    def wake_phrases(self) -> list[Phrase]:
+        phrases = []
+        for move in self.moves(0) if self.start else ():
+            words = [move.word]
+            while move.target != self.start:
+                (move,) = self.moves(move.target)
+                words.append(move.word)
+            phrases.append(tuple(words))
+        return phrases
 
     def _past_tags(self, state: int) -> int:
         while len(arcs := self.arcs[state]) == 1 and state not in self.finals:

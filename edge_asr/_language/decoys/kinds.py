@@ -1,8 +1,9 @@
 """The kinds of decoy, from the most needed to the least."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator
-from itertools import islice
+from collections.abc import Callable, Iterable, Iterator
+from functools import cached_property
+from itertools import islice, permutations
 from operator import itemgetter
 from typing import NamedTuple
 
@@ -11,27 +12,30 @@ from edge_asr._language.decoys.branches import Branch, Brancher
 from edge_asr._language.decoys.gaps import Gaps
 from edge_asr._language.decoys.numbers import NumberPlaces
 from edge_asr._language.decoys.sounds import DISTINCT, Neighbours, Sounds
+from edge_asr._language.decoys.waking import near_wake_phrases
 from edge_asr._language.decoys.word_lists import Member, Phrase, WordLists
 
 # What a path pays for leaving the grammar, in the nats of a grammar's weights.
 COSTS = {
-    "negations": 0.0,
-    "opposites": 2.0,
+    "negations": 5.0,
+    "opposites": 1.0,
     "numbers": 3.0,
     "units": 2.0,
     "courtesies": 2.0,
     "misplaced words": 3.0,
     "classes": 3.0,
     "sound-alikes": 5.0,
+    "near values": 7.0,
+    "near wake phrases": 2.0,
 }
-_LIKELIEST = 3  # Of a list, this many rank above the rest.
+_LIKELIEST = 6  # Of a list, this many rank above the rest.
 _SHORTEST_REVERSED = 3  # letters
 _MOST_SHADOWED = 24  # branches of a phrase that commands begin with too
-_MOST_KEY_WORDS = 60
+_MOST_KEY_WORDS, _MOST_CROSSED = 60, 16
 _MOST_INNER_PLACES = 40
 _MOST_CHOICES = 30  # Among more values than this, a near word is most likely one of them.
 _SOUND_ALIKES, _FARTHEST_ALIKE = 6, 14
-_MISPLACED, _FARTHEST_MISPLACED = 3, 30
+_FARTHEST_MISPLACED = 24
 
 _Span = tuple[int, int]  # the gaps before and after some words
 
@@ -55,18 +59,21 @@ class Kinds:
             ("numbers", self._numbers.outside()),
             ("units", self._units(first)),
             ("courtesies", self._courtesies(lists.courtesies[:1])),
-            ("classes", self._classes(slice(2 * _LIKELIEST), several=True)),
+            ("classes", self._classes(first, several=True)),
+            ("near wake phrases", near_wake_phrases(self._gaps, self._sounds, lists)),
             ("opposites", self._reversed()),
             ("opposites", self._opposites(slice(1, None))),
             ("negations", self._negations(lists.negations[rest])),
             ("negations", self._inner_negations(lists.inner_negations[1:])),
-            ("misplaced words", self._misplaced()),
-            ("sound-alikes", self._sound_alikes()),
+            ("misplaced words", self._misplaced(alike=True)),
+            ("sound-alikes", self._sound_alikes(self._is_command)),
             ("units", self._units(rest)),
-            ("classes", self._classes(slice(2 * _LIKELIEST, None), several=True)),
+            ("classes", self._classes(rest, several=True)),
             ("courtesies", self._courtesies(lists.courtesies[1:])),
-            ("classes", self._classes(slice(2 * _LIKELIEST), several=False)),
-            ("classes", self._classes(slice(2 * _LIKELIEST, None), several=False)),
+            ("misplaced words", self._misplaced(alike=False)),
+            ("near values", self._sound_alikes(self._is_value)),
+            ("classes", self._classes(first, several=False)),
+            ("classes", self._classes(rest, several=False)),
         ]:
             yield from (Decoy(kind, branches) for branches in found if branches)
 
@@ -79,14 +86,19 @@ class Kinds:
         found = list(islice(self._brancher.branches(starts), _MOST_SHADOWED + len(starts) + 1))
         return found if len(found) <= _MOST_SHADOWED + len(starts) else []
 
-    def _negations(self, phrases: list[Phrase]) -> Iterator[list[Branch]]:
+    @cached_property
+    def _openings(self) -> list[int]:
+        """The gaps at which a command proper begins."""
         gaps, places = self._gaps, [self._gaps.start]
         for gap in places:
             openers = (m for m in gaps.moves(gap) if fold(m.word) in self._lists.openers)
-            places += {move.target for move in openers}.difference(places)
+            places += sorted({move.target for move in openers}.difference(places))
+        return places
+
+    def _negations(self, phrases: list[Phrase]) -> Iterator[list[Branch]]:
         for phrase in phrases:
-            spans = [(gap, gap) for gap in places[: None if len(phrase) < 3 else 1]]
-            yield self._instead(spans, phrase)
+            opens = phrase[0] in self._lists.openers or len(phrase) > 2
+            yield self._instead([(g, g) for g in self._openings[: 1 if opens else None]], phrase)
 
     def _inner_negations(self, phrases: list[Phrase]) -> Iterator[list[Branch]]:
         """First before the words that have opposites, such as the "an" of "mach es nicht an"."""
@@ -106,17 +118,21 @@ class Kinds:
                     yield from (self._instead(spans, phrase) for phrase in other[ranks])
 
     def _reversed(self) -> Iterator[list[Branch]]:
-        gaps = self._gaps
-        for word in self._key_words():
+        for word in self._key_words:
+            spans = [
+                (gap, target)
+                for gap, target in self._gaps.spans((word,))
+                if gap in self._openings or self._is_value(gap, target)
+            ]
             for prefix in self._lists.reversing_prefixes:
                 other = word.removeprefix(prefix) if word.startswith(prefix) else prefix + word
                 if min(len(word), len(other)) >= _SHORTEST_REVERSED:
-                    yield self._instead(gaps.spans((word,)), (other,))
+                    yield self._instead(spans, (other,))
 
     def _units(self, ranks: slice) -> Iterator[list[Branch]]:
         """The units of the same measure, and the likeliest of the first two measures."""
         counted, units = self._numbers.ends, self._lists.units
-        general = [member for family in units[:2] for member in family[:_LIKELIEST]]
+        general = [member for family in units[:2] for member in family[:3]]
         for family in units if counted else ():
             if spans := [span for span in self._spans_of(family) if span[0] in counted]:
                 others = family + [member for member in general if member not in family]
@@ -152,6 +168,7 @@ class Kinds:
         ]
         yield from (self._instead(places, phrase) for phrase in phrases)
 
+    @cached_property
     def _key_words(self) -> list[str]:
         """The earliest words that carry meaning, short of any long list."""
         gaps, lists = self._gaps, self._lists
@@ -161,43 +178,49 @@ class Kinds:
             if len(moves) <= _MOST_CHOICES or gap == gaps.start:
                 words += [fold(move.word) for move in moves]
                 places += sorted({move.target for move in moves}.difference(places))
-        unfit = lists.minor_words | lists.openers | self._numbers.words
+        unfit = lists.minor_words | lists.function_words | lists.openers | self._numbers.words
         return list(islice((w for w in dict.fromkeys(words) if w not in unfit), _MOST_KEY_WORDS))
 
-    def _misplaced(self) -> Iterator[list[Branch]]:
-        """Each word in place of those of the grammar's others that it is most like."""
-        words = [self._gaps.spellings[word][0] for word in self._key_words()]
-        neighbours = Neighbours(self._sounds, words)
-        pairs = [
-            (distance, word, other)
-            for word in words
-            for distance, other in neighbours.near(word, self._reach(word))[:_MISPLACED]
-        ]
-        for _, word, other in sorted(pairs):
-            yield self._distinct(self._gaps.spans((fold(word),)), other)
+    @cached_property
+    def _crossings(self) -> list[tuple[int, str, list[_Span]]]:
+        """The first word of one command, or its last, in another; those most alike first."""
+        gaps, sounds = self._gaps, self._sounds
+        spans = {gaps.spellings[word][0]: [*gaps.spans((word,))] for word in self._key_words}
+        firsts = {w: [s for s in own if s[0] in self._openings] for w, own in spans.items()}
+        lasts = {w: [s for s in own if gaps.ending(s[1]) is not None] for w, own in spans.items()}
+        found = []
+        for places in firsts, lasts:
+            words = [word for word in places if places[word]][:_MOST_CROSSED]
+            found += [
+                (sounds.distance(word, other), other, places[word])
+                for word, other in permutations(words, 2)
+            ]
+        return sorted(found)
 
-    def _reach(self, word: str) -> int:
-        return min(DISTINCT * len(self._sounds.of(word)[0]), _FARTHEST_MISPLACED)
+    def _misplaced(self, alike: bool) -> Iterator[list[Branch]]:
+        for distance, word, spans in self._crossings:
+            if (distance <= _FARTHEST_MISPLACED) == alike:
+                yield self._distinct(spans, word)
 
-    def _sound_alikes(self) -> Iterator[list[Branch]]:
-        """In place of a command of one word, and of one of several values."""
+    def _sound_alikes(self, fits: Callable[[int, int], bool]) -> Iterator[list[Branch]]:
         gaps, sounds = self._gaps, self._sounds
         neighbours = Neighbours(
             sounds, (w for w in self._lists.common_words if w not in self._lists.minor_words)
         )
         found = []
-        for word in self._key_words():
-            if spans := [span for span in gaps.spans((word,)) if self._decides(*span)]:
+        for word in self._key_words:
+            if spans := [span for span in gaps.spans((word,)) if fits(*span)]:
                 near = neighbours.near(gaps.spellings[word][0], _FARTHEST_ALIKE)[:_SOUND_ALIKES]
                 found += [(rank, spans, other) for rank, (_, other) in enumerate(near)]
         for _, spans, other in sorted(found, key=itemgetter(0)):
             yield self._distinct(spans, other)
 
-    def _decides(self, gap: int, target: int) -> bool:
-        gaps = self._gaps
-        if gap == gaps.start:
-            return gaps.ending(target) is not None
-        return len({self._sounds.key[m.word] for m in gaps.moves(gap) if m.target == target}) > 1
+    def _is_command(self, gap: int, target: int) -> bool:
+        return gap == self._gaps.start and self._gaps.ending(target) is not None
+
+    def _is_value(self, gap: int, target: int) -> bool:
+        others = {self._sounds.key[m.word] for m in self._gaps.moves(gap) if m.target == target}
+        return gap != self._gaps.start and len(others) > 1
 
     def _distinct(self, spans: Iterable[_Span], word: str) -> list[Branch]:
         """Leaves out what may be a word of the command in another accent."""

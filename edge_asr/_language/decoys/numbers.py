@@ -8,6 +8,7 @@ from edge_asr._language.decoys.sounds import Sounds
 from edge_asr._language.decoys.word_lists import WordLists
 from edge_asr._language.graph import Arc
 
+_ONWARD_COST = 1.0  # of each further word, or a run of numbers would explain any speech
 _FIRST = ""  # among the names of groups, the place before a number
 
 
@@ -25,7 +26,10 @@ class NumberPlaces:
         spans = [span for word in sorted(whole) for span in gaps.spans((word,))]
         self.ends = {target for _, target in spans}  # the gaps after a number
         inner = self.ends | {m.target for e in self.ends for m in self._joining(e)}
-        self._starts = sorted({gap for gap, _ in spans} - inner)
+        firsts = {p[0] for g in groups.values() for p in g.phrases if g.first and not p[1:]}
+        firsts |= {word for word in whole if word.isdecimal()}
+        starts = {gap for word in firsts for gap, _ in gaps.spans((word,))}
+        self._starts = [gap for gap in gaps.order if gap in starts and gap not in inner]
 
     def outside(self) -> Iterator[list[Branch]]:
         """A decoy for each set of places that the same words follow."""
@@ -38,7 +42,7 @@ class NumberPlaces:
             own = self._graph(exits)
             same = dict(zip(own, shared, strict=True))
             branches = self._brancher.branches((gap, own[0]) for gap in starts)
-            yield [b._replace(target=same.get(b.target, b.target)) for b in branches]
+            yield [Branch(b.gap, b.word, same.get(b.target, b.target)) for b in branches]
 
     def _joining(self, gap: int) -> list[Move]:
         """The words that join the parts of a number, such as "and"."""
@@ -80,7 +84,9 @@ class NumberPlaces:
                 arcs.append(Arc(target, first))
             entries[name] = gaps.shared(sorted(arcs))
         for name, group in groups.items():
-            gaps.arcs[after[name]] += [Arc(entries[then], None) for then in group.then]
+            gaps.arcs[after[name]] += [
+                Arc(entries[then], None, _ONWARD_COST) for then in group.then
+            ]
             if not group.unfinished:
                 gaps.arcs[after[name]].append(Arc(gaps.any_of(exits), None))
             if group.first:

@@ -11,7 +11,7 @@ Units = tuple[str, ...]
 Pronouncer = Callable[[str], list[Units]]  # gives none for a word that cannot be said
 
 # What each edit adds to the distance between two pronunciations. Any other adds 10.
-_VARIANT, _LAST_SOUND, _FAMILY, _OTHER = 3, 4, 7, 10
+_VARIANT, _LAST_CONSONANT, _FAMILY, _OTHER = 3, 4, 7, 10
 DISTINCT = _FAMILY  # Words nearer than this may be one word in two accents.
 _SHORTEST_STEM = 3
 
@@ -23,10 +23,14 @@ class Sounds:
         self, real: Mapping[str, list[Units]], pronounce: Pronouncer, lists: WordLists
     ) -> None:
         self._real, self._inflections = real, lists.inflections
+        self._vowels = frozenset(lists.vowels)
         self._pronounce = cache(pronounce)
         self._swaps = {
             pair: cost
-            for groups, cost in [(lists.families, _FAMILY), (lists.variants, _VARIANT)]
+            for groups, cost in [
+                ([lists.vowels, *lists.families], _FAMILY),
+                (lists.variants, _VARIANT),
+            ]
             for group in groups
             for pair in permutations(group, 2)
         }
@@ -62,8 +66,9 @@ class Sounds:
         return units
 
     def _edits(self, one: Units, other: Units) -> int:
-        if one[:-1] == other or other[:-1] == one:
-            return _LAST_SOUND
+        longer, shorter = (one, other) if len(one) > len(other) else (other, one)
+        if longer[:-1] == shorter and longer[-1] not in self._vowels:
+            return _LAST_CONSONANT
         row = list(range(0, _OTHER * len(other) + 1, _OTHER))
         for a in one:
             diagonal, row[0] = row[0], row[0] + _OTHER

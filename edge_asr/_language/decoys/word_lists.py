@@ -29,13 +29,16 @@ class WordLists:
     openers: frozenset[str]
     courtesies: list[Phrase]
     minor_words: frozenset[str]
+    function_words: frozenset[str]
     inflections: list[str]
     reversing_prefixes: list[str]
     opposites: list[list[list[Phrase]]]  # each has two sides
     units: list[list[Member]]
     classes: list[list[Member]]
     common_words: list[str]
+    names: list[str]
     numbers: dict[str, NumberGroup]
+    vowels: list[str]
     variants: list[list[str]]
     families: list[list[str]]
     spellings: dict[str, str]  # of the words above, which are folded
@@ -59,12 +62,14 @@ def word_lists(language: Language) -> WordLists | None:
         openers=frozenset(_items(data.get("openers", ""))),
         courtesies=_phrases(data.get("courtesies", "")),
         minor_words=frozenset(_items(data.get("minor_words", ""))),
+        function_words=frozenset(_items(data.get("function_words", ""))),
         inflections=_items(data.get("inflections", "")),
         reversing_prefixes=_items(data.get("reversing_prefixes", "")),
         opposites=[[*map(_phrases, text.split("|"))] for text in data.get("opposites", ())],
         units=[*map(_members, data.get("units", ()))],
         classes=[*map(_members, data.get("classes", ()))],
         common_words=_items(data.get("common_words", "")),
+        names=_items(data.get("names", "")),
         numbers={
             name: NumberGroup(
                 _phrases(group["words"]),
@@ -74,6 +79,7 @@ def word_lists(language: Language) -> WordLists | None:
             )
             for name, group in data.get("numbers", {}).items()
         },
+        vowels=sounds.get("vowels", "").split(),
         variants=[text.split() for text in sounds.get("variants", ())],
         families=[text.split() for text in sounds.get("families", ())],
         spellings={fold(word): word for word in re.findall(r"[\w'-]+", text)},
