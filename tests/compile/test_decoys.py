@@ -8,13 +8,10 @@ import pytest
 
 import edge_asr
 from edge_asr import EdgeAsrWarning, Recognizer
-from edge_asr._acoustics import load_model
 from edge_asr._compile.blob import describe_blob, unpack_graph
-from edge_asr._compile.decoys import decoys_of
-from edge_asr._compile.pronounce import pronounce
 from edge_asr._evaluate.language import Language
-from edge_asr._language import read_grammar
 from edge_asr._language.decoys import word_lists
+from edge_asr._language.languages import language_named
 from edge_asr._language.lexicon import Lexicon
 from edge_asr._language.tags import DECOY
 from tests.support.cli import CLIP, GRAMMAR, ROOT
@@ -157,16 +154,8 @@ def test_a_tight_flash_sheds_the_lowest_ranks_and_says_so():
     assert readings(graph, "turn on the bathroom lights") == set()
 
 
-def test_a_language_with_no_file_gets_none():
-    model, graph = load_model("english"), read_grammar("public <a> = start;")
-    pronunciations = pronounce(graph, model, None)
-    assert decoys_of(graph, pronunciations, model, None)
-    graph.language = "tlh"
-    assert decoys_of(graph, pronunciations, model, None) is None
-
-
 def test_the_dictionary_has_the_english_lists():
-    lists, lexicon = word_lists("en"), Lexicon()
+    lists, lexicon = word_lists(language_named("en")), Lexicon()
     phrases = [
         *lists.negations,
         *lists.courtesies,
