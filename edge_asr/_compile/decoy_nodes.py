@@ -11,12 +11,16 @@ from typing import NamedTuple
 
 from edge_asr._acoustics import SILENCE
 from edge_asr._compile.blob.search_graph import NON_EMITTING, Label
-from edge_asr._compile.nodes import NO_LABEL, PAUSE_STATE, Link, Links, Nodes, shifted
+from edge_asr._compile.nodes import NO_LABEL, PAUSE_STATE, Link, Links, Nodes, cost_units, shifted
 from edge_asr._compile.pronounce import Pronunciations, Units
 from edge_asr._language.decoys import DecoyGraph
 from edge_asr._language.tags import DECOY
 
 _MOST_CONTEXTS = 6  # on each side, that vote on a unit's states
+# A path pays this share of the beam on entering a decoy's word, and has it back at the end. So the
+# search keeps only the decoys that are doing well.
+_DEPOSIT, _LARGE_DEPOSIT = 0.5, 0.65
+_LARGE_WORDS = 1200  # of a grammar that can less afford their tokens
 _SURE = 1000  # the count of a context that a decoy was made for, beside those that it may have
 _EXACT_CONTEXTS = 4  # of decoys, that a command's word gets a last unit for
 
@@ -28,6 +32,7 @@ class Commands(NamedTuple):
     cost: Callable[[float, bool], int]  # of a weight, and whether a word comes with it
     nexts: Callable[[int], frozenset[str]]  # the units that may follow a state
     rejoin: Callable[[int, str], int]  # the node that goes on from a state, after a unit
+    beam: float
 
 
 class DecoyNodes:
@@ -39,6 +44,9 @@ class DecoyNodes:
         self._junctions: dict[tuple[int, str], int] = {}
         self._end = nodes.reserve(PAUSE_STATE)
         nodes.finals[self._end] = 0, NO_LABEL
+        is_large = sum(map(len, decoys.words_before.values())) >= _LARGE_WORDS
+        self._deposit = cost_units(commands.beam * (_LARGE_DEPOSIT if is_large else _DEPOSIT))
+        self._refunds: dict[int, int] = {}
         self._unfilled: list[tuple[int, str]] = []
         self._words: dict[tuple[str, int], Links] = {}
         self._rights: dict[int, Counter[str]] = {}
@@ -94,11 +102,16 @@ class DecoyNodes:
             self._unfilled.append(key)
         return self._junctions[key]
 
-    def _arrive(self, state: int, left: str) -> int:
+    def _arrive(self, state: int, left: str, refund: int = 0) -> int:
         if state == self._decoys.end:
-            return self._end
-        is_decoy = state in self._decoys.arcs
-        return self._junction(state, left) if is_decoy else self._commands.rejoin(state, left)
+            node = self._end
+        elif state in self._decoys.arcs:
+            node = self._junction(state, left)
+        else:
+            node = self._commands.rejoin(state, left)
+        if refund and node not in self._refunds:
+            self._refunds[node] = self._nodes.reserve(NON_EMITTING, ((node, -refund, NO_LABEL),))
+        return self._refunds[node] if refund else node
 
     def _word(self, word: str, target: int) -> Links:
         if (word, target) not in self._words:
@@ -106,15 +119,17 @@ class DecoyNodes:
             if target in self._decoys.before_pause:
                 sides.append(Counter([SILENCE]))
             label = nodes.label(Label((), word))
-            self._words[word, target] = nodes.union(
+            deposit = 0 if (word, target) in self._decoys.leading else self._deposit
+            links = nodes.union(
                 link
                 for units in self._pronunciations[word]
                 for rights in sides
                 for link in nodes.chain(
                     self._states(word, units, lefts, rights),
-                    ((self._arrive(target, units[-1]), 0, label),),
+                    ((self._arrive(target, units[-1], deposit), 0, label),),
                 )
             )
+            self._words[word, target] = shifted(links, deposit)
         return self._words[word, target]
 
     def _states(

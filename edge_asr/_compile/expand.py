@@ -64,7 +64,9 @@ class _Expansion:
         # Per instance, so that the caches go when it does.
         for name in _CACHED:
             setattr(self, f"_{name}", cache(getattr(self, f"_{name}")))
-        commands = Commands(self._states, self._decoy_cost, self._nexts, self._rejoin)
+        commands = Commands(
+            self._states, self._decoy_cost, self._nexts, self._rejoin, model.settings.beam
+        )
         self._decoys = DecoyNodes(decoys, pronunciations, self._nodes, commands)
 
     def run(self) -> SearchGraph:

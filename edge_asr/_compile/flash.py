@@ -2,6 +2,7 @@
 
 from bisect import bisect_left
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cache
 from typing import NamedTuple
 
@@ -21,6 +22,7 @@ from edge_asr._language.graph import WordGraph
 _USUAL_FLASH = 222 * KIB
 _UNASKED_SENONE_SHARE = 0.85
 _OUT_OF_REACH = 280 * KIB  # From here, neither that nor shedding decoys gets there.
+_DECOY_TABLE_SHARE = 0.12  # of the quantizer and the commands' tables
 _DECOY_STEP = 0.85
 _LAST_DECOYS = 4  # These are kept until nothing else is left to trim.
 _FEWEST_SENONES = 80  # about two for each phone
@@ -63,7 +65,12 @@ def fit_flash(
         return expand(kept, pronunciations, model, tied, decoys.graph(count) if decoys else None)
 
     whole = expanded(all_decoys)
-    unhindered = _pack(whole, model, model.table_bits, len(garbage), words.sections)
+    own = {*whole.states[: len(whole.states) - whole.decoy_nodes], *garbage}
+    is_own = own.issuperset(whole.states)
+    lenders = {} if is_own else SenoneTying(model, [*own, *whole.states]).lenders(own)
+    borrowed = dict(list(lenders.items())[: -_decoy_senones(model, len(own)) or None])
+    usual = replace(whole, states=[borrowed.get(state, state) for state in whole.states])
+    unhindered = _pack(usual, model, model.table_bits, len(garbage), words.sections)
     limit = _USUAL_FLASH if flash is None else flash
     if len(unhindered.blob) <= limit or (
         flash is None
@@ -71,9 +78,7 @@ def fit_flash(
     ):
         return unhindered
 
-    own = [*whole.states[: unhindered.command_nodes], *garbage]
     tying = SenoneTying(model, own)
-    lenders = SenoneTying(model, [*own, *whole.states]).lenders(own) if decoys else {}
     best = Plan(4, len(garbage), len(tying), decoys=all_decoys)
 
     @cache
@@ -103,6 +108,12 @@ def fit_flash(
     if flash is not None:
         _warn_of_losses(plan, best, decoys)
     return build(plan)
+
+
+def _decoy_senones(model: Model, own: int) -> int:
+    """How many they may add. For the rest they borrow the commands'."""
+    senone_bytes = model.scores[0].size * model.table_bits / 8
+    return int(_DECOY_TABLE_SHARE * (own + len(model.quantizer.pack()) / senone_bytes))
 
 
 def _pack(

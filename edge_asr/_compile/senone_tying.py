@@ -47,12 +47,16 @@ class SenoneTying:
         ), tied
 
     def lenders(self, own: Iterable[int]) -> dict[int, int]:
-        """For each state that is not among `own`, the nearest that is."""
+        """For each state that is not among `own`, the nearest that is. Those that have the nearest
+        come first."""
         is_own = np.isin(self._states, list(own))
         points, lending = self._points(), self._states[is_own]
         distances = (points[is_own] ** 2).sum(axis=1) - 2 * points[~is_own] @ points[is_own].T
-        nearest = lending[distances.argmin(axis=1)]
-        return dict(zip(self._states[~is_own].tolist(), nearest.tolist(), strict=True))
+        order = np.argsort(
+            distances.min(axis=1) + (points[~is_own] ** 2).sum(axis=1), kind="stable"
+        )
+        nearest = lending[distances.argmin(axis=1)][order]
+        return dict(zip(self._states[~is_own][order].tolist(), nearest.tolist(), strict=True))
 
     def _mean_table(self, tables: NDArray, weights: NDArray) -> NDArray:
         if self._is_probability:

@@ -1,13 +1,13 @@
 """Choosing the decoys that there is room for, and adding them to a word graph."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Set
 from dataclasses import dataclass, field
 
 from edge_asr._base.text import fold
 from edge_asr._language.decoys.branches import Branch, Brancher
 from edge_asr._language.decoys.gaps import Gaps
-from edge_asr._language.decoys.kinds import COSTS, Decoy, Kinds
+from edge_asr._language.decoys.kinds import COSTS, LEADING, Decoy, Kinds
 from edge_asr._language.decoys.sounds import Pronouncer, Sounds, Units
 from edge_asr._language.decoys.word_lists import WordLists
 from edge_asr._language.graph import Arc, WordGraph
@@ -31,6 +31,8 @@ class DecoyGraph:
     words_before: Mapping[int, list[str]] = field(default_factory=dict)  # of the graph's states
     # The first words of the decoys that follow a word into a state, by rank, where they are few.
     words_after: dict[tuple[str, int], list[str]] = field(default_factory=dict)
+    # The words, with their targets, that come before a command and not in place of a part of it.
+    leading: set[tuple[str, int]] = field(default_factory=set)
     before_pause: set[int] = field(default_factory=set)  # states at which people often stop
     pronunciations: dict[str, list[Units]] = field(default_factory=dict)
 
@@ -58,7 +60,7 @@ class Decoys:
         share = int(room * _LARGEST_SHARE)
         for kind, found in Kinds(self._gaps, self._sounds, brancher, lists).ranked():
             branches = [b for b in self._with_few_copies(found) if b not in taken]
-            said = self._new_words(branches)
+            said = self._words(branches, self._said)
             gaps = {branch.gap for branch in branches}
             size = sum(_WORD_BYTES + _UNIT_BYTES * len(self._sounds.of(w)[0]) for w, _ in said)
             size += _BRANCH_BYTES * len(branches) + sum(map(self._door_bytes, gaps - left))
@@ -86,6 +88,8 @@ class Decoys:
         graph = DecoyGraph(end=gaps.end, words_before=gaps.words_before)
         leaving: defaultdict[int, dict[tuple[str, int], Arc]] = defaultdict(dict)
         for kind, branches in self._chosen[:count]:
+            if kind in LEADING:
+                graph.leading |= self._words(branches)
             for gap, word, target, before in branches:
                 leaving[gap].setdefault((word, target), Arc(target, word, COSTS[kind]))
                 few = gaps.words_before[gap] if len(gaps.words_before[gap]) <= _FEW_WORDS else []
@@ -148,9 +152,11 @@ class Decoys:
             dict.fromkeys(b._replace(target=merged.get(b.word, b.target)) for b in branches)
         )
 
-    def _new_words(self, branches: Iterable[Branch]) -> set[tuple[str, int]]:
-        """Each word that the branches would add, with its target."""
-        said = {(branch.word, branch.target) for branch in branches} - self._said
+    def _words(
+        self, branches: Iterable[Branch], known: Set[tuple[str, int]] = frozenset()
+    ) -> set[tuple[str, int]]:
+        """Each word that the branches add to those known, with its target."""
+        said = {(branch.word, branch.target) for branch in branches} - known
         for state in self._states_from([target for _, target in said]):
             said |= {(word, to) for to, word, _ in self._gaps.arcs[state] if isinstance(word, str)}
-        return said - self._said
+        return said - known

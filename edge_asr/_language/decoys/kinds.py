@@ -17,21 +17,23 @@ from edge_asr._language.decoys.word_lists import Member, Phrase, WordLists
 
 # What a path pays for leaving the grammar, in the nats of a grammar's weights.
 COSTS = {
-    "negations": 5.0,
+    "negations": 4.0,
     "opposites": 1.0,
     "numbers": 3.0,
     "units": 2.0,
-    "courtesies": 2.0,
+    "courtesies": 5.0,
     "misplaced words": 3.0,
     "classes": 3.0,
     "sound-alikes": 5.0,
     "near values": 7.0,
     "near wake phrases": 2.0,
 }
+LEADING = ("negations", "near wake phrases")
 _LIKELIEST = 6  # Of a list, this many rank above the rest.
 _SHORTEST_REVERSED = 3  # letters
 _MOST_SHADOWED = 24  # branches of a phrase that commands begin with too
 _MOST_KEY_WORDS, _MOST_CROSSED = 60, 16
+_MOST_NUMBER_BRANCHES = 250  # More come of a type with many places, which lacks few numbers.
 _MOST_INNER_PLACES = 40
 _MOST_CHOICES = 30  # Among more values than this, a near word is most likely one of them.
 _SOUND_ALIKES, _FARTHEST_ALIKE = 6, 14
@@ -52,21 +54,23 @@ class Kinds:
 
     def ranked(self) -> Iterator[Decoy]:
         lists, first, rest = self._lists, slice(_LIKELIEST), slice(_LIKELIEST, None)
+        numbers = sorted(self._numbers.outside(), key=len)
         for kind, found in [
             ("negations", self._negations(lists.negations[first])),
             ("negations", self._inner_negations(lists.inner_negations[:1])),
             ("opposites", self._opposites(slice(1))),
-            ("numbers", self._numbers.outside()),
+            ("near wake phrases", near_wake_phrases(self._gaps, self._sounds, lists)),
+            ("classes", self._classes(first, several=True)),
+            ("opposites", self._reversed()),
+            ("numbers", (own for own in numbers if len(own) <= _MOST_NUMBER_BRANCHES)),
             ("units", self._units(first)),
             ("courtesies", self._courtesies(lists.courtesies[:1])),
-            ("classes", self._classes(first, several=True)),
-            ("near wake phrases", near_wake_phrases(self._gaps, self._sounds, lists)),
-            ("opposites", self._reversed()),
             ("opposites", self._opposites(slice(1, None))),
             ("negations", self._negations(lists.negations[rest])),
             ("negations", self._inner_negations(lists.inner_negations[1:])),
             ("misplaced words", self._misplaced(alike=True)),
             ("sound-alikes", self._sound_alikes(self._is_command)),
+            ("numbers", (own for own in numbers if len(own) > _MOST_NUMBER_BRANCHES)),
             ("units", self._units(rest)),
             ("classes", self._classes(rest, several=True)),
             ("courtesies", self._courtesies(lists.courtesies[1:])),
