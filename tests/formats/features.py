@@ -22,7 +22,7 @@ WORDS = {
 }
 _LONG_PAUSE = " -" * 14
 # Each is the words, the active intents, and the options of the recognizer.
-_TRIALS = {
+TRIALS = {
     "words": ("hey set añil añil", None, {}),
     "number within words": ("hey set añil two", None, {}),
     "scaled number": ("hey set two hundred thousand and one", None, {}),
@@ -51,7 +51,7 @@ def _described(result):
 def hear(blob):
     """The results of each trial."""
     heard = {}
-    for name, (words, intents, options) in _TRIALS.items():
+    for name, (words, intents, options) in TRIALS.items():
         recognizer = edge_asr.Recognizer(blob, **options)
         recognizer.activate(intents)
         samples = sound(f"- - - {' '.join(WORDS[word] for word in words.split())} - - -")

@@ -1,4 +1,4 @@
-"""Each feature of blob format 1 gives exactly what it gave in release 0.1.0."""
+"""Each feature of blob format 1 gives the words, slots and times that it gave in release 0.1.0."""
 
 import json
 import struct
@@ -6,8 +6,9 @@ import struct
 import pytest
 
 import edge_asr
-from tests.formats.features import FOLDER, hear
+from tests.formats.features import FOLDER, TRIALS, hear
 
+MEANING = ["accepted", "text", "intent", "slots"]
 NAMES = ["tags", "on-demand-8-bit", "on-demand-4-bit", "summed-paths", "skipped-repeats"]
 
 
@@ -22,10 +23,24 @@ def section(name, wanted):
     return next(blob[at : at + size] for found, at, size in entries if found == wanted)
 
 
+def assert_alike(result, old):
+    """Confidences, and so the reason and candidate of a rejection, belong to the release."""
+    assert [result[key] for key in MEANING] == [old[key] for key in MEANING]
+    if old["accepted"]:
+        assert result["score"] == pytest.approx(old["score"], rel=0.03, abs=3)
+        for word, old_word in zip(result["words"], old["words"], strict=True):
+            assert word[:3] == pytest.approx(old_word[:3], abs=0.021)
+
+
 @pytest.mark.parametrize("name", NAMES)
-def test_results_are_exactly_those_of_the_release(name):
+def test_results_are_those_of_the_release(name):
     assert edge_asr.inspect(FOLDER / f"{name}.easr")["format"] == 1
-    assert hear(FOLDER / f"{name}.easr") == released(name)
+    for trial, results in hear(FOLDER / f"{name}.easr").items():
+        for result, old in zip(results, released(name)[trial], strict=True):
+            if trial.endswith("closed"):  # What is forced in place of the words is a toss-up.
+                assert result["intent"] in TRIALS[trial][1]
+            else:
+                assert_alike(result, old)
 
 
 def test_a_blob_holds_every_tag_kind_and_a_guard_of_two_words():

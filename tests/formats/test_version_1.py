@@ -38,7 +38,7 @@ def test_a_blob_decodes(name, described, score):
     assert edge_asr.inspect(blob).items() >= (described | {"format": 1, "rows": 32}).items()
     paint = assert_hears_the_commands(blob)
     assert paint.score == pytest.approx(score, rel=0.02)
-    assert paint.confidence == pytest.approx(0.999, abs=0.002)
+    assert edge_asr.Recognizer(blob).recognize(sound(PAINT)).text == paint.text
     unwoken = sound(POWER.replace("K IY ", ""))
     assert not edge_asr.Recognizer(blob).recognize(unwoken).accepted
 

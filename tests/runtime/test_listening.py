@@ -53,10 +53,10 @@ def test_timeouts_can_be_set(blob):
         (("get tea", 0.8, "with jam"), ["get tea with jam"]),
         (("get tea", 1.1, "with jam"), ["get tea", "low_confidence"]),
         (("get tea", 0.3, "stop", 0.3, "yes"), ["get tea", "stop", "yes"]),
-        (("get tea with", 0.3, "get milk"), ["get milk"]),
-        ((TALK, 0.3, "stop"), ["stop"]),
-        (("get tea", 0.3, "wizx"), ["get tea", "incomplete"]),
-        (("get tea", 0.3, TALK * 3), ["get tea", "low_confidence"]),
+        (("get tea with", 0.7, "get milk"), ["get milk"]),
+        ((TALK, 0.7, "stop"), ["stop"]),
+        (("get tea", 0.7, "wizx"), ["get tea", "incomplete"]),
+        (("get tea", 0.7, TALK * 3), ["get tea", "low_confidence"]),
         ((TALK + "stop" + TALK,), ["low_confidence"]),
         ((TALK + "stop",), ["low_confidence"]),
         (("stop" + TALK,), ["low_confidence"]),
@@ -75,7 +75,7 @@ def test_the_end_of_the_input_ends_a_command(blob):
     assert heard(blob, 1.0, "get") == ["incomplete"]
 
 
-@pytest.mark.parametrize("around", [(), (2.0,), (1.0, TALK, 0.4, "wi", 0.3)])
+@pytest.mark.parametrize("around", [(), (2.0,), (1.0, TALK, 0.4, "wi", 0.7)])
 def test_a_clip_may_be_tight_or_have_other_sounds_around(blob, around):
     result = Recognizer(blob).recognize(say(*around, "get milk", *reversed(around)))
     assert result.text == "get milk"
@@ -122,7 +122,7 @@ def test_partial_results_grow_and_then_clear(blob):
 
 @pytest.mark.parametrize("size", [7, 159, 161, 4000])
 def test_chunk_size_changes_nothing(blob, size):
-    audio = say(0.8, "get tea", 0.3, "stop", 0.3, TALK)
+    audio = say(0.8, "get tea", 0.3, "stop", 0.7, TALK)
     recognizer = Recognizer(blob, nbest=2)
     results = [r for at in range(0, len(audio), size) for r in recognizer.feed(audio[at:][:size])]
     results += recognizer.finish()

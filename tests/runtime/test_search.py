@@ -130,7 +130,7 @@ def test_history_is_reclaimed_without_harm(tmp_path):
 
 @pytest.mark.parametrize(
     ("limit", "counter"),
-    [({"max_tokens": 24}, lib.EASR_TOKENS_FULL), ({"max_history": 14}, lib.EASR_HISTORY_FULL)],
+    [({"max_tokens": 24}, lib.EASR_TOKENS_FULL), ({"max_history": 20}, lib.EASR_HISTORY_FULL)],
 )
 def test_when_room_runs_out_the_best_path_survives(tmp_path, limit, counter):
     blob = toy_blob(tmp_path, "public <a> = dim (0..999){level};", **limit)

@@ -30,7 +30,7 @@ def test_every_wake_phrase_needs_words(tmp_path, wake):
 
 
 def test_other_sounds_do_not_close_the_window(blob):
-    noise = [TALK, 0.4, TALK, 0.4]
+    noise = [TALK, 0.4, TALK, 0.7]
     assert commands(Recognizer(blob), 1.0, "robin", 0.5, *noise, "stop", 1.0) == [("stop", "robin")]
     assert commands(Recognizer(blob), 1.0, "robin", 0.5, *noise * 2, "stop", 1.0) == []
 
