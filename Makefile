@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 
 BIN := $(VENV)/bin
-C_SOURCES := $(wildcard csrc/* native/*.[ch] native/*.py)
+C_SOURCES := $(shell find csrc native -name '*.[ch]' -o -name '*.py')
 # `make test TORCH=` leaves out PyTorch, and with it the tests of training the learned quantizer.
 TORCH ?= torch==2.13.0
 # Each test file stays on one worker, so that its fixtures are made once.
@@ -27,7 +27,7 @@ lint: $(VENV)/built $(VENV)/tools
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache
 	clang-format --dry-run --Werror $$(git ls-files '*.c' '*.h')
-	for compiler in gcc clang; do for source in csrc/*.c native/*.c native/*/*.c; do \
+	for compiler in gcc clang; do for source in $(filter %.c,$(C_SOURCES)); do \
 	    $$compiler -std=c99 -O2 -Wall -Wextra -Wconversion -Werror -Icsrc -I. \
 	        -c $$source -o /dev/null || exit 1; \
 	done; done

@@ -30,7 +30,7 @@ def _builder(module: str, headers: list[Path], sources: list[Path]) -> FFI:
         module,
         "".join(f'#include "{header.as_posix()}"\n' for header in headers),
         sources=[str(source) for source in sources],
-        depends=[str(header) for header in headers + _files("csrc/*.h")],
+        depends=[str(header) for header in headers + _files("csrc/**/*.h")],
         include_dirs=[".", "csrc"],
         extra_compile_args=_FLAGS,
     )
@@ -38,7 +38,9 @@ def _builder(module: str, headers: list[Path], sources: list[Path]) -> FFI:
 
 
 runtime = _builder(
-    "edge_asr._native", _files("csrc/edge_asr.h", "native/*.h"), _files("csrc/*.c", "native/*.c")
+    "edge_asr._native",
+    _files("csrc/include/edge_asr.h", "native/*.h"),
+    _files("csrc/**/*.c", "native/*.c"),
 )
 training = _builder(
     "edge_asr._acoustics._loops", _files("native/training/*.h"), _files("native/training/*.c")

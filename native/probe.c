@@ -1,14 +1,10 @@
 #include "probe.h"
 
-#include "decoder.h"
-#include "measures.h"
-#include "result.h"
-#include "sentences.h"
+#include "listen/decoder.h"
+#include "listen/wake.h"
 
 void easr_probe_hear_level(easr_decoder *decoder, uint8_t level) {
-    if (decoder->search.levels) {
-        easr_levels_push(decoder->search.levels, level < EASR_LOUDEST ? level : EASR_LOUDEST);
-    }
+    easr_levels_push(&decoder->levels, level);
 }
 
 void easr_probe_levels(const int16_t *mel_q8, size_t frames, uint8_t *levels) {
@@ -19,7 +15,7 @@ void easr_probe_levels(const int16_t *mel_q8, size_t frames, uint8_t *levels) {
 
 /* Takes one frame: its codes, then a level. False if a code is out of range. */
 static bool take_frame(easr_decoder *decoder, const uint8_t **frames, size_t *count) {
-    const easr_quantizer *quantizer = &decoder->blob.quantizer;
+    const easr_quantizer *quantizer = &decoder->quantizer;
     for (size_t stream = 0; stream < quantizer->streams; stream++) {
         if ((*frames)[stream] >= quantizer->codes) {
             return false;
@@ -33,58 +29,73 @@ static bool take_frame(easr_decoder *decoder, const uint8_t **frames, size_t *co
 }
 
 int easr_probe_feed_codes(easr_decoder *decoder, const uint8_t **frames, size_t *count) {
-    easr_endpoint_resume(&decoder->endpoint);
-    while (*count && !decoder->endpoint.ready) {
+    easr_endpoint_resume(&decoder->listener);
+    while (*count && !decoder->listener.ready) {
         if (!take_frame(decoder, frames, count)) {
             return EASR_ERROR_ARGUMENT;
         }
     }
-    return decoder->endpoint.ready;
+    return decoder->listener.ready != NULL;
 }
 
 const easr_result *easr_probe_next_verdict(easr_decoder *decoder, const uint8_t **frames,
                                            size_t *count) {
-    easr_endpoint *endpoint = &decoder->endpoint;
-    endpoint->threshold = EASR_CERTAIN + 1;
+    easr_listener *listener = &decoder->listener;
+    listener->options.threshold = EASR_CERTAIN + 1;
     while (*count) {
-        easr_endpoint_resume(endpoint);
-        easr_results_clear(&decoder->search, endpoint->refused, 1);
+        easr_endpoint_resume(listener);
+        easr_results_clear(listener, listener->refused, 1);
         if (!take_frame(decoder, frames, count)) {
             break;
         }
-        const easr_result *judged = endpoint->ready ? endpoint->settled : endpoint->refused;
-        if (!is_empty(judged) && judged->spoken && judged->reason == EASR_LOW_CONFIDENCE) {
+        const easr_result *judged = listener->ready ? listener->ready : listener->refused;
+        if (easr_probe_was_rated(judged)) {
             return judged;
         }
     }
     return NULL;
 }
 
-uint64_t easr_probe_frames(const easr_decoder *decoder) {
-    return decoder->search.frame;
+int easr_probe_was_rated(const easr_result *result) {
+    return result->rated && result->candidate.path.spoken && !result->candidate.path.decoy;
 }
 
-int easr_probe_features(const easr_result *result, int16_t *features_q8, int most_words) {
-    easr_totals totals;
-    easr_total(result, &totals);
-    if (!result->search->levels || totals.words > (uint32_t)most_words) {
+uint64_t easr_probe_frames(const easr_decoder *decoder) {
+    return decoder->listener.search.frame;
+}
+
+int easr_probe_evidence(const easr_result *result, int16_t *evidence_q8, int most_words) {
+    easr_judge *judge = &result->listener->judge;
+    easr_evidence *rows = (easr_evidence *)evidence_q8;
+    easr_gatherer gatherer;
+    easr_gather(&gatherer, judge, &result->candidate,
+                easr_sentence_of(judge, &result->candidate.path), true);
+    if (gatherer.words > most_words) {
         return EASR_ERROR_ARGUMENT;
     }
-    easr_sentence_features(&totals, features_q8);
-    easr_surroundings_features(&totals, features_q8 + EASR_FEATURES);
-    easr_margin_features(&totals, totals.closeness, features_q8 + 2 * EASR_FEATURES);
-    uint32_t row = 3 + totals.words;
-    for (const easr_backpointer *word = NULL; (word = easr_word_before(result, word));) {
-        easr_word_features(&totals, word, features_q8 + --row * EASR_FEATURES);
+    for (int row = gatherer.words; row--;) {
+        easr_next_evidence(&gatherer, &rows[row]);
     }
-    return (int)totals.words;
+    return gatherer.words;
 }
 
 int64_t easr_probe_any_speech_cost(const easr_decoder *decoder) {
-    return decoder->search.garbage_cost;
+    return decoder->listener.search.garbage_cost;
 }
 
 void easr_probe_skip(easr_decoder *decoder, uint64_t frames) {
-    easr_search_drop(&decoder->search, 0, 0);
-    decoder->search.frame += frames;
+    easr_search_drop(&decoder->listener.search, 0, 0);
+    decoder->listener.search.frame += frames;
+}
+
+uint32_t easr_probe_awake_ms(const easr_decoder *decoder) {
+    const easr_listener *l = &decoder->listener;
+    const uint32_t used = easr_since(&l->search, l->window.opened);
+    return l->search.awake && used < l->window.frames
+               ? (l->window.frames - used) * l->search.frame_ms
+               : 0;
+}
+
+void easr_probe_wake_for(easr_decoder *decoder, uint32_t ms) {
+    easr_wake_by_hand(&decoder->listener, easr_frames_in(&decoder->listener.search, ms));
 }

@@ -6,7 +6,9 @@ from tests.support.cli import ROOT
 
 def test_the_header_has_the_version_of_the_package():
     major, minor, patch = map(int, edge_asr.__version__.split(".")[:3])
-    (number,) = re.findall(r"#define EASR_VERSION (\d+)", (ROOT / "csrc/edge_asr.h").read_text())
+    (number,) = re.findall(
+        r"#define EASR_VERSION (\d+)", (ROOT / "csrc/include/edge_asr.h").read_text()
+    )
     assert max(minor, patch) < 100
     assert int(number) == 10000 * major + 100 * minor + patch
 

@@ -7,6 +7,7 @@ import struct
 import tokenize
 import zipfile
 import zlib
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
@@ -14,15 +15,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from edge_asr._acoustics.checks import checked
+from edge_asr._acoustics.migration import migrated_model
 from edge_asr._acoustics.model import Model
 from edge_asr._acoustics.quantizer import Quantizer
+from edge_asr._acoustics.scorer import Scorer
 from edge_asr._acoustics.settings import Settings
 from edge_asr._acoustics.tying import Tying
-from edge_asr._acoustics.versions import lowest_version, stated_settings
 from edge_asr._base.errors import ModelError
 from edge_asr._base.files import StrPath, write_atomically
 
-FORMAT_VERSION = 2  # the newest that this release reads
+FORMAT_VERSION = 3  # Earlier ones are migrated as they are read.
 ENGLISH_MODELS = ("english", "english-large", "english-tiny")  # the default first
 BUNDLED = (*ENGLISH_MODELS, "multilingual", "multilingual-large")
 _MAX_UNPACKED_BYTES = 2**31
@@ -40,12 +42,13 @@ def _checksum(data: bytes) -> bytes:
 def pack_model(model: Model) -> bytes:
     quantizer, tying = model.quantizer, model.tying
     document = {
-        "format": lowest_version(model),
+        "format": FORMAT_VERSION,
         "quantizer": {k: getattr(quantizer, k) for k in ("kind", "stride", "delay", "widths")},
         "tying": {k: getattr(tying, k) for k in ("unit_kind", "trees", "uses_context")},
         "detailed": [[*context, at, state] for (context, at), state in tying.detailed.items()],
         "silence_states": model.silence_states,
-        "settings": stated_settings(model.settings),
+        "settings": asdict(model.settings),
+        "scorer": model.fitted_scorer and asdict(model.fitted_scorer),
         "pronunciations": model.pronunciations,
         "about": model.about,
     }
@@ -124,21 +127,21 @@ def _assemble(document: dict[str, Any], archive: zipfile.ZipFile) -> Model:
 
     shape = document["quantizer"] | {"widths": tuple(document["quantizer"]["widths"])}
     detailed = {(tuple(row[:4]), row[4]): row[5] for row in document["detailed"]}
-    settings = {k: tuple(v) if isinstance(v, list) else v for k, v in document["settings"].items()}
+    parameters = array("parameters", np.uint8).tobytes()
+    codebooks = array("codebooks", np.int8)
+    if document["format"] < FORMAT_VERSION:
+        document, parameters = migrated_model(document, parameters, len(codebooks))
     names = [name.removesuffix(".npy") for name in archive.namelist() if name.startswith(_RESCORER)]
     return Model(
-        quantizer=Quantizer(
-            **shape,
-            codebooks=array("codebooks", np.int8),
-            parameters=array("parameters", np.uint8).tobytes(),
-        ),
+        quantizer=Quantizer(**shape, codebooks=codebooks, parameters=parameters),
         tying=Tying(**document["tying"], detailed=detailed),
         scores=array("scores", np.float32),
         stay=array("stay", np.float32),
         occupancy=array("occupancy", np.float32),
         garbage_states=array("background", np.int32),
         silence_states=document["silence_states"],
-        settings=Settings(**settings),  # type: ignore[arg-type]
+        settings=Settings(**document["settings"]),
+        fitted_scorer=Scorer.from_json(document["scorer"]) if document["scorer"] else None,
         pronunciations=dict(document["pronunciations"]),
         about=dict(document["about"]),
         rescorer={name.removeprefix(_RESCORER): array(name) for name in names},

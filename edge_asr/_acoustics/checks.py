@@ -7,7 +7,7 @@ import numpy as np
 
 from edge_asr._acoustics.model import Model
 from edge_asr._acoustics.quantizer import BANDS
-from edge_asr._acoustics.settings import Settings
+from edge_asr._acoustics.scorer import EVIDENCE, MAX_UNITS, Unit
 from edge_asr._acoustics.tying import UNIT_KINDS, Tree, leaves
 
 
@@ -33,9 +33,13 @@ def checked(model: Model) -> Model:
     for word, variants in model.pronunciations.items():
         if not (variants and all(phones and _is_names(phones) for phones in variants)):
             raise ValueError(f"its pronunciation of {word[:40]!r} is malformed")
-    for field in fields(Settings):
-        if not _is_like(getattr(model.settings, field.name), field.default):
-            raise ValueError(f"its setting {field.name} is not usable")
+    scorer = model.scorer
+    for owner in (model.settings, scorer):
+        for field in fields(owner):
+            if field.name != "units" and not _is_like(getattr(owner, field.name), field.default):
+                raise ValueError(f"its setting {field.name} is not usable")
+    if len(scorer.units) > MAX_UNITS or not all(map(_is_unit, scorer.units)):
+        raise ValueError("its scorer is malformed")
     return model
 
 
@@ -54,9 +58,11 @@ def _is_tree(tree: Tree) -> bool:
     )
 
 
+def _is_unit(unit: Unit) -> bool:
+    return unit.keys() <= {"bias", *EVIDENCE} and all(_is_like(w, 0.0) for w in unit.values())
+
+
 def _is_like(value: object, default: object) -> bool:
-    if isinstance(default, tuple):
-        return isinstance(value, tuple) and all(_is_like(item, 0.0) for item in value)
     if isinstance(default, int):
         return isinstance(value, int) and value >= 0
     return isinstance(value, int | float) and math.isfinite(value)

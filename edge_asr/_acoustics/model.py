@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from edge_asr._acoustics.quantizer import Quantizer
+from edge_asr._acoustics.scorer import Scorer, usual_scorer
 from edge_asr._acoustics.settings import Settings
 from edge_asr._acoustics.tying import Tying
 
@@ -27,11 +28,16 @@ class Model:
     garbage_states: NDArray[np.int32]  # the garbage model, which fits any speech; best first
     silence_states: int = 1
     settings: Settings = field(default_factory=Settings)
+    fitted_scorer: Scorer | None = None  # from calibration
     pronunciations: dict[str, list[list[str]]] = field(default_factory=dict)  # from its own --dict
     about: dict[str, Any] = field(default_factory=dict)  # how it was trained, for `inspect`
     rescorer: dict[str, NDArray[Any]] = field(
         default_factory=dict
     )  # see _recognize/rescore/kinds.py
+
+    @property
+    def scorer(self) -> Scorer:
+        return self.fitted_scorer or usual_scorer(self.quantizer.kind, self.settings.speech_penalty)
 
     @property
     def table_bits(self) -> int:

@@ -1,20 +1,20 @@
 """The parameters of csrc/network.c, packed for the device and unpacked again."""
 
 import struct
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from edge_asr._acoustics.quantizer import BANDS, LAYER_RECORDS, Quantizer
+from edge_asr._acoustics.quantizer import BANDS, Quantizer
 from edge_asr._base.errors import ModelError
 
 STRIDE, STACKED, TAPS = 2, 4 * BANDS, 5
 WEIGHT_ZERO = 64
 MAX_CHANNELS, MAX_BLOCKS = 512, 32
+DENSE, BLOCK = 1, 2  # the types of layer
 
-_FORMAT_1_CHANNELS, _FORMAT_1_BLOCKS = 256, 16
-_DENSE, _BLOCK = 1, 2
 _RECORD = struct.Struct("<H2xHHI")  # type, inputs, outputs, bytes of the body
 _BLOCK_HEADER = struct.Struct("<2Bh")  # dilation, taps ahead, skip
 
@@ -72,8 +72,13 @@ def _block(block: Block) -> bytes:
     return header + filters + _dense(block.pointwise)
 
 
+def layer_records(layers: Sequence[tuple[int, int, int, bytes]]) -> bytes:
+    """Of each layer's type, inputs, outputs and body."""
+    records = (_RECORD.pack(*shape, len(body)) + body for *shape, body in layers)
+    return struct.pack("<I", len(layers)) + b"".join(records)
+
+
 def _pack(network: Network) -> bytes:
-    """In format 1 if it fits, so that every runtime can read it."""
     channels, blocks = len(network.first.weights), len(network.blocks)
     if channels > MAX_CHANNELS or blocks > MAX_BLOCKS:
         raise ModelError(
@@ -81,17 +86,13 @@ def _pack(network: Network) -> bytes:
             f"the runtime takes up to {MAX_CHANNELS} and {MAX_BLOCKS}"
         )
     layers = [
-        (_DENSE, network.first, _dense(network.first)),
-        *((_BLOCK, block.pointwise, _block(block)) for block in network.blocks),
-        (_DENSE, network.last, _dense(network.last)),
+        (DENSE, network.first, _dense(network.first)),
+        *((BLOCK, block.pointwise, _block(block)) for block in network.blocks),
+        (DENSE, network.last, _dense(network.last)),
     ]
-    if channels <= _FORMAT_1_CHANNELS and blocks <= _FORMAT_1_BLOCKS:
-        return struct.pack("<2H", channels, blocks) + b"".join(body for *_, body in layers)
-    records = [
-        _RECORD.pack(kind, *reversed(dense.weights.shape), len(body)) + body
-        for kind, dense, body in layers
-    ]
-    return LAYER_RECORDS + struct.pack("<H", len(records)) + b"".join(records)
+    return layer_records(
+        [(kind, dense.weights.shape[1], len(dense.weights), body) for kind, dense, body in layers]
+    )
 
 
 def learned_quantizer(network: Network, codebooks: NDArray[np.int8], streams: int) -> Quantizer:
@@ -106,9 +107,8 @@ def learned_quantizer(network: Network, codebooks: NDArray[np.int8], streams: in
 
 
 def unpack_network(quantizer: Quantizer) -> Network:
-    """The inverse of `learned_quantizer`, for either format."""
+    """The inverse of `learned_quantizer`."""
     data = memoryview(quantizer.parameters)
-    has_records = quantizer.parameters.startswith(LAYER_RECORDS)
 
     def take(dtype: str, *shape: int) -> NDArray[Any]:
         nonlocal data
@@ -116,13 +116,12 @@ def unpack_network(quantizer: Quantizer) -> Network:
         data = data[array.nbytes :]
         return array.reshape(shape)
 
-    def start(kind: int, outputs: int) -> int:
-        """Reads a layer's record, if there are any, and returns its outputs."""
-        if has_records:
-            found, _, outputs, _ = _RECORD.unpack(take("u1", _RECORD.size).tobytes())
-            if found != kind:
-                raise ModelError("the network is not blocks between two dense layers")
-        return outputs
+    def start(kind: int) -> tuple[int, int]:
+        """Reads a layer's record, and returns its outputs and inputs."""
+        found, inputs, outputs, _ = _RECORD.unpack(take("u1", _RECORD.size).tobytes())
+        if found != kind:
+            raise ModelError("the network is not blocks between two dense layers")
+        return outputs, inputs
 
     def dense(outputs: int, inputs: int) -> Layer:
         tiles = take("i1", outputs // 8, inputs // 4, 8, 4) - np.int8(WEIGHT_ZERO)
@@ -133,8 +132,7 @@ def unpack_network(quantizer: Quantizer) -> Network:
         depthwise = Layer(take("i1", TAPS, channels).T, *take("<i2", 2, channels))
         return Block(dilation, ahead_taps, skip, depthwise, dense(channels, channels))
 
-    channels, count = take("<u2", 2).tolist()
-    channels = start(_DENSE, channels)
-    first = dense(channels, STACKED)
-    blocks = [block(start(_BLOCK, channels)) for _ in range(count - 2 if has_records else count)]
-    return Network(first, blocks, dense(start(_DENSE, len(quantizer.codebooks)), channels))
+    (count,) = take("<u4", 1).tolist()
+    first = dense(*start(DENSE))
+    blocks = [block(start(BLOCK)[0]) for _ in range(count - 2)]
+    return Network(first, blocks, dense(*start(DENSE)))

@@ -13,15 +13,7 @@ from edge_asr._native import ffi, lib
 HOP, WINDOW, BANDS = 160, 400, 40
 DECIBEL_Q8 = 85  # 1 dB in a mel frame's units: 256 * log2(10) / 10
 KINDS = ("kmeans", "learned")
-LAYER_RECORDS = bytes(2)  # starts a network in format 2, where format 1 has its channels
-_HEADER = struct.Struct("<4B2H16s")  # kind, streams, stride, delay, codes, dimensions, widths
-
-
-def section_version(section: bytes) -> int:
-    """The lowest format, of blobs and of models, that can hold a packed quantizer."""
-    kind, *_, codes, dimensions, _ = _HEADER.unpack_from(section.ljust(_HEADER.size, b"\0"))
-    has_records = section.startswith(LAYER_RECORDS, _HEADER.size + codes * dimensions)
-    return 2 if kind == KINDS.index("learned") and has_records else 1
+HEADER = struct.Struct("<4B2H16s")  # kind, streams, stride, delay, codes, dimensions, widths
 
 
 def mel_frames(samples: NDArray[np.int16], simd: bool = True) -> NDArray[np.int16]:
@@ -66,7 +58,7 @@ class Quantizer:
     @cached_property
     def _section(self) -> bytes:
         counts = (self.streams, self.stride, self.delay, self.codes, len(self.codebooks))
-        header = _HEADER.pack(KINDS.index(self.kind), *counts, bytes(self.widths))
+        header = HEADER.pack(KINDS.index(self.kind), *counts, bytes(self.widths))
         return header + self.codebooks.astype(np.int8).tobytes() + self.parameters
 
     def encode(self, samples: NDArray[np.int16]) -> NDArray[np.uint8]:

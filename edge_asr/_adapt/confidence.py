@@ -7,7 +7,7 @@ from edge_asr._acoustics import Model
 from edge_asr._adapt.selection import FOLDS, split_into_folds
 from edge_asr._adapt.speech import Clip
 from edge_asr._base.files import StrPath
-from edge_asr._calibrate.own import own_confidence
+from edge_asr._calibrate.own import own_scorer
 
 _FEWEST_CLIPS = 12
 
@@ -36,5 +36,5 @@ def recalibrated(
         (adapt_to([clip for clip in used if clip not in fold]), [(c.words, c.mel) for c in fold])
         for fold in folds
     ]
-    settings = own_confidence(adapted, trials, sorted(vocabulary or ()), dictionary)
-    return replace(adapted, settings=settings)
+    scorer = own_scorer(adapted, trials, sorted(vocabulary or ()), dictionary)
+    return replace(adapted, fitted_scorer=scorer)

@@ -7,11 +7,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from edge_asr._acoustics import Model
-from edge_asr._acoustics.settings import SENTENCE_FEATURES, Settings
+from edge_asr._acoustics.scorer import EVIDENCE, Scorer
 from edge_asr._base.executor import Executor
 from edge_asr._base.files import StrPath
 from edge_asr._calibrate.trials import Case, Trial, Words
-from edge_asr._compile.blob import pack_blob, rerate_blob
+from edge_asr._compile.blob import history_for, pack_blob, rerate_blob
 from edge_asr._compile.blob.search_graph import SearchGraph
 from edge_asr._compile.expand import expand
 from edge_asr._compile.pronounce import pronounce
@@ -22,8 +22,6 @@ from edge_asr._runtime.decoder import Decoder
 
 _TOKENS = 300
 _MOST_WORDS = 100
-_BRIEF_TRIALS = 40
-_WHOLE_SENTENCE = (lib.EASR_ACCEPTED, lib.EASR_LOW_CONFIDENCE)
 
 
 class Measured(NamedTuple):
@@ -31,7 +29,7 @@ class Measured(NamedTuple):
 
     words: Words
     confidence: float
-    features: NDArray[np.float32]  # rows: the sentence, its surroundings, its margin, each word
+    evidence: NDArray[np.float32]  # a row for each word
 
 
 class Outcome(NamedTuple):
@@ -42,8 +40,6 @@ class Outcome(NamedTuple):
 
 
 class MeasuringDecoder(Decoder):
-    """For a blob of format 2."""
-
     def measure(self, codes: NDArray[np.uint8], levels: NDArray[np.uint8]) -> Measured | None:
         """Decode a clip as one utterance."""
         self.reset()
@@ -51,8 +47,7 @@ class MeasuringDecoder(Decoder):
         self.set(lib.EASR_THRESHOLD, 1)  # so that a rejection's candidate is its best sentence
         self.feed_codes(codes, levels)
         lib.easr_finish(self.handle)
-        result = lib.easr_get_result(self.handle, 0)
-        return self._measured(result) if lib.easr_result_reason(result) in _WHOLE_SENTENCE else None
+        return self._measured(lib.easr_get_result(self.handle, 0))
 
     def verdicts(self, codes: NDArray[np.uint8], levels: NDArray[np.uint8]) -> Iterator[Measured]:
         """Every sentence that a stream would rate, if it accepted none."""
@@ -74,17 +69,19 @@ class MeasuringDecoder(Decoder):
                     yield measured
 
     def _measured(self, result: Any) -> Measured | None:
-        rows = np.empty((3 + _MOST_WORDS, len(SENTENCE_FEATURES)), np.int16)
-        count = lib.easr_probe_features(result, ffi.from_buffer("int16_t[]", rows), _MOST_WORDS)
+        if not lib.easr_probe_was_rated(result):
+            return None
+        rows = np.empty((_MOST_WORDS, len(EVIDENCE)), np.int16)
+        count = lib.easr_probe_evidence(result, ffi.from_buffer("int16_t[]", rows), _MOST_WORDS)
         if count <= 0:
             return None
         confidence = lib.easr_result_confidence(result) / lib.EASR_CERTAIN
         words = tuple(self._text(result).split())
-        return Measured(words, confidence, (rows[: 3 + count] / 256).astype(np.float32))
+        return Measured(words, confidence, (rows[:count] / 256).astype(np.float32))
 
 
 class Bench:
-    """Decodes the trials with models that differ only in how they rate."""
+    """Compiles the trials once, and decodes them with any scorer."""
 
     def __init__(
         self,
@@ -98,18 +95,15 @@ class Bench:
         grammars = [trial.grammar for trial in trials]
         self._blobs = list(executor.map(compiled, grammars, (model, dictionary)))
 
-    def decode(self, settings: Settings, brief: bool = False) -> list[Outcome]:
-        """Talk has an outcome for each sentence that is found in it. `brief` takes only the
-        commands of some grammars of sentences."""
-        chosen = [i for i, t in enumerate(self._trials) if not brief or t.shape == "sentences"]
-        trials = [self._trials[i] for i in chosen[: _BRIEF_TRIALS if brief else None]]
-        cases = [[c for c in trial.cases if not brief or c.kind == "command"] for trial in trials]
-        items = zip((self._blobs[i] for i in chosen), cases, strict=False)
-        decoded = self._executor.map(_decoded, items, settings)
+    def decode(self, scorer: Scorer) -> list[Outcome]:
+        """Talk has an outcome for each sentence that is found in it."""
+        items = zip(self._blobs, (trial.cases for trial in self._trials), strict=True)
+        decoded = self._executor.map(_decoded, items, scorer)
         return [
-            Outcome(trial.shape, own[index], measured, self._is_right(own[index], measured))
-            for trial, own, found in zip(trials, cases, decoded, strict=True)
+            Outcome(trial.shape, case, measured, self._is_right(case, measured))
+            for trial, found in zip(self._trials, decoded, strict=True)
             for index, measured in found
+            for case in [trial.cases[index]]
         ]
 
     def _is_right(self, case: Case, measured: Measured | None) -> bool:
@@ -133,17 +127,17 @@ def compiled(job: tuple[Model, StrPath | None], grammar: Expression) -> bytes:
         table_bits=model.table_bits,
         garbage_states=len(model.garbage_states),
         max_tokens=_TOKENS,
-        max_history=64 + _TOKENS,
+        max_history=history_for(_TOKENS),
     )
 
 
 def _decoded(
-    settings: Settings, item: tuple[bytes, Sequence[Case]]
+    scorer: Scorer, item: tuple[bytes, Sequence[Case]]
 ) -> list[tuple[int, Measured | None]]:
     """Each with the index of its case."""
-    decoder = MeasuringDecoder(rerate_blob(item[0], settings))
+    decoder = MeasuringDecoder(rerate_blob(item[0], scorer))
     found: list[tuple[int, Measured | None]] = []
-    for index, (kind, (_, codes, levels)) in enumerate(item[1]):
+    for index, (kind, (_, codes, levels, _)) in enumerate(item[1]):
         if kind == "talk":
             found += [(index, measured) for measured in decoder.verdicts(codes, levels)]
         else:

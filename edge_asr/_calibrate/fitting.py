@@ -1,6 +1,6 @@
-"""Fitting the product of logistics to sentences that are known to be right or wrong."""
+"""Fitting the scorer's weights to sentences that are known to be right or wrong."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -8,103 +8,80 @@ from numpy.typing import NDArray
 from scipy.optimize import minimize
 from scipy.special import expit
 
-from edge_asr._acoustics.settings import (
-    MARGIN_FEATURES,
-    SENTENCE_FEATURES,
-    SURROUNDINGS_FEATURES,
-    WORD_FEATURES,
-    Settings,
-)
+from edge_asr._acoustics.scorer import EVIDENCE, Scorer
 
 Floats = NDArray[np.float64]
 
-# In the order of a sentence's rows of features. The last has a row for each word.
-FACTORS = {
-    "confidence": SENTENCE_FEATURES,
-    "surroundings_confidence": SURROUNDINGS_FEATURES,
-    "margin_confidence": MARGIN_FEATURES,
-    "word_confidence": WORD_FEATURES,
-}
+_TERMS = ("bias", *EVIDENCE)
 # A weight may not reward a worse match, however a small sample falls. Nor may it punish slow
 # speech: read text is quicker than commands.
-_PENALISED = {
-    *("mean", "stretch", "log_stretch", "pace", "lag"),
-    *("inside", "earlier", "after", "later", "talk", "next_to"),
+_AGAINST = {
+    *("mean", "state_mean", "lg_stretch", "pace", "closeness"),
+    *("before", "earlier", "talk", "after", "later", "lag", "talker"),
 }
-_REWARDED = {"gain", "margin", "log_margin"}
-_LARGEST_WEIGHT = 31.0  # The blob holds no more.
-
-
-def _bounds(name: str) -> tuple[float, float]:
-    if name == "unused":
-        return 0, 0
-    return (0 if name in _REWARDED else -_LARGEST_WEIGHT), (
-        0 if name in _PENALISED else _LARGEST_WEIGHT
-    )
+_FOR = {"lg_length", "lg_duration", "lg_speech"}
+_MOST = 31  # The blob holds no more.
+_LIMITS = np.array(
+    [(-127, 127), *((-_MOST * (e not in _FOR), _MOST * (e not in _AGAINST)) for e in EVIDENCE)]
+)
 
 
 class Sample:
-    """Sentences, each as its rows of features, with whether it is right. `shares` says how much
-    each counts."""
+    """Sentences, each as a row of evidence for every word, with whether it is right."""
 
-    def __init__(
-        self, sentences: Sequence[NDArray[np.float32]], right: Sequence[bool], shares: Floats
-    ) -> None:
-        self._right, self.shares = np.array(right, bool), shares
+    def __init__(self, sentences: Sequence[NDArray[np.float32]], right: Sequence[bool]) -> None:
+        self._right = np.array(right, bool)
         rows = np.concatenate(sentences).astype(float)
-        rows = np.column_stack([np.ones(len(rows)), rows])
-        owners = np.repeat(np.arange(len(sentences)), [len(each) for each in sentences])
-        factors = np.concatenate([np.minimum(np.arange(len(each)), 3) for each in sentences])
-        self._rows = [rows[factors == k] for k in range(len(FACTORS))]
-        self._owners = [owners[factors == k] for k in range(len(FACTORS))]
+        self._rows = np.column_stack([np.ones(len(rows)), rows])
+        self._owners = np.repeat(np.arange(len(sentences)), [len(each) for each in sentences])
 
-    def confidences(self, settings: Settings) -> Floats:
-        return np.exp(self._log_confidences(_weights(settings))[0])
+    def confidences(self, scorer: Scorer) -> Floats:
+        return np.exp(self._log_confidences(_weights(scorer))[0])
 
-    def fit(self, start: Settings, stiffness: float, free: Collection[str] = FACTORS) -> Settings:
-        """`stiffness` holds the weights to those of `start`: it is the cost of moving one so far
-        that a typical logit changes by 1. Only the `free` factors move."""
-        spreads = np.array([[1, *rows[:, 1:].std(axis=0) + 0.1] for rows in self._rows])
-        centres = np.array([[0, *rows[:, 1:].mean(axis=0)] for rows in self._rows])
+    def fit(self, start: Scorer, shares: Floats, stiffness: float) -> Scorer:
+        """Each unit keeps to the evidence that it has in `start`. `shares` says how much each
+        sentence counts. `stiffness` is the cost of moving a weight so far that a typical logit
+        changes by 1."""
+        spreads = np.array([1, *self._rows[:, 1:].std(axis=0) + 0.1])
+        centres = np.array([0, *self._rows[:, 1:].mean(axis=0)])
         prior = _weights(start)
 
         def weights_at(point: Floats) -> Floats:
             moves = point.reshape(prior.shape) / spreads
-            moves[:, 0] -= (moves * centres).sum(axis=1)
+            moves[:, 0] -= moves @ centres
             return prior + moves
 
         def objective(point: Floats) -> tuple[float, Floats]:
-            value, slope = self._loss(weights_at(point))
+            value, slope = self._loss(weights_at(point), shares)
             slope = (slope - slope[:, :1] * centres) / spreads
             return value + stiffness * float(point @ point), slope.ravel() + 2 * stiffness * point
 
-        limits = np.array([[(-100, 100), *map(_bounds, names)] for names in FACTORS.values()])
-        is_free = np.array([factor in free for factor in FACTORS])[:, None, None]
-        bounds = ((limits - prior[..., None]) * spreads[..., None] * is_free).reshape(-1, 2)
+        is_free = np.array([[term in unit for term in _TERMS] for unit in start.units])
+        bounds = ((_LIMITS - prior[..., None]) * (spreads * is_free)[..., None]).reshape(-1, 2)
         point = np.zeros(prior.size).clip(*bounds.T)
         options = {"maxiter": 300, "ftol": 1e-7}
         found = minimize(
             objective, point, jac=True, method="L-BFGS-B", bounds=bounds, options=options
         )
-        fitted = map(tuple, (np.round(weights_at(found.x), 3) + 0.0).tolist())
-        return replace(start, **dict(zip(FACTORS, fitted, strict=True)))  # type: ignore[arg-type]
+        fitted = (np.round(weights_at(found.x), 3) + 0.0).tolist()
+        units = (
+            {term: weight for term, weight in zip(_TERMS, own, strict=True) if term in unit}
+            for unit, own in zip(start.units, fitted, strict=True)
+        )
+        return replace(start, units=tuple(units))
 
-    def _log_confidences(self, weights: Floats) -> tuple[Floats, list[Floats]]:
-        logits = [rows @ own for rows, own in zip(self._rows, weights, strict=True)]
-        total = np.zeros(len(self._right))
-        for owners, own in zip(self._owners, logits, strict=True):
-            total -= np.bincount(owners, np.logaddexp(0, -own), len(total))
-        return np.minimum(total, -1e-9), logits
+    def _log_confidences(self, weights: Floats) -> tuple[Floats, Floats]:
+        logits = self._rows @ weights.T
+        doubts = np.logaddexp(0, -logits).sum(axis=1)
+        return np.minimum(-np.bincount(self._owners, doubts, len(self._right)), -1e-9), logits
 
-    def _loss(self, weights: Floats) -> tuple[float, Floats]:
+    def _loss(self, weights: Floats, shares: Floats) -> tuple[float, Floats]:
         log_right, logits = self._log_confidences(weights)
         wrong = -np.expm1(log_right)
-        value = -self.shares @ np.where(self._right, log_right, np.log(wrong))
-        by_log = self.shares * np.where(self._right, -1, np.exp(log_right) / wrong)
-        parts = zip(self._owners, logits, self._rows, strict=True)
-        slope = np.array([(by_log[owners] * expit(-own)) @ rows for owners, own, rows in parts])
-        return float(value), slope
+        value = -shares @ np.where(self._right, log_right, np.log(wrong))
+        by_log = shares * np.where(self._right, -1, np.exp(log_right) / wrong)
+        return float(value), (by_log[self._owners, None] * expit(-logits)).T @ self._rows
 
 
-def _weights(settings: Settings) -> Floats:
-    return np.array([getattr(settings, factor) for factor in FACTORS], float)
+def _weights(scorer: Scorer) -> Floats:
+    return np.array([[unit.get(term, 0) for term in _TERMS] for unit in scorer.units], float)

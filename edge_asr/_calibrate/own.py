@@ -6,32 +6,30 @@ import numpy as np
 from numpy.typing import NDArray
 
 from edge_asr._acoustics import Model
-from edge_asr._acoustics.settings import Settings
+from edge_asr._acoustics.scorer import Scorer
 from edge_asr._base.errors import CorpusError
 from edge_asr._base.executor import open_executor
 from edge_asr._base.files import StrPath
 from edge_asr._calibrate.bench import Bench
-from edge_asr._calibrate.calibration import fit, sayable, sounds_of, usual_settings
+from edge_asr._calibrate.calibration import fit, sayable, sounds_of
 from edge_asr._calibrate.trials import Clip, TrialMaker, Words
 
 Heard = tuple[Words, NDArray[np.int16]]  # what was said, and its mel frames
 
-_STIFFNESS = {True: 4.0, False: 1.0}  # Fitted weights deserve more trust than the usual ones.
-_CAUTION = 1.0  # A few clips show few of the ways to be wrong.
+_STIFFNESS = 2.0
 _MOST_TALK_CLIPS = 30
 _VOCABULARY = 2000
 
 
-def own_confidence(
+def own_scorer(
     model: Model,
     folds: Sequence[tuple[Model, Sequence[Heard]]],
     words: Iterable[str],
     dictionary: StrPath | None,
-) -> Settings:
+) -> Scorer:
     """Each fold is a form of `model` and clips that it has not learned from. `words` are the others
-    that grammars may have. The settings stay as they are if the clips teach nothing."""
-    is_calibrated = model.settings.stretch_allowance > 0
-    start = model.settings if is_calibrated else usual_settings(model)
+    that grammars may have. The scorer stays as it is if the clips teach nothing."""
+    start = model.scorer
     said = [word for _, heard in folds for own, _ in heard for word in own]
     sounds = sounds_of([*said, *list(dict.fromkeys(words))[:_VOCABULARY]], model, dictionary)
     outcomes = []
@@ -43,6 +41,6 @@ def own_confidence(
         with open_executor(1) as executor:
             outcomes += Bench(trials, fitted, sounds, executor, dictionary).decode(start)
     try:
-        return fit(start, outcomes, _STIFFNESS[is_calibrated], _CAUTION).settings
+        return fit(start, outcomes, _STIFFNESS).scorer
     except CorpusError:
-        return model.settings
+        return start

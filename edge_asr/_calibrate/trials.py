@@ -34,10 +34,13 @@ class Clip(NamedTuple):
     words: Words
     codes: NDArray[np.uint8]
     levels: NDArray[np.uint8]
+    scene: str = ""  # what was done to the recording, if anything
 
     @classmethod
-    def of(cls, words: Words, mel: NDArray[np.int16], quantizer: Quantizer) -> "Clip":
-        return cls(words, quantizer.quantize(mel)[1], quantizer.levels(mel))
+    def of(
+        cls, words: Words, mel: NDArray[np.int16], quantizer: Quantizer, scene: str = ""
+    ) -> "Clip":
+        return cls(words, quantizer.quantize(mel)[1], quantizer.levels(mel), scene)
 
 
 class Case(NamedTuple):

@@ -8,7 +8,6 @@ from dataclasses import replace
 from functools import partial
 
 from edge_asr._acoustics import load_model
-from edge_asr._acoustics.settings import without_margins
 from edge_asr._base.errors import EdgeAsrWarning, GrammarError
 from edge_asr._base.files import BLOB, StrPath, check_output, refuse_to_overwrite, write_atomically
 from edge_asr._base.progress import stages
@@ -19,11 +18,12 @@ from edge_asr._compile.flash import fit_flash
 from edge_asr._compile.pronounce import pronounce, sayable
 from edge_asr._compile.ram import pack_for_ram
 from edge_asr._compile.sizes import parse_size
+from edge_asr._compile.upgrade import is_blob_file, upgrade
 from edge_asr._language import read_grammar
 from edge_asr._language.graph import WordGraph
 from edge_asr._language.readers.lists import ListSource
 from edge_asr._language.readers.read import read_texts
-from edge_asr._language.readers.sources import GrammarSource, name_of
+from edge_asr._language.readers.sources import GrammarSource, name_of, named
 
 
 @contextmanager
@@ -57,7 +57,7 @@ def compile(
     Args:
         grammar: A file of phrases, JSGF, Rhasspy or Home Assistant sentences, or an ARPA model;
             a folder of grammars; the grammar's own text; "home-assistant:en"; or a list of
-            these, which are merged.
+            these, which are merged. Or the file of a blob, to write it in the current format.
         output: Where to write the blob as well.
         model: An .eam file, or a bundled model: "english" (the default), "english-large" for a
             Raspberry Pi (the default for "home-assistant:en"), or "english-tiny". Other languages
@@ -82,6 +82,11 @@ def compile(
     ram, flash = parse_size(ram, "ram"), parse_size(flash, "flash")
     if output is not None:
         check_output(output, BLOB)
+
+    first, *others = named(grammar)
+    if not others and is_blob_file(first):
+        options = (model, dictionary, ram, flash, wake, skip, lists, language, not decoys)
+        return upgrade(first, output, any(options))
 
     standard = standard_sentences(grammar)
     texts = read_texts(grammar, language, [dictionary, *(lists or {}).values()])
@@ -111,8 +116,8 @@ def compile(
         if output is not None:
             refuse_to_overwrite(output, [*words.files, *(lists or {}).values(), model, dictionary])
         begin("building the search graph")
-        if words.is_ngram:  # Some word of a transcript nearly always has a close rival.
-            acoustics = replace(acoustics, settings=without_margins(acoustics.settings))
+        if words.is_ngram:
+            acoustics = replace(acoustics, fitted_scorer=acoustics.scorer.without_margins())
         try:
             if not standard:  # They have many likenesses that no user can mend.
                 warn_of_confusable(words, pronunciations)

@@ -51,5 +51,6 @@ def _describe_model(path: StrPath, size: int) -> dict[str, Any]:
         "uses_context": tying.uses_context,
         "states": len(model.scores),
         "settings": asdict(model.settings),
+        "scorer": asdict(model.scorer),
         "about": model.about,
     }

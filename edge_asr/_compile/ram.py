@@ -4,7 +4,7 @@ from bisect import bisect_right
 from math import isqrt
 
 from edge_asr._base.errors import EdgeAsrError
-from edge_asr._compile.blob import resize_blob
+from edge_asr._compile.blob import history_for, resize_blob
 from edge_asr._compile.flash import Packed
 from edge_asr._compile.sizes import KIB, describe_size
 from edge_asr._runtime.decoder import arena_size
@@ -23,7 +23,7 @@ def pack_for_ram(packed: Packed, ram: int | None) -> bytes:
     wanted = max(_FEWEST_TOKENS, min(nodes, usual if ram is None else _GENEROSITY * usual))
 
     def pack(tokens: int) -> bytes:
-        return resize_blob(packed.blob, max_tokens=tokens, max_history=64 + tokens)
+        return resize_blob(packed.blob, max_tokens=tokens, max_history=history_for(tokens))
 
     def arena(tokens: int) -> int:
         return arena_size(pack(tokens))

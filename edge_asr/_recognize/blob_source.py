@@ -53,7 +53,7 @@ def load_blob(
     else:
         raise TypeError(f"expected a path or the bytes of a blob, not {type(source).__name__}")
     try:
-        arena_size(blob)
+        blob = _current(blob)
     except ModelError as error:
         raise ModelError(f"{name}: {error}") from None
     if (model, dictionary, wake) != (None, None, None):
@@ -74,6 +74,17 @@ def load_blob(
             f"{name}: a blob has its skip phrases and lists built in; "
             "to change them, give the grammar"
         )
+    return blob
+
+
+def _current(blob: bytes) -> bytes:
+    """The compiler's package is loaded only for a blob that needs migrating."""
+    try:
+        arena_size(blob)
+    except ModelError:
+        from edge_asr._compile.blob import migrated_blob
+
+        arena_size(blob := migrated_blob(blob))
     return blob
 
 

@@ -44,9 +44,12 @@ class EnsembleDecoder:
         for decoder in self._decoders:
             decoder.activate(intents)
 
-    def wake(self) -> None:
+    def wake(self, ms: int | None = None) -> None:
         for decoder in self._decoders:
-            decoder.wake()
+            decoder.wake(ms)
+
+    def awake_ms(self) -> int:
+        return max(decoder.awake_ms() for decoder in self._decoders)
 
     def is_awake(self) -> bool:
         return any(decoder.is_awake() for decoder in self._decoders)

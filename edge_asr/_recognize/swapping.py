@@ -77,11 +77,11 @@ class SwappingDecoder:
         self._decoder.activate(self._active)
 
     def _resume(self) -> list[Result]:
-        was_awake = self._decoder.is_awake()
+        awake_ms = self._decoder.awake_ms()
         self._take_over()
-        if was_awake:  # The answer to a question may well be among the new names.
-            self._decoder.wake()
         count = max(min(_REPLAYED, self._kept, self._fed - self._reported), 0)
+        if awake_ms:  # The answer to a question may well be among the new names.
+            self._decoder.wake(awake_ms + 1000 * count // SAMPLE_RATE)
         self._began = self._fed - count
         if not count:
             return []

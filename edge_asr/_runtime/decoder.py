@@ -21,6 +21,7 @@ _REASONS = {
     lib.EASR_INCOMPLETE: "incomplete",
     lib.EASR_TOO_LONG: "too_long",
     lib.EASR_DECOY: "decoy",
+    lib.EASR_NOT_WOKEN: "not_woken",
     lib.EASR_WOKEN: WOKEN,
 }
 
@@ -77,8 +78,16 @@ class Decoder:
         if option == lib.EASR_THRESHOLD:
             self._threshold = value / lib.EASR_CERTAIN
 
-    def wake(self) -> None:
-        lib.easr_wake(self.handle)
+    def wake(self, ms: int | None = None) -> None:
+        """For the whole wake window, unless `ms` is given."""
+        if ms is None:
+            lib.easr_wake(self.handle)
+        else:
+            lib.easr_probe_wake_for(self.handle, ms)
+
+    def awake_ms(self) -> int:
+        """What is left of the wake window."""
+        return int(lib.easr_probe_awake_ms(self.handle))
 
     def is_awake(self) -> bool:
         return bool(lib.easr_is_awake(self.handle))

@@ -65,7 +65,8 @@ class Result:
         confidence: The chance that this intent and these slots are what was said, 0 to 1.
         start, end: Seconds from the start of the input.
         words: A `Word` for each word of the text.
-        reason: Of a rejection: "no_speech", "low_confidence", "incomplete" or "too_long".
+        reason: Of a rejection: "no_speech", "low_confidence", "decoy", "not_woken", "incomplete"
+            or "too_long".
         candidate: Of a rejection: the text that came nearest, which may be empty.
         alternatives: The runners-up of an n-best list, best first.
         score: What ranks them: the natural log of how much more likely the sentence is than any

@@ -7,9 +7,9 @@ import numpy as np
 
 from edge_asr._acoustics import Model
 from edge_asr._acoustics.quantizer import mel_frames
-from edge_asr._acoustics.settings import Settings
+from edge_asr._acoustics.scorer import Scorer
 from edge_asr._base.files import StrPath
-from edge_asr._calibrate.own import own_confidence
+from edge_asr._calibrate.own import own_scorer
 from edge_asr._corpus.recordings import Recording, readable
 from edge_asr._train.hmm import Run
 
@@ -48,13 +48,13 @@ def hold_out(run: Run) -> tuple[list[Recording], list[Recording]]:
     return kept, [recordings[index] for index in sorted(held)]
 
 
-def calibrated_settings(
+def calibrated_scorer(
     model: Model, run: Run, held_out: Sequence[Recording], dictionary: StrPath | None, seed: int
-) -> Settings:
+) -> Scorer:
     """Each recording is heard as it is, and altered as in training."""
     rng, heard = np.random.default_rng([seed, 2]), []
     for recording in held_out:
         for _, samples in readable([recording], []):
             for version in (samples, run.augmenter.alter(samples, rng)):
                 heard.append((recording.words, mel_frames(version)))
-    return own_confidence(model, [(model, heard)], run.pronunciations, dictionary)
+    return own_scorer(model, [(model, heard)], run.pronunciations, dictionary)

@@ -19,7 +19,7 @@ from edge_asr._corpus.recordings import readable
 from edge_asr._language.languages import language_named
 from edge_asr._train import noises
 from edge_asr._train.augmentation import CONDITIONS, Augmenter
-from edge_asr._train.held_out import calibrated_settings, hold_out
+from edge_asr._train.held_out import calibrated_scorer, hold_out
 from edge_asr._train.hmm import Run, top_up, train_hmm
 from edge_asr._train.recipe import Recipe, choose_recipe
 from edge_asr._train.rescorers import check_rescorer, fit_rescorer
@@ -123,10 +123,10 @@ def _train_and_calibrate(
     model = train_model(part, recipe, dictionary, device)
     if not held_out:
         return model
-    settings = calibrated_settings(model, run, held_out, dictionary, recipe.seed)
+    scorer = calibrated_scorer(model, run, held_out, dictionary, recipe.seed)
     if recipe.quantizer != "learned":
         model = _described(top_up(part, recipe, held_out), run, recipe, dictionary)
-    return replace(model, settings=settings)
+    return replace(model, fitted_scorer=scorer)
 
 
 def _without_unheard_words(model: Model) -> Model:

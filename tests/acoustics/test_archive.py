@@ -121,7 +121,10 @@ NONSENSE = {
     "list setting": {"settings": {"beam": [1]}},
     "fractional count": {"settings": {"skip_repeats": 1.5}},
     "negative count": {"settings": {"skip_repeats": -1}},
-    "confidence": {"settings": {"confidence": 1}},
+    "scorer": {"scorer": {"units": 1}},
+    "weight": {"scorer": {"units": [{"bias": "high"}]}},
+    "evidence": {"scorer": {"units": [{"luck": 1}]}},
+    "scale": {"scorer": {"units": [], "scale": float("inf")}},
     "pronunciation": {"pronunciations": {"ab": 3}},
     "no phones": {"pronunciations": {"ab": [[]]}},
 }

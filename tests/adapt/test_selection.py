@@ -2,6 +2,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from edge_asr._acoustics.scorer import Scorer
 from edge_asr._adapt.methods import methods_for
 from edge_asr._adapt.selection import split_into_folds
 from edge_asr._adapt.verb import adapt_to_clips, phrase_list
@@ -47,7 +48,7 @@ def test_the_original_is_kept_unless_the_method_was_named():
 
 def test_accepting_everything_is_no_improvement():
     def credulous(model, speech, strength):
-        return replace(model, settings=replace(model.settings, confidence=(30, *[0] * 10)))
+        return replace(model, fitted_scorer=Scorer(()))
 
     model = soft_model()
     clips = clips_of(model, 1, range(2))

@@ -1,76 +1,54 @@
-from dataclasses import replace
-
 import numpy as np
 import pytest
 
 from edge_asr import CorpusError, Recognizer
 from edge_asr._acoustics.quantizer import mel_frames
-from edge_asr._acoustics.settings import SENTENCE_FEATURES, WORD_FEATURES, weights_of
-from edge_asr._calibrate.bench import Measured, MeasuringDecoder, Outcome
-from edge_asr._calibrate.calibration import DEFAULT_THRESHOLD, fit, usual_settings
-from edge_asr._calibrate.fitting import FACTORS, Sample
+from edge_asr._acoustics.scorer import EVIDENCE, Scorer
+from edge_asr._calibrate.bench import MeasuringDecoder, Outcome
+from edge_asr._calibrate.calibration import fit
+from edge_asr._calibrate.fitting import Sample
 from edge_asr._calibrate.trials import Case, Clip
 from edge_asr._compile.blob import rerate_blob
-from tests.support.rated import rated_blob, rated_model
-from tests.support.toy import say
+from tests.support.toy import say, toy_blob, toy_model
 
 WORDS = ["stop", "left", "right", "below"]
 
 
-def clip(*parts):
-    return Clip.of((), mel_frames(say(*parts)), rated_model().quantizer)
+def heard(blob, *parts):
+    clip = Clip.of((), mel_frames(say(*parts)), toy_model().quantizer)
+    return clip, MeasuringDecoder(blob).measure(clip.codes, clip.levels)
 
 
 def test_the_runtime_and_the_fitting_compute_the_same_confidence(tmp_path):
-    rng = np.random.default_rng(0)
-    weights = {factor: (2.0, *rng.normal(0, 0.04, 10).tolist()) for factor in FACTORS}
-    settings = replace(rated_model().settings, **weights)
-    blob = rerate_blob(rated_blob(tmp_path, "public <a> = go (left | loft);"), settings)
-    measured = MeasuringDecoder(blob).measure(*clip(0.3, "go", 0.2, "lxft", "z", 0.3)[1:])
-    [expected] = Sample([measured.features], [True], np.ones(1)).confidences(settings)
+    weights = np.random.default_rng(0).normal(0, 0.1, (3, len(EVIDENCE))).tolist()
+    scorer = Scorer(tuple({"bias": 2, **dict(zip(EVIDENCE, own, strict=True))} for own in weights))
+    blob = rerate_blob(toy_blob(tmp_path, "public <a> = go (left | loft);"), scorer)
+    _, measured = heard(blob, 0.3, "go", 0.2, "lxft", "z", 0.3)
+    [expected] = Sample([measured.evidence], [True]).confidences(scorer)
     assert 0.1 < expected < 0.9
     assert measured.confidence == pytest.approx(expected, abs=0.015)
 
 
 def test_calibration_teaches_a_credulous_model_to_reject(tmp_path):
-    credulous = replace(
-        rated_model().settings,
-        confidence=weights_of(SENTENCE_FEATURES, 6),
-        word_confidence=weights_of(WORD_FEATURES, 6),
-        margin_confidence=weights_of(WORD_FEATURES, 6),
-        surroundings_confidence=weights_of(WORD_FEATURES, 6),
-    )
-    blob = rerate_blob(rated_blob(tmp_path, f"public <a> = {' | '.join(WORDS)};"), credulous)
+    credulous = Scorer(({"bias": 6, "mean": 0, "lg_stretch": 0},))
+    blob = rerate_blob(toy_blob(tmp_path, f"public <a> = {' | '.join(WORDS)};"), credulous)
     outcomes = []
     for word in [*WORDS, "stzq", "lezz", "rizzt", "bzzow"]:
-        case = Case("command" if word in WORDS else "unlisted", clip(0.3, word, 0.3))
-        measured = MeasuringDecoder(blob).measure(*case.clip[1:])
+        clip, measured = heard(blob, 0.3, word, 0.3)
+        case = Case("command" if word in WORDS else "unlisted", clip)
         outcomes.append(Outcome("list", case, measured, word in WORDS))
-    calibrated = Recognizer(rerate_blob(blob, fit(credulous, outcomes, 0.01).settings))
+    fitted = fit(credulous, outcomes, 0.01).scorer
+    calibrated = Recognizer(rerate_blob(blob, fitted))
     assert Recognizer(blob).recognize(say(0.4, "sxxp", 0.3)).accepted
     assert not calibrated.recognize(say(0.4, "sxxp", 0.3)).accepted
     assert calibrated.recognize(say(0.4, "left", 0.3)).accepted
-    rated = [outcome for outcome in outcomes if outcome.measured]
-    sample = Sample(
-        [o.measured.features for o in rated], [o.is_right for o in rated], np.ones(len(rated))
-    )
-    partly = sample.fit(credulous, 0.01, free=["confidence"])
-    assert partly != credulous == replace(partly, confidence=credulous.confidence)
+    assert fitted.units[0].keys() == credulous.units[0].keys()
     with pytest.raises(CorpusError, match="both right and wrong"):
         fit(credulous, outcomes[: len(WORDS)], 1)
 
 
-def test_the_more_right_sentences_may_be_lost_the_fewer_near_misses_pass():
-    rng, outcomes = np.random.default_rng(0), []
-    for kind in ["command", "other word"] * 1000:
-        features = np.zeros((4, len(WORD_FEATURES)), np.float32)
-        features[3, WORD_FEATURES.index("log_stretch")] = rng.normal(3 if kind == "command" else 5)
-        measured = Measured(("go",), 0, features)
-        outcomes.append(Outcome("sentences", Case(kind, None), measured, kind == "command"))
-    passed = []
-    for most in (0.03, 0.1):
-        fitted = fit(usual_settings(rated_model()), outcomes, most_sentence_loss=most)
-        right, wrong = (fitted.confidences >= DEFAULT_THRESHOLD).reshape(-1, 2).mean(axis=0)
-        assert 1 - right <= most
-        passed.append(wrong)
-    assert passed[1] < passed[0] - 0.1
+def test_no_sample_makes_a_worse_match_more_confident():
+    rows = np.zeros((2, 1, len(EVIDENCE)), np.float32)
+    rows[0, 0, EVIDENCE.index("mean")] = 3
+    fitted = Sample(rows, [True, False]).fit(Scorer(({"bias": 0, "mean": -1},)), np.ones(2), 0.001)
+    assert fitted.units[0]["mean"] == 0

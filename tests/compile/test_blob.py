@@ -75,7 +75,7 @@ def test_any_cut_or_changed_byte_is_refused(tmp_path):
 
 
 def test_a_newer_format_is_named(blob):
-    with pytest.raises(ModelError, match="needs a newer edge-asr"):
+    with pytest.raises(ModelError, match="another format version"):
         Recognizer(blob[:4] + bytes([lib.EASR_FORMAT_VERSION + 1]) + blob[5:])
 
 
@@ -89,6 +89,10 @@ def test_unknown_sections_and_trailing_bytes_are_passed_over(blob):
     [
         ("SETS", 0, 4096),  # more senones than the table holds
         ("SETS", 4, 0),  # no tokens
+        ("SETS", 6, 0),  # no stored frames
+        ("SCOR", 0, 0),  # no scale
+        ("SCOR", 5, 17 << 16 | 1),  # more units than it holds
+        ("LABL", 0, 1),  # a word on the empty label
         ("GRPH", 0, 1 << 8),  # the start is an emitting state
         ("GRPH", 1, 2**29 + 1),  # an arc past the end
         ("GRPH", 1, 1 << 2 | 1),  # an arc to what is no node
@@ -104,7 +108,7 @@ def test_unknown_sections_and_trailing_bytes_are_passed_over(blob):
 )
 def test_nonsense_under_a_good_checksum_is_refused(blob, section, word, value):
     sections = split_sections(blob)
-    words = np.frombuffer(sections[section], "<u4").copy()
+    words = np.frombuffer(sections[section] + bytes(-len(sections[section]) % 4), "<u4").copy()
     words[word] = value
     with pytest.raises(ModelError, match="malformed"):
         describe_blob(join_sections(sections | {section: words.tobytes()}))

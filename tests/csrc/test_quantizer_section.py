@@ -15,7 +15,7 @@ from edge_asr._acoustics.network import (
     learned_quantizer,
     unpack_network,
 )
-from edge_asr._compile.blob.container import format_version, join_sections, split_sections
+from edge_asr._compile.blob.container import join_sections, split_sections
 from edge_asr._runtime.decoder import arena_size
 from tests.acoustics.test_front_end import reference_network
 from tests.support.chords import chord_blob, network_model
@@ -75,10 +75,9 @@ def random_quantizer(channels, depth):
 
 
 @pytest.mark.parametrize(
-    ("channels", "depth", "version"),
-    [(16, 0, 1), (256, 1, 1), (16, 16, 1), (272, 0, 2), (512, 2, 2), (16, 17, 2), (48, 32, 2)],
+    ("channels", "depth"), [(16, 0), (256, 1), (272, 0), (512, 2), (16, 17), (48, 32)]
 )
-def test_any_size_runs_exactly_and_unpacks_in_the_lowest_format(tmp_path, channels, depth, version):
+def test_any_size_runs_exactly_and_unpacks(channels, depth):
     network, quantizer = random_quantizer(channels, depth)
     mel = np.random.default_rng(1).integers(0, 42 * 256, (24, 40)).astype(np.int16)
     expected = reference_network(network, mel)
@@ -86,8 +85,6 @@ def test_any_size_runs_exactly_and_unpacks_in_the_lowest_format(tmp_path, channe
     for simd in (False, True):
         assert np.array_equal(quantizer.quantize(mel, simd)[0], expected)
     np.testing.assert_equal(unpack_network(quantizer), network)
-    blob = chord_blob(tmp_path, "go", replace(network_model(), quantizer=quantizer))
-    assert format_version(blob) == version
 
 
 @pytest.mark.parametrize(("channels", "depth"), [(528, 0), (16, 33)])
@@ -109,12 +106,12 @@ def deep_blob(tmp_path_factory):
 @pytest.mark.parametrize(
     ("offset", "value", "complaint"),
     [
-        (0, 16 << 8 | 2, "newer"),  # a third kind of quantizer
-        (PARAMETERS + 2, 35, "newer"),  # layers
-        (SECOND_RECORD, 3, "newer"),  # its type
-        (SECOND_RECORD + 6, 1024, "newer"),  # its outputs
-        (PARAMETERS + 2, 18, "malformed"),
-        (PARAMETERS + 2, 20, "malformed"),
+        (0, 16 << 8 | 2, "version"),  # a third kind of quantizer
+        (PARAMETERS, 35, "version"),  # layers
+        (SECOND_RECORD, 3, "version"),  # its type
+        (SECOND_RECORD + 6, 1024, "version"),  # its outputs
+        (PARAMETERS, 18, "malformed"),
+        (PARAMETERS, 20, "malformed"),
         (PARAMETERS + 4, 2, "malformed"),  # a block comes first
         (SECOND_RECORD, 1, "malformed"),
         (SECOND_RECORD + 4, 32, "malformed"),  # its inputs
@@ -138,7 +135,7 @@ def test_records_may_change_the_width_between_blocks():
         struct.pack("<H2xHHI", 1, *layer.weights.shape[::-1], len(_dense(layer))) + _dense(layer)
         for layer in layers
     ]
-    parameters = struct.pack("<2H", 0, 3) + b"".join(records)
+    parameters = struct.pack("<I", 3) + b"".join(records)
     quantizer = replace(random_quantizer(16, 0)[1], parameters=parameters)
     mel = rng.integers(0, 42 * 256, (24, 40)).astype(np.int16)
     hidden = reference_network(Network(layers[0], [], layers[1]), mel)

@@ -26,19 +26,79 @@ def complaints(*arguments, compiler="cc"):
 @pytest.mark.parametrize(
     ("file", "old", "new", "compiled", "claim"),
     [
-        ("network_layout.h", "CHANNELS 512", "CHANNELS 2048", "network_layout.c", "in_16_bits"),
-        ("network_layout.h", "DILATION 16", "DILATION 64", "network.c", "ring_fits_a_byte"),
-        ("quantizer.h", "STREAMS 16", "STREAMS 18", "table.c", "fit_8_bit_lanes"),
-        ("quantizer.h", "STREAMS 16", "STREAMS 17", "quantizer.c", "a_width_for_each_stream"),
-        ("layers.h", "ZERO 64", "ZERO 128", "network.c", "two_products_fit_16_bit_lanes"),
-        ("layers.h", "DIMENSIONS 64", "DIMENSIONS 136", "network.c", "fit_32_bit_lanes"),
-        ("layers.h", "TAPS 5", "TAPS 7", "layers_scalar.c", "depthwise_reads_every_tap"),
-        ("filterbank.h", "WORDS 1024", "WORDS 1000", "filterbank.c", "the_fft_fits_the_scratch"),
-        ("filterbank.h", "HOP 160", "HOP 80", "filterbank.c", "two_copies_move_the_window"),
-        ("history.h", "PAYLOAD_BITS 23", "PAYLOAD_BITS 22", "history.c", "holds_any_label"),
-        ("vad.h", "FRAMES 10", "FRAMES 100", "decoder.c", "the_decoder_fits_its_room"),
-        ("vad.h", "GROUPS 5", "GROUPS 6", "vad.c", "groups_share_the_bands_evenly"),
-        ("blob.h", "uint16_t name", "uint32_t name", "blob.c", "structs_match_the_blob_format"),
+        ("network/layout.h", "CHANNELS 512", "CHANNELS 2048", "network/layout.c", "in_16_bits"),
+        ("network/layout.h", "DILATION 16", "DILATION 64", "network/network.c", "ring_fits_a_byte"),
+        ("base/frames.h", "STREAMS 16", "STREAMS 18", "kernels/scalar/scores.c", "fit_8_bit_lanes"),
+        (
+            "base/frames.h",
+            "STREAMS 16",
+            "STREAMS 17",
+            "frontend/quantizer.c",
+            "a_width_for_each_stream",
+        ),
+        (
+            "kernels/kernels.h",
+            "ZERO 64",
+            "ZERO 128",
+            "network/network.c",
+            "two_products_fit_16_bit_lanes",
+        ),
+        (
+            "base/frames.h",
+            "DIMENSIONS 64",
+            "DIMENSIONS 136",
+            "network/network.c",
+            "fit_32_bit_lanes",
+        ),
+        (
+            "kernels/kernels.h",
+            "TAPS 5",
+            "TAPS 7",
+            "kernels/scalar/layers.c",
+            "depthwise_reads_every_tap",
+        ),
+        (
+            "base/frames.h",
+            "WORDS 1024",
+            "WORDS 1000",
+            "kernels/spectrum_tables.c",
+            "the_fft_fits_the_scratch",
+        ),
+        (
+            "base/frames.h",
+            "HOP 160",
+            "HOP 80",
+            "frontend/filterbank.c",
+            "two_copies_move_the_window",
+        ),
+        (
+            "search/history.h",
+            "LABEL_BITS 23",
+            "LABEL_BITS 22",
+            "search/history.c",
+            "holds_any_label",
+        ),
+        (
+            "frontend/vad.h",
+            "FRAMES 10",
+            "FRAMES 100",
+            "listen/setup.c",
+            "the_decoder_fits_its_room",
+        ),
+        (
+            "frontend/levels.h",
+            "GROUPS 5",
+            "GROUPS 6",
+            "frontend/levels.c",
+            "groups_share_the_bands_evenly",
+        ),
+        (
+            "blob/blob.h",
+            "uint16_t name",
+            "uint32_t name",
+            "blob/blob.c",
+            "structs_match_the_blob_format",
+        ),
     ],
 )
 def test_a_constant_that_breaks_another_does_not_compile(tmp_path, file, old, new, compiled, claim):
@@ -57,7 +117,9 @@ def test_a_constant_that_breaks_another_does_not_compile(tmp_path, file, old, ne
     ],
 )
 def test_an_unsupported_cpu_is_refused_by_name(target, message):
-    said = complaints(f"--target={target}", "-ffreestanding", CSRC / "blob.c", compiler="clang")
+    said = complaints(
+        f"--target={target}", "-ffreestanding", CSRC / "blob/blob.c", compiler="clang"
+    )
     assert f'error: "edge-asr needs {message}"' in said
 
 
@@ -67,7 +129,7 @@ def test_an_unsupported_cpu_is_refused_by_name(target, message):
 )
 def test_a_broken_invariant_stops_only_a_build_that_asks(tmp_path, flags, status):
     (tmp_path / "main.c").write_text(
-        '#include <stdlib.h>\n#include "vad.c"\n'
+        '#include <stdlib.h>\n#include "frontend/vad.c"\n#include "frontend/levels.c"\n'
         "int main(void) { static easr_vad empty; return !easr_vad_pop(&empty); }\n"
     )
     subprocess.run([require_tool("cc"), *flags, f"-I{CSRC}", "main.c"], cwd=tmp_path, check=True)
@@ -78,8 +140,15 @@ def test_a_broken_invariant_stops_only_a_build_that_asks(tmp_path, flags, status
 def test_link_time_optimisation_keeps_the_scores_whatever_the_memory_was_declared_as(
     tmp_path, compiler
 ):
-    sources = [*CSRC.glob("*.c"), Path(__file__).with_name("typed_memory.c")]
-    flags = ["-O2", "-flto", "-fstrict-aliasing", "-Wstrict-aliasing", "-Werror", f"-I{CSRC}"]
+    sources = [*CSRC.rglob("*.c"), Path(__file__).with_name("typed_memory.c")]
+    flags = [
+        "-O2",
+        "-flto",
+        "-fstrict-aliasing",
+        "-Wstrict-aliasing",
+        "-Werror",
+        f"-I{CSRC}/include",
+    ]
     subprocess.run([require_tool(compiler), *flags, *sources], cwd=tmp_path, check=True)
     audio = say(0.3, "goleft", 1.2, "stop", 1.0)
     (tmp_path / "audio").write_bytes(audio.astype(np.int16).tobytes())

@@ -93,8 +93,11 @@ def test_one_build_uses_dot_products_only_on_a_core_that_has_them(name, folder_f
 @pytest.mark.parametrize("level", ["-O0", "-Os"])
 def test_the_cortex_m4_kernels_find_registers_at_any_optimisation(level, tmp_path):
     compiler = [require_tool("arm-none-eabi-gcc"), "-mcpu=cortex-m4", "-mthumb", level]
-    call([*compiler, "-c", str(Path(__file__).parents[2] / "csrc/layers_dsp.c")], tmp_path)
-    assert "smlad" in call(["arm-none-eabi-objdump", "-d", "layers_dsp.o"], tmp_path)
+    call(
+        [*compiler, "-c", str(Path(__file__).parents[2] / "csrc/kernels/arm/dsp_layers.c")],
+        tmp_path,
+    )
+    assert "smlad" in call(["arm-none-eabi-objdump", "-d", "dsp_layers.o"], tmp_path)
 
 
 def test_both_blocks_of_a_frame_at_rest_are_left_out_of_the_awake_work():

@@ -1,4 +1,4 @@
-"""Files of format 1 mean the same in every later release. Neither they nor these values change."""
+"""Files of format 1 mean the same in every later release. They never change."""
 
 import zlib
 from pathlib import Path

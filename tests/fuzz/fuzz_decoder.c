@@ -3,7 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "decoder.h"
+#include "listen/decoder.h"
 
 #define CHECKED_FROM 12
 #define MOST_ARENA (1 << 20)
@@ -100,11 +100,11 @@ static void feed_codes(easr_decoder *decoder, uint32_t *random) {
     uint8_t codes[EASR_MAX_STREAMS];
     for (int run = 0; run < 30; run++) {
         for (int stream = 0; stream < EASR_MAX_STREAMS; stream++) {
-            codes[stream] =
-                (uint8_t)(next_random(random) % choices % decoder->blob.quantizer.codes);
+            codes[stream] = (uint8_t)(next_random(random) % choices % decoder->blob.codes);
         }
         for (uint32_t frames = codes[0] ? 3 : next_random(random) % 24; frames--;) {
-            easr_endpoint_resume(&decoder->endpoint);
+            easr_endpoint_resume(&decoder->listener);
+            easr_levels_push(&decoder->levels, (uint8_t)(next_random(random) % 128));
             easr_decode_codes(decoder, codes);
             read_results(decoder);
         }

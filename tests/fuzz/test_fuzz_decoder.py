@@ -4,12 +4,14 @@ import os
 import subprocess
 from dataclasses import replace
 from pathlib import Path
-from unittest import mock
 
 import numpy as np
 
-from edge_asr._acoustics.network import Block, Layer, Network, learned_quantizer, unpack_network
-from edge_asr._language import read_grammar
+from edge_asr._acoustics.network import Block, Layer, Network, learned_quantizer
+from edge_asr._compile.blob import migrated_blob, resize_blob
+from edge_asr._language import Arc, read_grammar
+from edge_asr._language.tags import Tag, TagKind
+from tests.fuzz.mending import mended
 from tests.support.require import require_tool
 from tests.support.toy import pack, spell_out, toy_graph, toy_model
 
@@ -45,30 +47,33 @@ def learned_model(depth=1):
     )
 
 
-def with_records(model):
-    """In format 2 though it fits format 1, so that mutations often land on the records."""
-    with mock.patch("edge_asr._acoustics.network._FORMAT_1_BLOCKS", 0):
-        network = unpack_network(model.quantizer)
-        return replace(model, quantizer=learned_quantizer(network, model.quantizer.codebooks, 4))
-
-
-def format_2_seeds(folder, woken):
-    """Ratings, typed values, lists and skip phrases."""
-    rated = replace(toy_model(), settings=replace(toy_model().settings, stretch_allowance=2.0))
+def seeds_in(folder):
+    plain, woken = toy_graph(folder, RULES), toy_graph(folder, RULES, wake="ba")
     path = folder / "skipping.jsgf"
     path.write_text(f"#JSGF V1.0;\ngrammar toy;\n{RULES}")
-    seeds = [
-        pack(woken, rated, max_tokens=20, max_history=30, table_bits=4),
-        pack(spell_out(read_grammar(path, skip=["bb"])), rated, max_tokens=400, table_bits=4),
+    skipping = read_grammar(path, skip=["bb"])
+    skipping.arcs[0].append(Arc(len(skipping.arcs), Tag(TagKind.DECOY)))
+    skipping.arcs.append([Arc(0, "cc")])
+    small = {"max_tokens": 20, "max_history": 30, "table_bits": 4}
+    return [
+        pack(plain, max_tokens=40, max_history=40),
+        pack(plain, max_tokens=8, max_history=8, garbage_states=0, table_bits=4),
+        pack(woken, learned_model(), **small),
+        resize_blob(pack(woken, **small), stored_frames=16),
+        pack(plain, learned_model(17), max_tokens=8, max_history=8, table_bits=4),
+        pack(spell_out(skipping), max_tokens=400, table_bits=4),
         pack(toy_graph(folder, TYPED_RULES), max_tokens=40, max_history=40, table_bits=4),
     ]
-    assert all(b"CONF" in seed for seed in seeds[:2])
-    return seeds
+
+
+def harmful_inputs():
+    for path in sorted(Path(__file__).parent.glob("found/*.bin")):
+        yield migrated_blob(mended(path.read_bytes()))
 
 
 def test_hostile_blobs_do_no_harm(tmp_path):
     fuzzer, corpus = tmp_path / "fuzzer", tmp_path / "corpus"
-    sources = [*ROOT.glob("csrc/*.c"), Path(__file__).with_name("fuzz_decoder.c")]
+    sources = [*ROOT.glob("csrc/**/*.c"), Path(__file__).with_name("fuzz_decoder.c")]
     checks = [
         "-fsanitize=fuzzer,address,undefined",
         "-fno-sanitize-recover=all",
@@ -79,17 +84,7 @@ def test_hostile_blobs_do_no_harm(tmp_path):
     subprocess.run([*command, "-O1" if seconds else "-O0"], check=True)
 
     corpus.mkdir()
-    plain, woken = toy_graph(tmp_path, RULES), toy_graph(tmp_path, RULES, wake="ba")
-    seeds = [
-        pack(plain, max_tokens=40, max_history=40),
-        pack(plain, max_tokens=8, max_history=8, garbage_states=0, table_bits=4),
-        pack(woken, learned_model(), max_tokens=20, max_history=30, table_bits=4),
-        pack(plain, learned_model(17), max_tokens=8, max_history=8, table_bits=4),
-        pack(plain, with_records(learned_model()), max_tokens=8, max_history=8, table_bits=4),
-        *format_2_seeds(tmp_path, woken),
-    ]
-    assert [seed[4] for seed in seeds[3:]] == [2] * 5
-    seeds += [path.read_bytes() for path in sorted(Path(__file__).parent.glob("found/*.bin"))]
+    seeds = [*seeds_in(tmp_path), *harmful_inputs()]
     for number, seed in enumerate(seeds):
         (corpus / str(number)).write_bytes(seed)
 

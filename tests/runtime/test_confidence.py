@@ -1,21 +1,17 @@
-"""Format 2 asks whether this intent and these slots were said, and by whom."""
-
-from dataclasses import replace
+"""The second pass asks whether this intent and these slots were said, and by whom."""
 
 import numpy as np
 import pytest
-from edge_asr._native import lib
 
 import edge_asr
 from edge_asr import Recognizer
 from edge_asr._acoustics import save_model
 from edge_asr._acoustics.quantizer import mel_frames
-from edge_asr._acoustics.settings import SENTENCE_FEATURES, weights_of
+from edge_asr._acoustics.scorer import EVIDENCE, Scorer
 from edge_asr._calibrate.bench import MeasuringDecoder
 from edge_asr._calibrate.trials import Clip
-from edge_asr._compile.blob import rerate_blob
-from tests.support.rated import TALK, at, rated_blob, rated_model
-from tests.support.toy import say
+from edge_asr._compile.blob import rerate_blob, resize_blob
+from tests.support.toy import TALK, at, say, toy_blob, toy_model
 
 RULES = """
 public <order> = get (big | small){size} <drink>{drink} [with (jam | ham){side}];
@@ -26,7 +22,7 @@ public <stop> = stop;
 
 @pytest.fixture(scope="module")
 def blob(tmp_path_factory):
-    return rated_blob(tmp_path_factory.mktemp("toy"), RULES)
+    return toy_blob(tmp_path_factory.mktemp("toy"), RULES)
 
 
 def commands(blob, *sounds, **options):
@@ -67,7 +63,7 @@ def test_a_tie_lowers_the_confidence_of_its_slot_alone(blob):
 
 def test_words_that_mean_the_same_are_no_rivals(tmp_path):
     def confidence(rule):
-        recognizer = Recognizer(rated_blob(tmp_path, f"public <a> = {rule};"), threshold=0.01)
+        recognizer = Recognizer(toy_blob(tmp_path, f"public <a> = {rule};"), threshold=0.01)
         return recognizer.recognize(say(0.3, "get xilk now", 0.3)).confidence
 
     either = "(/5/ milk | /4/ silk)"
@@ -75,7 +71,7 @@ def test_words_that_mean_the_same_are_no_rivals(tmp_path):
 
 
 def test_a_transcript_is_not_rejected_for_a_tie(tmp_path):
-    save_model(rated_model(), model := tmp_path / "toy.eam")
+    save_model(toy_model(), model := tmp_path / "toy.eam")
     (dictionary := tmp_path / "toy.dic").write_text("get g e t\nmilk m i l k\nsilk s i l k")
     (text := tmp_path / "text.txt").write_text("get milk\n" * 5 + "get silk\n" * 4)
     [arpa] = edge_asr.lm(text, tmp_path / "toy.arpa")
@@ -90,46 +86,35 @@ def test_faint_talk_neither_blocks_a_start_nor_fills_an_ending(blob):
         assert commands(blob, before, order, after) == expected
 
 
-@pytest.mark.parametrize(
-    ("pause", "ending", "floor", "is_heard"),
-    [(1.5, -17, -25, False), (0.5, -17, -25, True), (1.5, -6, -25, True), (1.5, -17, -45, True)],
-)
-def test_a_late_ending_near_the_noise_is_not_the_speakers(blob, pause, ending, floor, is_heard):
-    before = say(0.51, "get big milk", pause)  # so that its sounds start with a frame
-    clip = Clip.of((), mel_frames(np.append(before, say("with jam", 0.5))), rated_model().quantizer)
-    # Toy sounds survive neither real noise nor a change of gain, so only their levels are changed.
-    levels = clip.levels + ending * (np.arange(len(clip.levels)) >= len(before) // 320)
-    heard = MeasuringDecoder(blob).measure(clip.codes, np.maximum(levels, levels.max() + floor))
-    assert " ".join(heard.words) == "get big milk" + " with jam" * is_heard
+def evidence(blob, *parts):
+    clip = Clip.of((), mel_frames(say(*parts)), toy_model().quantizer)
+    rows = MeasuringDecoder(blob).measure(clip.codes, clip.levels).evidence
+    return dict(zip(EVIDENCE, rows.T, strict=True))
 
 
-def test_in_noise_a_long_pause_inside_a_command_costs_up_to_a_limit(blob):
-    def score(pause, floor=-25):
-        audio = say(0.5, "get big", pause, "milk", 0.5)
-        _, codes, levels = Clip.of((), mel_frames(audio), rated_model().quantizer)
-        decoder = MeasuringDecoder(blob)
-        decoder.set(lib.EASR_SINGLE_UTTERANCE, True)
-        decoder.feed_codes(codes, np.maximum(levels, int(levels.max()) + floor))
-        return decoder.finish_single().score
-
-    def cost(pause):
-        return score(pause, floor=-50) - score(pause)
-
-    penalty = rated_model().settings.speech_penalty
-    assert cost(0.3) == 0
-    assert cost(1.0) == pytest.approx(30 * penalty / 12, abs=1)
-    assert cost(3.0) == cost(6.0) == 4 * penalty
+def test_the_evidence_falls_on_the_word_that_it_is_about(blob):
+    found = evidence(blob, 0.3, "get", 0.3, "zq", 0.1, "big cozzee", 0.3, "zq", 0.5)
+    assert found["lg_stretch"].argmax() == found["state_mean"].argmax() == 2
+    assert (found["before"] > 1).tolist() == [False, True, False]
+    assert (found["later"] > 1).tolist() == [False, False, True]
+    assert found["pace"] == pytest.approx(0.5, abs=0.1)
 
 
-def test_talk_before_a_command_counts_half_after_a_wake_phrase(tmp_path):
-    def talk(rule, wake):
-        audio = np.concatenate([at(-14, 0.5, TALK, 0.3), say("go stop", 0.5)])
-        clip = Clip.of((), mel_frames(audio), rated_model().quantizer)
-        blob = rated_blob(tmp_path, f"public <a> = {rule}; public <b> = left;", wake)
-        measured = MeasuringDecoder(blob).measure(*clip[1:])
-        return measured.features[0, SENTENCE_FEATURES.index("talk")]
+@pytest.mark.parametrize("wait", [1.0, 20.0])
+def test_a_sentence_may_outlast_the_stored_frames(tmp_path, wait):
+    blob = toy_blob(tmp_path, "public <a> = (stop | left | below)+;")
+    said = 0.5, "zq", 0.1, "stop", "lezt", *["below", "stop"] * 12, wait
+    short, long = (evidence(resize_blob(blob, stored_frames=n), *said) for n in (128, 4000))
+    assert (short["lg_stretch"].argmax(), short["before"].argmax()) == (1, 0)
+    np.testing.assert_equal(short, long)
 
-    assert talk("go stop", None) == 2 * talk("stop", "go") > 0.5
+
+def test_no_meaning_is_mistaken_for_its_rival(tmp_path):
+    """With a hash of 8 bits, some of these ties would go unseen."""
+    for first in range(0, 600, 2):
+        rule = f"public <a> = get (/5/ milk{{v:{first}}} | /4/ silk{{v:{first + 1}}}) now;"
+        found = evidence(toy_blob(tmp_path, rule, max_tokens=40), 0.1, "get xilk now", 0.3)
+        assert found["closeness"][-1] > 3.5
 
 
 def test_a_quiet_speaker_is_heard_just_after_a_loud_one(blob):
@@ -145,9 +130,8 @@ def test_spotting_finds_phrases_inside_talk(blob):
     assert (first.start, first.end) == pytest.approx((2.04, 2.36), abs=0.05)
 
 
-def test_spotting_has_a_logistic_of_its_own(blob):
-    never = weights_of(SENTENCE_FEATURES, -9)
-    strict = rerate_blob(blob, replace(rated_model().settings, spotting_confidence=never))
+def test_the_scorer_knows_when_it_is_spotting(blob):
+    strict = rerate_blob(blob, Scorer(({"bias": 9, "spotted": -18},)))
     audio = say(1.0, "stop", 2.0)
     assert commands(strict, audio) == commands(blob, audio, spot=True) == ["stop"]
     assert commands(strict, audio, spot=True) == []

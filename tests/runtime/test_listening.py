@@ -1,5 +1,3 @@
-from dataclasses import replace
-
 import numpy as np
 import pytest
 from edge_asr._native import lib
@@ -7,14 +5,13 @@ from edge_asr._native import lib
 from edge_asr import Recognizer
 from edge_asr._runtime.decoder import Decoder
 from tests.support.chords import network_model
-from tests.support.toy import RATE, quiet, say, toy_blob, toy_model
+from tests.support.toy import RATE, TALK, quiet, say, toy_blob
 
 RULES = """
 public <order> = get (tea | milk){drink} [with (jam | ham){side}];
 public <stop> = stop;
 public <yes> = yes;
 """
-TALK = "zqxvbzuqnrcfd"
 
 
 @pytest.fixture(scope="module")
@@ -35,8 +32,8 @@ def delay(blob, command, **options):
 
 def test_the_wait_depends_on_what_can_follow(blob):
     assert delay(blob, "stop") <= 0.3
-    assert 0.85 <= delay(blob, "get tea") <= 1.0
-    assert 1.45 <= delay(blob, "get") <= 1.6
+    assert 1.65 <= delay(blob, "get tea") <= 1.85
+    assert 1.65 <= delay(blob, "get") <= 1.85
 
 
 def test_timeouts_can_be_set(blob):
@@ -50,11 +47,13 @@ def test_timeouts_can_be_set(blob):
     ("parts", "expected"),
     [
         (("get", 1.2, "tea"), ["get tea"]),
-        (("get tea", 0.8, "with jam"), ["get tea with jam"]),
-        (("get tea", 1.1, "with jam"), ["get tea", "low_confidence"]),
+        (("get tea", 1.5, "with jam"), ["get tea with jam"]),
+        (("get tea", 1.9, "with jam"), ["get tea", "low_confidence"]),
         (("get tea", 0.3, "stop", 0.3, "yes"), ["get tea", "stop", "yes"]),
         (("get tea with", 0.7, "get milk"), ["get milk"]),
         ((TALK, 0.7, "stop"), ["stop"]),
+        ((TALK, 0.25, "stop"), ["low_confidence"]),
+        (("stop", 0.15, TALK), ["low_confidence"]),
         (("get tea", 0.7, "wizx"), ["get tea", "incomplete"]),
         (("get tea", 0.7, TALK * 3), ["get tea", "low_confidence"]),
         ((TALK + "stop" + TALK,), ["low_confidence"]),
@@ -104,12 +103,11 @@ def test_the_wake_phrase(tmp_path):
 
 
 def test_a_long_command_does_not_make_up_for_a_missing_wake_phrase(tmp_path):
-    by_mean_alone = replace(toy_model().settings, confidence=(6, -1, *[0] * 9))
-    blob = toy_blob(tmp_path, RULES, wake="ox", model=replace(toy_model(), settings=by_mean_alone))
+    blob = toy_blob(tmp_path, RULES, wake="ox")
     recognizer = Recognizer(blob)
     assert recognizer.recognize(say(0.5, "ox get milk with jam", 0.5)).accepted
     unwoken = recognizer.recognize(say(0.5, "get milk with jam", 0.5))
-    assert (unwoken.reason, unwoken.candidate) == ("low_confidence", "get milk with jam")
+    assert (unwoken.reason, unwoken.candidate) == ("not_woken", "get milk with jam")
 
 
 def test_partial_results_grow_and_then_clear(blob):

@@ -8,6 +8,7 @@ from edge_asr import Recognizer
 from edge_asr._acoustics.cepstra import FEATURES, cepstral_quantizer
 from edge_asr._acoustics.settings import Settings
 from edge_asr._compile.blob import describe_blob, table
+from edge_asr._compile.blob.container import LIMITS, Limits, split_sections
 from edge_asr._runtime.decoder import Decoder
 from tests.support.reference_search import sentence_costs
 from tests.support.toy import LETTERS, pack, say, toy_blob, toy_graph, toy_model
@@ -84,6 +85,10 @@ def test_the_nbest_list_is_exact(tmp_path, rules):
     assert found[0] == expected[0]
 
 
+def limits_of(blob):
+    return Limits(*LIMITS.unpack_from(split_sections(blob)["SETS"]))
+
+
 @pytest.mark.parametrize("bits", [4, 8])
 def test_rows_scored_on_demand_cost_the_same(tmp_path, monkeypatch, bits):
     graph, rng = toy_graph(tmp_path, GRAMMARS[1]), np.random.default_rng(2)
@@ -92,7 +97,7 @@ def test_rows_scored_on_demand_cost_the_same(tmp_path, monkeypatch, bits):
     dense = pack(graph, model, table_bits=bits, garbage_states=3)
     monkeypatch.setattr(table, "_MOST_DENSE_SENONES", 0)
     sparse = pack(graph, model, table_bits=bits, garbage_states=3)
-    assert describe_blob(sparse)["arena_bytes"] < describe_blob(dense)["arena_bytes"]
+    assert limits_of(sparse).dense_senones < limits_of(dense).dense_senones
     assert forced(sparse, codes)[0] == forced(dense, codes)[0]
 
 

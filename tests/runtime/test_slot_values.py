@@ -4,7 +4,7 @@ import pytest
 from edge_asr._native import ffi, lib
 
 from edge_asr import Recognizer
-from edge_asr._compile.blob import describe_blob, unpack_graph
+from edge_asr._compile.blob import unpack_graph
 from edge_asr._language import read_grammar
 from edge_asr._language.tags import DIGITS, Tag, TagKind
 from edge_asr._runtime.decoder import Decoder
@@ -98,19 +98,3 @@ def test_the_host_reads_forms_back(mixed):
     labels = [edge.label for edges in unpack_graph(mixed).edges for edge in edges if edge.label]
     tags = {tag for label in labels for tag in label.tags}
     assert {Tag(TagKind.NUMBER, "v", 0, DIGITS), Tag(TagKind.FIXED, "v", 5, 1, True)} <= tags
-
-
-@pytest.mark.parametrize(
-    ("rules", "version"),
-    [
-        ("<duration> {a} <ordinal> {b} (0..100, 5) {c} (two:2 | ten:10) {d}", 1),
-        ("<digits> and <time>", 1),
-        ("<digits> {a}", 2),
-        ("(0.0..1.0) {a}", 2),
-        ("go {a[]}", 2),
-        ("go; skip please", 2),
-    ],
-)
-def test_only_new_tags_need_format_2(tmp_path, rules, version):
-    blob = toy_blob(tmp_path, f"import <edge_asr.en.*>; public <r> = {rules};")
-    assert describe_blob(blob)["format"] == version

@@ -2,15 +2,14 @@ import numpy as np
 import pytest
 
 from edge_asr import GrammarError, Recognizer
-from tests.support.rated import TALK, rated_blob
-from tests.support.toy import quiet, say, toy_blob
+from tests.support.toy import TALK, quiet, say, toy_blob
 
 RULES = "public <order> = get (tea | milk){drink}; public <stop> = stop;"
 
 
-@pytest.fixture(scope="module", params=[toy_blob, rated_blob], ids=["format 1", "format 2"])
-def blob(request, tmp_path_factory):
-    return request.param(tmp_path_factory.mktemp("toy"), RULES, ["robin", "hey jack", "hey"])
+@pytest.fixture(scope="module")
+def blob(tmp_path_factory):
+    return toy_blob(tmp_path_factory.mktemp("toy"), RULES, ["robin", "hey jack", "hey"])
 
 
 def commands(recognizer, *parts):

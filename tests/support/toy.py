@@ -8,8 +8,10 @@ import numpy as np
 from edge_asr._acoustics import Model
 from edge_asr._acoustics.cepstra import FEATURES, cepstral_quantizer
 from edge_asr._acoustics.quantizer import mel_frames
+from edge_asr._acoustics.scorer import Scorer
 from edge_asr._acoustics.settings import Settings
 from edge_asr._acoustics.tying import Tying
+from edge_asr._calibrate.own import own_scorer
 from edge_asr._compile.blob import pack_blob
 from edge_asr._compile.blob.search_graph import NON_EMITTING, Edge, Label, SearchGraph
 from edge_asr._language import read_grammar
@@ -18,6 +20,7 @@ from edge_asr._language.tags import Tag, TagKind
 RATE = 16000
 LETTERS = "abcdefghijklmnopqrstuvwxyz"
 LETTER_SECONDS = 0.08
+TALK = "zqxvbzuqnrcfd"
 
 
 def quiet(seconds, seed=0):
@@ -43,8 +46,35 @@ def say(*parts):
     return (sound + quiet(len(sound) / RATE)).astype(np.int16)
 
 
+def at(decibels, *parts):
+    """The words at another level, over the same hiss."""
+    sound = say(*parts)
+    hiss = quiet(len(sound) / RATE)
+    return ((sound - hiss) * 10 ** (decibels / 20) + hiss).astype(np.int16)
+
+
+# Where its calibration starts: a unit each for a word's match, other speech, and a rival.
+_UNFITTED = (
+    {"bias": 6, "lg_stretch": -0.8, "mean": -0.8, "others_mean": 0, "lg_duration": 0},
+    {"bias": 7, "before": -2, "after": -2, "earlier": -2, "later": -2, "talk": -0.3, "lag": -1},
+    {"bias": 6, "closeness": -1.6},
+)
+
+
 @cache
 def toy_model():
+    """Calibrated as `train` would, on words that no test has."""
+    words = ["cup", "dog", "fix", "hum", "jaw", "vet", "oak", "pry", "zinc", "quiz", "blow", "mend"]
+    model = replace(_unfitted_model(), pronunciations={word: [list(word)] for word in words})
+    rng = np.random.default_rng(0)
+    sentences = [tuple(rng.choice(words, count).tolist()) for count in [1, 3, 4] * 8]
+    heard = [(said, mel_frames(say(rng.uniform(0.2, 0.4), *said, 0.3))) for said in sentences]
+    scorer = own_scorer(model, [(model, heard)], words, None)
+    return replace(_unfitted_model(), fitted_scorer=scorer)
+
+
+@cache
+def _unfitted_model():
     """State 0 is the hiss and the others are the letters. Each has a code of its own."""
     blank = cepstral_quantizer(
         [range(1, 15)],
@@ -67,11 +97,8 @@ def toy_model():
         stay=np.full(states, 0.5, np.float32),
         occupancy=np.ones(states, np.float32),
         garbage_states=np.arange(1, states, dtype=np.int32),
-        settings=Settings(
-            beam=120,
-            speech_penalty=4,
-            confidence=(6, -0.6, -0.6, 0, 0, 0, 0, -3, 0, 0, 0),
-        ),
+        settings=Settings(beam=120, speech_penalty=4),
+        fitted_scorer=Scorer(_UNFITTED, scale=0.65),
     )
 
 

@@ -67,7 +67,7 @@ def _gaussian_scores(quantizer, means):
     return np.stack([-distances[:, dims].sum(axis=1) / 2 for dims in quantizer.slices], axis=1)
 
 
-def _model(quantizer, scores, strictness=2):
+def _model(quantizer, scores):
     states = len(scores)
     return replace(
         toy_model(),
@@ -77,7 +77,8 @@ def _model(quantizer, scores, strictness=2):
         stay=np.full(states, 0.7, np.float32),
         occupancy=np.full(states, 1000, np.float32),
         garbage_states=np.arange(1, states, dtype=np.int32),
-        settings=Settings(speech_penalty=2, confidence=(4, -strictness, *[0] * 5, -3, 0, 0, 0)),
+        settings=Settings(speech_penalty=2),
+        fitted_scorer=None,
         pronunciations={word: [list(word)] for word in WORDS},
     )
 
@@ -123,6 +124,6 @@ def learned_model():
     ]
     network = Network(layer(32, 160, 300), blocks, layer(16, 32, 500))
     quantizer, means = _fitted(learned_quantizer(network, np.zeros((16, 16), np.int8), 8))
-    model = _model(quantizer, _gaussian_scores(quantizer, means), strictness=1.5)
+    model = _model(quantizer, _gaussian_scores(quantizer, means))
     offsets = state_offsets(model.occupancy, 1)[:, None, None] / quantizer.streams
     return replace(model, scores=(model.scores + offsets).astype(np.float32))

@@ -1,7 +1,6 @@
 from dataclasses import replace
 
 from edge_asr._acoustics import load_model
-from edge_asr._acoustics.settings import Settings
 from edge_asr._base.executor import open_executor
 from edge_asr._corpus import Utterance
 from tests.support.require import require_module, require_tool
@@ -18,8 +17,8 @@ def test_a_miniature_corpus_calibrates_a_model_the_same_each_time(tmp_path):
     for clip in clips:
         speak(clip.path, clip.text, "rms")
     model = load_model("english-tiny")
-    model = replace(model, settings=Settings(speech_penalty=model.settings.speech_penalty))
+    model = replace(model, fitted_scorer=None)
     with open_executor(1) as executor:
         first, second = (calibrate(model, clips, Surroundings([], []), executor) for _ in range(2))
-    assert first.settings == second.settings
-    assert first.settings.stretch_allowance > 0
+    assert first.fitted_scorer == second.fitted_scorer
+    assert first.fitted_scorer not in (None, model.scorer)

@@ -30,4 +30,4 @@ def test_a_trained_model_is_calibrated_to_reject_near_misses(tmp_path, monkeypat
 
 
 def test_a_small_corpus_has_nothing_to_spare(corpus, tmp_path):
-    assert load_model(train(corpus, tmp_path / "small.eam")).settings.stretch_allowance == 0
+    assert load_model(train(corpus, tmp_path / "small.eam")).fitted_scorer is None

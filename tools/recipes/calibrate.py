@@ -13,7 +13,6 @@ from pathlib import Path
 import numpy as np
 
 from edge_asr._acoustics import Model, load_model, save_model
-from edge_asr._acoustics.settings import SENTENCE_FEATURES
 from edge_asr._base.errors import import_extra
 from edge_asr._base.executor import Executor, open_executor
 from edge_asr._base.files import write_atomically
@@ -24,37 +23,25 @@ from edge_asr._calibrate.calibration import (
     fit,
     sayable,
     sounds_of,
-    usual_settings,
 )
 from edge_asr._calibrate.trials import Clip as Heard
 from edge_asr._calibrate.trials import TrialMaker
 from edge_asr._train.augmentation import CONDITIONS
 from edge_asr._train.learned.store import in_shards
-from tools.recipes.calibrate_spotting import with_spotting
 from tools.recipes.calibration_scenes import Stage, cut_phrases, in_streams
 from tools.recipes.english.clips import Clip
 from tools.recipes.english.material import Material
 from tools.recipes.english.options import recipe_parser
 from tools.recipes.english.surroundings import Surroundings
+from tools.recipes.spotting_trials import spotting_outcomes
 
 _PHRASES = 2200
 _TALK_SECONDS = 9000
 _NOISE_SECONDS = 420
 _LEAST_TALK_WORDS = 3
-_ALLOWANCE = 2.0  # times the median of the mean excess of right sentences
-# Single words and talk give most of the cases. Unchecked, they set the weights that a near miss in
-# a long command depends on, and a third more of those get through.
-_SENTENCE_SHARE = 4.0
-# A device that is left on hears far more talk than the trials hold. By the grammar's shape:
-_TALK_SHARES = {"sentences": 4.0, "loop": 10.0}
-_SHORT_COMMAND_SHARE = 2.5  # keeps all that talk from turning short commands down
-# In noise the trials' rhyming words are often too close to call, far more often than a user's are.
-_NOISY, _NOISY_COMMAND_SHARE = 0.6, 2.0  # of the feature; of a sentence that was heard right
-# Phrases cut from read text are rejected about twice as often as spoken commands. Held to the usual
-# limit, the mix would have almost no near misses left.
-_MOST_SENTENCE_LOSS = 0.035
+_STIFFNESS = 2.0
 _BIN_EDGES = (0, 0.1, 0.3, 0.5, 0.7, 0.85, 0.95, 0.99, 1.01)
-_MARKERS = {"sentences": "s", "list": "^", "rhymes": "D", "loop": "v", None: "o"}
+_MARKERS = {"sentences": "s", "list": "^", "rhymes": "D", "loop": "v", "spotted": "x", None: "o"}
 
 _log = logging.getLogger(__name__)
 
@@ -66,7 +53,7 @@ def calibrate(
     executor: Executor,
     plot: Path | None = None,
 ) -> Model:
-    """The model with its confidence fitted. Its other settings must be final.
+    """The model with its scorer fitted. Its other settings must be final.
 
     `held_out` are transcribed sentences and isolated words of speakers that it was not trained on,
     and `surroundings` the noises and rooms that it was not. The same inputs give the same model.
@@ -76,11 +63,13 @@ def calibrate(
     maker, said = TrialMaker(sounds), sayable(commands, sounds)
     talk = [clip._replace(words=()) for clip in [*streams, *din]]
     trials = maker.make(said, talk) + maker.make_harder(said, talk)
-    calibration = fit_on(Bench(trials, model, sounds, executor), model)
+    outcomes = Bench(trials, model, sounds, executor).decode(model.scorer)
+    outcomes += spotting_outcomes(model, streams, executor)
+    calibration = fit(model.scorer, outcomes, _STIFFNESS)
+    _log.info("at the default threshold:\n%s", "\n".join(describe(calibration, outcomes)))
     if plot:
         plot_reliability(calibration, plot)
-    model = replace(model, settings=calibration.settings)
-    return replace(model, settings=with_spotting(model, streams, executor))
+    return replace(model, fitted_scorer=calibration.scorer)
 
 
 def stage_speech(
@@ -96,30 +85,6 @@ def stage_speech(
     commands = [clip for shard in shards for clip in shard]
     streams = executor.map(Stage.stream, enumerate(in_streams(talk, _TALK_SECONDS)), stage)
     return commands, [*streams], stage.din()
-
-
-def fit_on(bench: Bench, model: Model) -> Calibration:
-    """The allowance follows the excess of right commands, and then the weights are fitted."""
-    start = usual_settings(model)
-    brief = bench.decode(start, brief=True)
-    if means := [o.measured.features[0, 0] for o in brief if o.measured and o.is_right]:
-        allowance = max(_ALLOWANCE * float(np.median(means)), start.stretch_allowance / 2)
-        start = replace(start, stretch_allowance=round(allowance, 2))
-    outcomes = bench.decode(start)
-    calibration = fit(start, outcomes, emphasis=_emphasis, most_sentence_loss=_MOST_SENTENCE_LOSS)
-    _log.info("at the default threshold:\n%s", "\n".join(describe(calibration, outcomes)))
-    return calibration
-
-
-def _emphasis(outcome: Outcome) -> float:
-    share = _SENTENCE_SHARE if outcome.shape == "sentences" else 1.0
-    if outcome.case.kind == "talk":
-        return share * _TALK_SHARES.get(outcome.shape, 1.0)
-    if outcome.is_right and outcome.measured and outcome.shape == "sentences":
-        is_noisy = outcome.measured.features[0, SENTENCE_FEATURES.index("noise")] > _NOISY
-        return share * (_NOISY_COMMAND_SHARE if is_noisy else 1)
-    is_short_command = outcome.case.kind == "command" and outcome.shape != "sentences"
-    return _SHORT_COMMAND_SHARE if is_short_command and outcome.is_right else share
 
 
 def describe(calibration: Calibration, outcomes: Sequence[Outcome]) -> Iterator[str]:

@@ -12,7 +12,7 @@ from edge_asr._acoustics.quantizer import HOP, Quantizer, mel_frames
 from edge_asr._audio import SAMPLE_RATE, Samples
 from edge_asr._calibrate.trials import Clip, Words
 from edge_asr._language.lexicon import Lexicon
-from edge_asr._train import noises
+from edge_asr._train import effects, noises
 from edge_asr._train.augmentation import Augmenter
 from edge_asr._train.noises import Random, Wave, amplitude, loudness
 
@@ -24,8 +24,18 @@ _COPIES = 50  # of one text
 # would. So some words are cut from the ends of phrases, where they are said slowly, as if alone.
 _LAST_WORD_SECONDS, _LAST_WORD_SHARE = 0.35, 0.4  # the least length; of the most phrases
 STREAM_SECONDS = 60
-# The shares of commands that are said over a talker, just after talk, and in noise.
-_OVER_TALK, _AFTER_TALK, _IN_NOISE = 0.15, 0.06, 0.42
+_DEVICES = {
+    "chimes": effects.with_chimes,
+    "music": effects.with_music,
+    "AGC": effects.gain_controlled,
+    "gate": effects.gated,
+    "clipping": effects.clipped,
+    "narrow band": effects.narrowed,
+}
+# The share of the commands that is said in each scene. The rest are as they were recorded.
+_SCENES = {"noise": 0.27, "over talk": 0.14, "after talk": 0.05, "cut tight": 0.05}
+_SCENES |= dict.fromkeys(_DEVICES, 0.04)
+_CUT_BELOW_DB = (25, 40)
 
 
 class Recording(Protocol):
@@ -98,6 +108,12 @@ def room_tone(wave: Wave, seconds: float, rng: Random) -> Wave:
     return rng.standard_normal(round(seconds * SAMPLE_RATE), np.float32) * np.float32(rms)
 
 
+def _cut_tight(wave: Wave, rng: Random) -> Wave:
+    spreads = wave[: len(wave) // HOP * HOP].reshape(-1, HOP).std(axis=1)
+    loud = np.flatnonzero(spreads >= spreads.max() / amplitude(rng.uniform(*_CUT_BELOW_DB)))
+    return wave[loud[0] * HOP : (loud[-1] + 1) * HOP]
+
+
 class Stage(NamedTuple):
     """Puts speech in rooms, among noises and under or beside other talk. Each item comes with its
     seed, so that it does not matter which worker stages it."""
@@ -118,7 +134,7 @@ class Stage(NamedTuple):
             parts.append(room_tone(wave, rng.uniform(0, 0.8), rng))
         wave = np.concatenate(parts)
         words = tuple(word for phrase in item[1] for word in phrase.words)
-        return self._heard(words, wave, loudness(wave), rng.random() < 0.2, rng)
+        return self._heard(words, wave, loudness(wave), "noise" * (rng.random() < 0.2), rng)
 
     def din(self) -> list[Clip]:
         """The noises by themselves."""
@@ -128,22 +144,27 @@ class Stage(NamedTuple):
 
     def _command(self, phrase: Phrase, rng: Random) -> Clip:
         wave = phrase.samples.astype(np.float32)
-        level, scene = loudness(wave), rng.random()
-        lead = rng.uniform(1.5, 3) if scene < _OVER_TALK else rng.uniform(0.1, 1)
+        shares = [*_SCENES.values()]
+        level, scene = loudness(wave), str(rng.choice([*_SCENES, ""], p=[*shares, 1 - sum(shares)]))
+        lead = rng.uniform(1.5, 3) if scene == "over talk" else rng.uniform(0.1, 1)
         wave = np.concatenate([room_tone(wave, lead, rng), wave, room_tone(wave, 0.7, rng)])
-        if scene < _OVER_TALK:
+        if scene == "over talk":
             wave += self._other_talk(len(wave), level / amplitude(rng.uniform(10, 30)), rng)
-        elif scene < _OVER_TALK + _AFTER_TALK:
+        elif scene == "after talk":
             earlier = self._other_talk(SAMPLE_RATE, level * amplitude(rng.uniform(-6, 6)), rng)
             wave = np.concatenate([earlier, room_tone(wave, rng.uniform(0.2, 1), rng), wave])
-        return self._heard(phrase.words, wave, level, scene > 1 - _IN_NOISE, rng)
+        elif scene == "cut tight":
+            wave = _cut_tight(wave, rng)
+        elif scene in _DEVICES:
+            wave = _DEVICES[scene](wave, rng)
+        return self._heard(phrase.words, wave, level, scene, rng)
 
     def _other_talk(self, count: int, level: float, rng: Random) -> Wave:
         talker = self.talk[int(rng.integers(len(self.talk)))].load().astype(np.float32)
         return noises.stretch(talker, count, rng) * (level / loudness(talker))
 
-    def _heard(self, words: Words, wave: Wave, level: float, is_noisy: bool, rng: Random) -> Clip:
-        if is_noisy:
+    def _heard(self, words: Words, wave: Wave, level: float, scene: str, rng: Random) -> Clip:
+        if scene == "noise":
             if rng.random() < 0.35:
                 rooms = self.surroundings.rooms
                 wave = noises.convolved(wave, rooms[rng.integers(len(rooms))])
@@ -151,4 +172,5 @@ class Stage(NamedTuple):
             noise = noises.stretch(self.surroundings.noise_bank, len(wave), rng)
             wave = wave + noise * (level / amplitude(rng.uniform(6, 24)) / loudness(noise))
         gain = 32767 * amplitude(rng.uniform(-24, -3)) / (np.abs(wave).max() + 1e-3)
-        return Clip.of(words, mel_frames(np.rint(wave * gain).astype(np.int16)), self.quantizer)
+        mel = mel_frames(np.rint(wave * gain).astype(np.int16))
+        return Clip.of(words, mel, self.quantizer, scene)

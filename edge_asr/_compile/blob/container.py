@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from edge_asr._base.errors import ModelError
-from edge_asr._compile.blob.versions import lowest_version
+from edge_asr._native import lib
 
 MAGIC = b"EASR"
 _LEAD = struct.Struct("<4sII")  # magic, version, checksum of all that follows
@@ -25,6 +25,7 @@ class Limits(NamedTuple):
     table_bits: int
     max_tokens: int
     max_history: int
+    stored_frames: int
 
 
 LIMITS = struct.Struct(f"<{len(Limits._fields)}I")
@@ -34,17 +35,17 @@ def join_sections(sections: Mapping[str, bytes]) -> bytes:
     offset = _HEADER_BYTES + _ENTRY.size * len(sections)
     directory, contents = [], []
     for name, section in sections.items():
-        directory.append(_ENTRY.pack(name.encode(), offset, len(section)))
+        directory.append(_ENTRY.pack(name.encode("latin-1"), offset, len(section)))
         contents.append(section + bytes(-len(section) % 4))
         offset += len(contents[-1])
         if offset >= _MAX_BYTES:
             raise ModelError("the blob would pass 2 GiB")
     body = b"".join([_SIZES.pack(offset, len(sections)), *directory, *contents])
-    return _LEAD.pack(MAGIC, lowest_version(sections), zlib.crc32(body)) + body
+    return _LEAD.pack(MAGIC, lib.EASR_FORMAT_VERSION, zlib.crc32(body)) + body
 
 
 def split_sections(blob: bytes) -> dict[str, bytes]:
-    """Of a blob that the runtime has accepted. Like the runtime, takes the first of a name."""
+    """Like the runtime, takes the first of a name."""
     _, count = _SIZES.unpack_from(blob, _LEAD.size)
     sections: dict[str, bytes] = {}
     for name, offset, size in _ENTRY.iter_unpack(blob[_HEADER_BYTES:][: count * _ENTRY.size]):
@@ -54,4 +55,12 @@ def split_sections(blob: bytes) -> dict[str, bytes]:
 
 
 def format_version(blob: bytes) -> int:
-    return int(_LEAD.unpack_from(blob)[1])
+    """0 for what is no blob."""
+    has_header = blob.startswith(MAGIC) and len(blob) >= _HEADER_BYTES
+    return int(_LEAD.unpack_from(blob)[1]) if has_header else 0
+
+
+def is_intact(blob: bytes) -> bool:
+    size, _ = _SIZES.unpack_from(blob, _LEAD.size)
+    checksum = zlib.crc32(blob[_LEAD.size : size])
+    return _HEADER_BYTES <= size <= len(blob) and checksum == _LEAD.unpack_from(blob)[2]

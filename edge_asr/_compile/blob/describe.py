@@ -7,17 +7,20 @@ from edge_asr._acoustics.quantizer import KINDS
 from edge_asr._compile.blob.container import LIMITS, Limits, format_version, split_sections
 from edge_asr._compile.blob.graph_words import count_graph, read_graph_words
 from edge_asr._compile.blob.labels import read_labels, read_names
+from edge_asr._compile.blob.migration import migrated_blob
 from edge_asr._compile.blob.search_graph import SearchGraph
 from edge_asr._runtime.decoder import arena_size
 
 
 def describe_blob(blob: bytes) -> dict[str, Any]:
+    """One of an earlier format is described as it is once migrated."""
+    version, blob = format_version(blob), migrated_blob(blob)
     arena_bytes = arena_size(blob)
     sections = split_sections(blob)
     limits = Limits(*LIMITS.unpack_from(sections["SETS"]))
     nodes, arcs = count_graph(sections["GRPH"])
     return {
-        "format": format_version(blob),
+        "format": version,
         "blob_bytes": len(blob),
         "arena_bytes": arena_bytes,
         "sections": {name: len(section) for name, section in sections.items()},

@@ -6,8 +6,8 @@ import struct
 import numpy as np
 
 from edge_asr._acoustics import Model
-from edge_asr._acoustics.settings import CONFIDENCE_FEATURES, Settings
-from edge_asr._base.errors import ModelError
+from edge_asr._acoustics.scorer import EVIDENCE, Scorer
+from edge_asr._acoustics.settings import Settings
 from edge_asr._compile.blob.container import LIMITS, Limits, join_sections, split_sections
 from edge_asr._compile.blob.graph_words import pack_graph
 from edge_asr._compile.blob.labels import LabelWriter
@@ -21,8 +21,11 @@ from edge_asr._compile.blob.table import (
 )
 from edge_asr._runtime.decoder import UNITS_PER_NAT
 
-_SEARCH = struct.Struct("<5I")
-_HIGHEST_SCALE = 1024
+# Long enough to examine a word of 2 s, and the talk before it.
+_STORED_MS = 5120
+
+_SEARCH = struct.Struct("<5Ii")
+_HIGHEST_SCALE = 4096
 _WIDEST_BEAM = 2**24
 _HIGHEST_SPEECH_PENALTY = 2**15 - 1
 
@@ -37,14 +40,14 @@ def pack_blob(
     max_history: int,
 ) -> bytes:
     """`garbage_states` is how many of the model's garbage states to take."""
-    model = with_penalty_balanced(model)
+    scorer, model = model.scorer, with_penalty_balanced(model)
     senones = choose_senones(
         model, (state for state in graph.states if state != NON_EMITTING), garbage_states
     )
     senone_of_state = {state: senone for senone, state in reversed(list(enumerate(senones.states)))}
     table = compress(model, senones.states, table_bits)
     labels = LabelWriter(graph.intents)
-    capacities = _capacity(max_tokens), _capacity(max_history)
+    capacities = map(_capacity, (max_tokens, max_history, stored_frames(model.quantizer.stride)))
     limits = Limits(
         len(senones.states), senones.dense, model.silence_states, table_bits, *capacities
     )
@@ -60,28 +63,34 @@ def pack_blob(
             "ROWS": b"".join(column.tobytes() for column in by_senone),
             "GRPH": pack_graph(graph, senone_of_state, labels.number),
             **labels.sections(),
-            **_rating_section(settings),
+            "SCOR": pack_scorer(scorer),
             "NOTE": json.dumps(notes, separators=(",", ":")).encode(),
         }
     )
 
 
-def resize_blob(blob: bytes, *, max_tokens: int, max_history: int) -> bytes:
-    """The same blob with another capacity, far faster than packing it again."""
+def stored_frames(stride: int) -> int:
+    return _STORED_MS // (10 * stride)
+
+
+def history_for(tokens: int) -> int:
+    """The tokens within a word share their backpointers, so fewer of those are alive."""
+    return 64 + tokens // 2
+
+
+def resize_blob(blob: bytes, **capacities: int) -> bytes:
+    """The same blob with other `Limits`, far faster than packing it again."""
     sections = split_sections(blob)
     limits = Limits(*LIMITS.unpack_from(sections["SETS"]))
-    limits = limits._replace(max_tokens=_capacity(max_tokens), max_history=_capacity(max_history))
+    limits = limits._replace(**{name: _capacity(count) for name, count in capacities.items()})
     return join_sections(
         sections | {"SETS": LIMITS.pack(*limits) + sections["SETS"][LIMITS.size :]}
     )
 
 
-def rerate_blob(blob: bytes, settings: Settings) -> bytes:
-    """The same search, with the confidence of other settings."""
-    sections, logistics = split_sections(blob), _pack_logistics(settings)
-    start = LIMITS.size + _SEARCH.size
-    sets = sections["SETS"][:start] + logistics + sections["SETS"][start + len(logistics) :]
-    return join_sections(sections | {"SETS": sets} | _rating_section(settings))
+def rerate_blob(blob: bytes, scorer: Scorer) -> bytes:
+    """The same graph, with another scorer."""
+    return join_sections(split_sections(blob) | {"SCOR": pack_scorer(scorer)})
 
 
 def _capacity(count: int) -> int:
@@ -94,33 +103,33 @@ def _units(nats: float, most: int) -> int:
 
 def _pack_settings(settings: Settings, cost_offset: int) -> bytes:
     beam = _units(settings.beam, _WIDEST_BEAM)
-    search = _SEARCH.pack(
+    return _SEARCH.pack(
         beam,
         _units(settings.speech_penalty, _HIGHEST_SPEECH_PENALTY),
         _units(settings.restart_penalty, beam * 3 // 4),
         settings.sum_paths,
         min(settings.skip_repeats, 255),
+        cost_offset,
     )
-    return search + _pack_logistics(settings) + struct.pack("<i", cost_offset)
 
 
-def _pack_logistics(settings: Settings) -> bytes:
-    return _pack_logistic(settings.confidence) + _pack_logistic(settings.word_confidence)
-
-
-def _rating_section(settings: Settings) -> dict[str, bytes]:
-    """None for a model that was never calibrated for it, whose blobs stay in format 1."""
-    if settings.stretch_allowance <= 0:
-        return {}
-    allowance = _units(settings.stretch_allowance, _HIGHEST_SPEECH_PENALTY)
-    scale = min(max(round(settings.evidence_scale * 256), 1), _HIGHEST_SCALE)
-    spotted = settings.spotting_confidence or settings.confidence
-    logistics = settings.surroundings_confidence, settings.margin_confidence, spotted
-    return {"CONF": struct.pack("<2H", allowance, scale) + b"".join(map(_pack_logistic, logistics))}
-
-
-def _pack_logistic(weights: tuple[float, ...]) -> bytes:
-    if len(weights) != 1 + len(CONFIDENCE_FEATURES):
-        raise ModelError(f"the model has {len(weights)} confidence weights, which is not usable")
-    fixed = np.rint([weights[0] * 256, *(weight * 1024 for weight in weights[1:])])
-    return fixed.clip(-(2**15), 2**15 - 1).astype("<i2").tobytes()
+def pack_scorer(scorer: Scorer) -> bytes:
+    scale = min(max(round(scorer.scale * 256), 1), _HIGHEST_SCALE)
+    reaches = scorer.near_ms, scorer.far_ms, scorer.talk_ms
+    levels = scorer.faint_db, scorer.close_db, scorer.swell_db, scorer.ramp_db
+    allowance = _units(scorer.allowance, _HIGHEST_SPEECH_PENALTY)
+    head = [
+        scale,
+        allowance,
+        *reaches,
+        round(4 * scorer.sure_speech),
+        *levels,
+        scorer.wake_odds,
+        len(scorer.units),
+    ]
+    units = [
+        [256 * unit.get("bias", 0), *(1024 * unit.get(name, 0) for name in EVIDENCE)]
+        for unit in scorer.units
+    ]
+    weights = np.rint(units).clip(-(2**15), 2**15 - 1).astype("<i2")
+    return np.array([min(value, 2**16 - 1) for value in head], "<u2").tobytes() + weights.tobytes()

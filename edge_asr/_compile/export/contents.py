@@ -33,19 +33,23 @@ def _filled(template: str, prefix: str = "", **fields: object) -> str:
     return text.safe_substitute(fields, prefix=prefix, PREFIX=prefix.upper(), version=__version__)
 
 
-def _exported_name(name: str) -> str:
-    """The folder goes on the include path, where a search.h or network.h would hide another."""
-    return name if name == PUBLIC_HEADER else RUNTIME_PREFIX + name
-
-
 def runtime_files() -> dict[str, str]:
-    def renamed(text: str) -> str:
-        return re.sub(r'(?<=#include ")[^"]+', lambda name: _exported_name(name[0]), text)
+    """In one flat folder. That goes on the include path, where a search.h would hide another."""
+    paths = [path.resolve() for path in _shipped("*/**/*.[ch]", "csrc")]
+    (root,) = (path.parents[1] for path in paths if path.name == PUBLIC_HEADER)
 
-    return {
-        _exported_name(path.name): _C_BANNER + renamed(path.read_text("utf-8"))
-        for path in _shipped("*.[ch]", "csrc")
-    }
+    def exported(path: Path) -> str:
+        parts = dict.fromkeys([*path.relative_to(root).parts[:-1], path.stem])
+        flat = RUNTIME_PREFIX + "_".join(parts) + path.suffix
+        return PUBLIC_HEADER if path.name == PUBLIC_HEADER else flat
+
+    def text_of(path: Path) -> str:
+        def renamed(include: re.Match[str]) -> str:
+            return exported((path.parent / include[0]).resolve())
+
+        return re.sub(r'(?<=#include ")[^"]+', renamed, path.read_text("utf-8"))
+
+    return {exported(path): _C_BANNER + text_of(path) for path in paths}
 
 
 def grammar_files(blob: bytes, facts: dict[str, Any], prefix: str) -> dict[str, str]:

@@ -8,7 +8,7 @@ from typing import Any
 from edge_asr import __version__
 from edge_asr._base.errors import EdgeAsrError, ModelError, warn
 from edge_asr._base.files import EXPORTED, StrPath, write_together
-from edge_asr._compile.blob import describe_blob
+from edge_asr._compile.blob import describe_blob, migrated_blob
 from edge_asr._compile.export import contents
 
 # A header of one of these names would hide the C library's, or the runtime's.
@@ -55,10 +55,10 @@ def export(blob: StrPath | bytes, directory: StrPath, *, prefix: str = "commands
 
 def _read(blob: StrPath | bytes) -> tuple[bytes, dict[str, Any]]:
     if isinstance(blob, bytes):
-        return blob, describe_blob(blob)
+        return migrated_blob(blob), describe_blob(blob)
     try:
         data = Path(blob).read_bytes()
-        return data, describe_blob(data)
+        return migrated_blob(data), describe_blob(data)
     except OSError as error:
         raise ModelError(f"{os.fspath(blob)}: {error.strerror}") from error
     except ModelError as error:

@@ -64,8 +64,11 @@ class RescoringDecoder:
     def activate(self, intents: Collection[str] | None) -> None:
         self._decoder.activate(intents)
 
-    def wake(self) -> None:
-        self._decoder.wake()
+    def wake(self, ms: int | None = None) -> None:
+        self._decoder.wake(ms)
+
+    def awake_ms(self) -> int:
+        return self._decoder.awake_ms()
 
     def is_awake(self) -> bool:
         return self._decoder.is_awake()

@@ -1,0 +1,23 @@
+/* Which vector instructions the kernels may use. Every choice gives the same bits. */
+#ifndef EASR_ISA_H
+#define EASR_ISA_H
+
+#if defined(EASR_SCALAR_ONLY)
+#elif defined(__x86_64__) && defined(__GNUC__)
+#define EASR_AVX2 1
+#define EASR_TARGET_AVX2 __attribute__((target("avx2")))
+#elif defined(__ARM_NEON) && defined(__GNUC__)
+#define EASR_NEON 1
+#elif defined(__ARM_FEATURE_DSP) && defined(__thumb2__) && defined(__GNUC__)
+#define EASR_DSP 1
+#endif
+
+/* Before a loop. At -O2, GCC unrolls none unasked. */
+#if defined(__clang__) || (defined(__GNUC__) && __GNUC__ >= 8)
+#define EASR_PRAGMA(text) _Pragma(#text)
+#define EASR_UNROLL(times) EASR_PRAGMA(GCC unroll times)
+#else
+#define EASR_UNROLL(times)
+#endif
+
+#endif

@@ -1,0 +1,36 @@
+/* Vectors of int32 lanes, so that one kernel serves AVX2 and NEON. */
+#ifndef EASR_LANES_H
+#define EASR_LANES_H
+
+#include <stdint.h>
+#include <string.h>
+
+#include "../../base/checks.h"
+#include "../../base/isa.h"
+
+#if defined(EASR_AVX2)
+#include "../x86/lanes.h"
+#elif defined(EASR_NEON)
+#include "../arm/lanes.h"
+#endif
+
+#if defined(EASR_LANES)
+EASR_STATIC_ASSERT(sizeof(lanes) == 4 * EASR_LANES && 8 % EASR_LANES == 0,
+                   eight_values_fill_whole_vectors);
+
+typedef uint32_t unsigned_lanes __attribute__((vector_size(4 * EASR_LANES)));
+
+EASR_LANES_INLINE lanes lanes_load(const void *values) {
+    lanes loaded;
+    memcpy(&loaded, values, sizeof loaded);
+    return loaded;
+}
+EASR_LANES_INLINE void lanes_store(int32_t *out, lanes a) {
+    memcpy(out, &a, sizeof a);
+}
+EASR_LANES_INLINE lanes lanes_all(int32_t value) {
+    return (lanes){0} + value;
+}
+#endif
+
+#endif

@@ -1,0 +1,21 @@
+/* The kernels that are written once for AVX2 and NEON, and what each of those must bring. */
+#ifndef EASR_VECTOR_H
+#define EASR_VECTOR_H
+
+#include "../kernels.h"
+
+#define EASR_SCORE_BLOCK 32 /* senones that are scored at once */
+
+extern const easr_kernels easr_vector_kernels;
+
+easr_spectrum easr_spectrum_vector;
+easr_rescale easr_rescale_vector;
+easr_nearest easr_nearest_vector;
+
+easr_dense easr_dense_simd;
+easr_depthwise easr_depthwise_simd;
+
+/* Writes the costs of a block of senones, and returns the least. */
+uint16_t easr_score_block(const easr_lookup *lookup, uint16_t *costs, uint32_t first_senone);
+
+#endif

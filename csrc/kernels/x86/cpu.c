@@ -1,0 +1,19 @@
+#include "../vector/vector.h"
+
+#if defined(EASR_AVX2)
+#include <cpuid.h>
+
+static bool has_avx2(void) {
+    unsigned a, b, c, d;
+    if (!__get_cpuid(1, &a, &b, &c, &d) || !(c & bit_OSXSAVE)) {
+        return false;
+    }
+    /* The operating system must save the wide registers too. */
+    __asm__("xgetbv" : "=a"(a), "=d"(d) : "c"(0));
+    return (a & 6) == 6 && __get_cpuid_count(7, 0, &a, &b, &c, &d) && (b & bit_AVX2);
+}
+
+const easr_kernels *easr_simd_kernels(void) {
+    return has_avx2() ? &easr_vector_kernels : NULL;
+}
+#endif

@@ -1,0 +1,123 @@
+#include "verdict.h"
+
+#include "wake.h"
+
+/* A sentence squeezed into silence never beats a poor match to what was said. */
+static bool beats(const easr_path *a, const easr_path *b) {
+    return b->history == EASR_NONE || (a->spoken == b->spoken ? a->cost < b->cost : a->spoken);
+}
+
+static void insert(easr_listener *l, const easr_token *token, easr_result *sentence) {
+    const uint32_t *signatures = l->search.history.signatures;
+    easr_path *path = &sentence->candidate.path;
+    easr_result *list = l->sentences;
+    uint32_t at = 0;
+    while (at + 1 < l->search.nbest && !easr_is_empty(&list[at]) &&
+           signatures[list[at].candidate.path.history] != signatures[path->history]) {
+        at++;
+    }
+    if (beats(path, &list[at].candidate.path)) {
+        for (; at && beats(path, &list[at - 1].candidate.path); at--) {
+            list[at] = list[at - 1];
+        }
+        easr_path_find_rival(&l->search, token, path);
+        list[at] = *sentence;
+    }
+}
+
+void easr_verdict_propose(easr_listener *l, uint32_t newest, uint32_t oldest) {
+    const easr_search *search = &l->search;
+    for (uint32_t i = 0; search->has_final && i < search->count; i++) {
+        const easr_token *token = &search->tokens[i];
+        if (easr_node_of(search, token) & EASR_FINAL) {
+            const uint32_t age = easr_age(search, token->history);
+            easr_result sentence;
+            if (age >= newest && age <= oldest && age < l->since_verdict &&
+                easr_result_trace(l, token, &sentence) && sentence.candidate.path.whole) {
+                insert(l, token, &sentence);
+            }
+        }
+    }
+    for (uint32_t i = 0; i < search->nbest && !easr_is_empty(&l->sentences[i]); i++) {
+        easr_watch(&l->judge, &l->sentences[i].candidate);
+    }
+}
+
+static void rate(easr_listener *l, easr_result *sentence, int32_t most) {
+    const easr_path *path = &sentence->candidate.path;
+    const int32_t own =
+        easr_confidence(&l->judge, &sentence->candidate, easr_sentence_of(&l->judge, path), true);
+    /* The wake phrase must stand by itself, or a long command would carry it. */
+    const int32_t woken = easr_wake_credit(l, sentence);
+    sentence->rated = true;
+    sentence->confidence = (uint16_t)(path->decoy ? 0 : easr_min(easr_min(own, woken), most));
+    sentence->reason =
+        woken < l->options.threshold ? EASR_NOT_WOKEN
+        : path->decoy                ? EASR_DECOY
+        : sentence->confidence >= l->options.threshold && (path->spoken || l->search.forced)
+            ? EASR_ACCEPTED
+            : EASR_LOW_CONFIDENCE;
+}
+
+bool easr_verdict_accept(easr_listener *l) {
+    easr_result *list = l->sentences;
+    uint32_t kept = 0;
+    for (uint32_t i = 0; i < l->search.nbest && !easr_is_empty(&list[i]); i++) {
+        if (i == 0 || !list[i].candidate.path.decoy) {
+            list[kept] = list[i];
+            /* A runner-up has no margin of its own. */
+            rate(l, &list[kept++], i ? list->confidence : EASR_CERTAIN);
+        }
+    }
+    easr_results_clear(l, list + kept, l->search.nbest - kept);
+    if (!kept || list->reason != EASR_ACCEPTED) {
+        return false;
+    }
+    easr_explain(&l->judge, &list->candidate.path);
+    easr_wake_after_command(l);
+    l->ready = list;
+    return true;
+}
+
+static bool outranks_refused(const easr_listener *l, const easr_result *sentence) {
+    return sentence->candidate.path.spoken &&
+           beats(&sentence->candidate.path, &l->refused->candidate.path);
+}
+
+void easr_verdict_refuse(easr_listener *l) {
+    if (outranks_refused(l, l->sentences)) {
+        *l->refused = *l->sentences;
+    }
+    /* Its rivals ended about when it did, and must not get a turn of their own. */
+    const uint32_t age = easr_since(&l->search, l->sentences->end), reach = 2 * l->search.gap;
+    l->since_verdict = age > reach ? age - reach : 0;
+    easr_results_clear(l, l->sentences, l->search.nbest);
+}
+
+void easr_verdict_reject(easr_listener *l, bool too_long) {
+    const easr_search *search = &l->search;
+    const easr_path *fragment = &l->fragment->candidate.path;
+    easr_result *first = l->sentences, best = outranks_refused(l, first) ? *first : *l->refused;
+    /* A path that stopped short of any sentence, and clearly did better than those. */
+    if (easr_is_empty(&best) ||
+        (!easr_is_empty(l->fragment) && fragment->cost < 0 &&
+         fragment->cost < best.candidate.path.cost - easr_clear_lead(search))) {
+        best = *l->fragment;
+        best.reason = easr_wake_credit(l, &best) < l->options.threshold ? EASR_NOT_WOKEN
+                      : fragment->decoy                                 ? EASR_DECOY
+                      : fragment->whole                                 ? EASR_LOW_CONFIDENCE
+                                                                        : EASR_INCOMPLETE;
+    }
+    if (best.candidate.path.history != first->candidate.path.history) {
+        easr_results_clear(l, l->sentences, search->nbest);
+    }
+    *first = best;
+    if (l->heard) {
+        const bool wider = !easr_is_empty(first) &&
+                           easr_since(search, first->end) < easr_since(search, l->speech_end);
+        first->start = l->speech_start;
+        first->end = wider ? first->end : l->speech_end;
+    }
+    first->reason = too_long ? EASR_TOO_LONG : l->heard ? first->reason : EASR_NO_SPEECH;
+    l->ready = first;
+}

@@ -1,0 +1,62 @@
+"""Bringing a blob of format 1 or 2 up to the one format that the runtime reads."""
+
+import struct
+
+from edge_asr._acoustics.migration import migrated_network
+from edge_asr._acoustics.quantizer import HEADER, KINDS
+from edge_asr._acoustics.scorer import usual_scorer
+from edge_asr._base.errors import ModelError
+from edge_asr._compile.blob.container import (
+    LIMITS,
+    format_version,
+    is_intact,
+    join_sections,
+    split_sections,
+)
+from edge_asr._compile.blob.pack import history_for, pack_scorer, stored_frames
+from edge_asr._native import lib
+from edge_asr._runtime.decoder import UNITS_PER_NAT
+
+# Sizes, tokens and backpointers; the search's settings; two logistics; the table's offset.
+_OLD_SETTINGS = struct.Struct("<4I2I5I44xi")
+# The scale, in 256ths, and the weights of the margin's logistic.
+_OLD_RATING = struct.Struct("<2xH24x20s")
+_PENALTY_AT_SCALE_1 = 1.5  # nats for each 10 ms of a frame
+
+
+def migrated_blob(blob: bytes) -> bytes:
+    """What is of no earlier format is left as it is, for the runtime to judge."""
+    version = format_version(blob)
+    if not 0 < version < lib.EASR_FORMAT_VERSION:
+        return blob
+    if not is_intact(blob):
+        raise ModelError("blob is truncated or damaged")
+    try:
+        return join_sections(_migrated(split_sections(blob), version))
+    except (struct.error, LookupError, ZeroDivisionError):
+        raise ModelError("blob is malformed") from None
+
+
+def _migrated(old: dict[str, bytes], version: int) -> dict[str, bytes]:
+    *sizes, tokens, history, beam, speech, restart, sums, skips, offset = _OLD_SETTINGS.unpack_from(
+        old["SETS"]
+    )
+    kind, _, stride, _, codes, dimensions, _ = HEADER.unpack_from(old["QUAN"])
+    # The compiler gave a backpointer for each token, which is more than a search uses.
+    history = history_for(tokens) if history == 64 + tokens else history
+    limits = LIMITS.pack(*sizes, tokens, history, max(stored_frames(stride), 8))
+    sections = {name: section for name, section in old.items() if name != "CONF"}
+    sections["SETS"] = limits + struct.pack("<5Ii", beam, speech, restart, sums, skips, offset)
+    if KINDS[kind] == "learned":
+        start = HEADER.size + codes * dimensions
+        sections["QUAN"] = old["QUAN"][:start] + migrated_network(old["QUAN"][start:], dimensions)
+
+    # Format 1 does not say whether a graph is an n-gram model's, but those have no intents.
+    speech_penalty, has_margins = speech / UNITS_PER_NAT, bool(old["INTS"])
+    if version > 1 and "CONF" in old:
+        scale, margin_weights = _OLD_RATING.unpack_from(old["CONF"])
+        # The model's own penalty, where that of SETS also balances the self-loop penalty.
+        speech_penalty = _PENALTY_AT_SCALE_1 * stride * 256 / scale
+        has_margins = any(margin_weights)
+    scorer = usual_scorer(KINDS[kind], speech_penalty)
+    return sections | {"SCOR": pack_scorer(scorer if has_margins else scorer.without_margins())}
