@@ -41,7 +41,7 @@ EASR_STATIC_ASSERT(-2 >> 1 == -1, right_shifts_keep_the_sign);
 #define EASR_MAY_ALIAS
 #endif
 
-/* What runs at the start, or about once an utterance, is compiled for size. */
+/* What runs no more than a few times a frame is compiled for size. */
 #if defined(__GNUC__)
 #define EASR_COLD __attribute__((cold))
 #else

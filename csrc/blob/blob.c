@@ -250,7 +250,7 @@ static bool open_graph(easr_blob *blob, const section *found) {
     return valid;
 }
 
-int easr_blob_open(easr_blob *blob, const void *data, size_t bytes) {
+EASR_COLD int easr_blob_open(easr_blob *blob, const void *data, size_t bytes) {
     if (!data) {
         return EASR_ERROR_ARGUMENT;
     }

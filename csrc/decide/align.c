@@ -103,7 +103,7 @@ static cell align_way(const easr_judge *j, workspace *w, uint32_t nodes, uint32_
 
 /* The search kept only the nodes at which labels were crossed. The states between two of them are
  * found again by a depth-first walk, which meets each pronunciation once. */
-void easr_align(easr_judge *j, uint16_t word) {
+EASR_COLD void easr_align(easr_judge *j, uint16_t word) {
     const easr_search *search = j->search;
     const easr_u32 *graph = search->blob->graph;
     const easr_backpointer *end = easr_at(search, word), *start = easr_at(search, end->previous);

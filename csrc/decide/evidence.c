@@ -51,7 +51,7 @@ static uint8_t speech_in(const easr_judge *j, uint32_t newest, uint32_t oldest, 
 
 /* Aligns a path's words. Those that began `age` frames ago or more also get their surroundings, now
  * that it is known how loud the speaker is. */
-EASR_COLD static void examine(easr_judge *j, uint16_t history, uint32_t age) {
+static void examine(easr_judge *j, uint16_t history, uint32_t age) {
     const easr_search *search = j->search;
     const easr_span path = {history, EASR_NONE};
     int32_t peak = 0;
@@ -86,7 +86,7 @@ EASR_COLD static void examine(easr_judge *j, uint16_t history, uint32_t age) {
     }
 }
 
-void easr_examine_in_time(easr_judge *j, uint16_t history) {
+EASR_COLD void easr_examine_in_time(easr_judge *j, uint16_t history) {
     const easr_search *search = j->search;
     const uint32_t age = 3 * easr_examining_period(j);
     EACH_WORD(word, search, ((easr_span){history, EASR_NONE})) {
@@ -99,7 +99,7 @@ void easr_examine_in_time(easr_judge *j, uint16_t history) {
     }
 }
 
-void easr_watch(const easr_judge *j, easr_candidate *c) {
+EASR_COLD void easr_watch(const easr_judge *j, easr_candidate *c) {
     const uint32_t age = easr_since(j->search, c->path.end);
     if (age <= j->far) {
         const int32_t background = easr_background(j, j->speaker.peak, j->speaker.talk);
@@ -141,7 +141,7 @@ static int32_t closeness_of(const easr_gatherer *g) {
     return g->whole ? easr_max(found, onward) : found;
 }
 
-easr_span easr_sentence_of(const easr_judge *j, const easr_path *path) {
+EASR_COLD easr_span easr_sentence_of(const easr_judge *j, const easr_path *path) {
     return (easr_span){path->history, easr_history_wake(&j->search->history, path->history)};
 }
 

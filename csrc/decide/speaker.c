@@ -9,7 +9,7 @@ static int32_t share_of(const easr_judge *j, int32_t amount, int32_t level, int3
                : amount;
 }
 
-int32_t easr_background(const easr_judge *j, int32_t peak, int32_t talk) {
+EASR_COLD int32_t easr_background(const easr_judge *j, int32_t peak, int32_t talk) {
     const easr_scorer *scorer = j->search->blob->scorer;
     /* Talk about as loud as the speaker may be the speaker's own. */
     const bool is_apart = talk + scorer->ramp_db <= peak;
@@ -17,7 +17,7 @@ int32_t easr_background(const easr_judge *j, int32_t peak, int32_t talk) {
                     is_apart ? easr_min(talk + scorer->swell_db, peak - scorer->close_db) : 0);
 }
 
-uint8_t easr_peak(const easr_judge *j, uint32_t newest, uint32_t oldest, int32_t speech) {
+EASR_COLD uint8_t easr_peak(const easr_judge *j, uint32_t newest, uint32_t oldest, int32_t speech) {
     int32_t peak = 0;
     for (uint32_t age = newest, end = easr_within(&j->store, oldest); age < end; age++) {
         const easr_stored *frame = easr_store_at(&j->store, age);
@@ -26,13 +26,13 @@ uint8_t easr_peak(const easr_judge *j, uint32_t newest, uint32_t oldest, int32_t
     return (uint8_t)peak;
 }
 
-uint8_t easr_talk_before(const easr_judge *j, uint32_t age) {
+EASR_COLD uint8_t easr_talk_before(const easr_judge *j, uint32_t age) {
     /* What is nearer may be a soft word of the speaker's, such as "don't". */
     return easr_peak(j, age + j->far, age + j->talk, j->search->blob->scorer->sure_speech);
 }
 
-int32_t easr_unexplained(const easr_judge *j, uint32_t newest, uint32_t oldest,
-                         int32_t background) {
+EASR_COLD int32_t easr_unexplained(const easr_judge *j, uint32_t newest, uint32_t oldest,
+                                   int32_t background) {
     int32_t sum = 0;
     for (uint32_t age = newest, end = easr_within(&j->store, oldest); age < end; age++) {
         const easr_stored *frame = easr_store_at(&j->store, age);
@@ -41,7 +41,7 @@ int32_t easr_unexplained(const easr_judge *j, uint32_t newest, uint32_t oldest,
     return sum;
 }
 
-void easr_explain(easr_judge *j, const easr_path *path) {
+EASR_COLD void easr_explain(easr_judge *j, const easr_path *path) {
     const uint32_t end = easr_within(&j->store, easr_since(j->search, path->start) + j->near / 2);
     const uint32_t after = easr_since(j->search, path->end);
     for (uint32_t age = after > j->near / 2 ? after - j->near / 2 : 0; age < end; age++) {
@@ -49,8 +49,8 @@ void easr_explain(easr_judge *j, const easr_path *path) {
     }
 }
 
-easr_prices easr_hear_frame(easr_judge *j, const uint8_t *codes, uint8_t level, uint8_t coming,
-                            uint32_t start) {
+EASR_COLD easr_prices easr_hear_frame(easr_judge *j, const uint8_t *codes, uint8_t level,
+                                      uint8_t coming, uint32_t start) {
     const easr_search *search = j->search;
     const easr_settings *settings = search->blob->settings;
     const int32_t garbage = easr_min(search->silence, (int32_t)settings->speech_penalty);

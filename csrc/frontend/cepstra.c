@@ -29,7 +29,7 @@ typedef struct {
 
 EASR_STATIC_ASSERT(EASR_CEPSTRA_AHEAD >= 4, the_history_spans_the_delta_deltas);
 
-uint32_t easr_cepstra_check(const uint8_t *parameters, size_t bytes, size_t dimensions) {
+EASR_COLD uint32_t easr_cepstra_check(const uint8_t *parameters, size_t bytes, size_t dimensions) {
     size_t needed = 2 * (PICKS + PICK_VALUES * dimensions);
     if (bytes != (needed + 3) / 4 * 4 || easr_int16_at(parameters, PRIOR_FRAMES) < 1) {
         return 0;

@@ -43,7 +43,7 @@ static int open_features(easr_quantizer *quantizer, const uint8_t *parameters, s
     return quantizer->stride == EASR_NETWORK_STRIDE ? EASR_OK : EASR_ERROR_MALFORMED;
 }
 
-int easr_quantizer_open(easr_quantizer *quantizer, const uint8_t *section, size_t bytes) {
+EASR_COLD int easr_quantizer_open(easr_quantizer *quantizer, const uint8_t *section, size_t bytes) {
     if (bytes < EASR_QUAN_CODEBOOKS || section[EASR_QUAN_STREAMS] == 0 ||
         section[EASR_QUAN_STREAMS] > EASR_MAX_STREAMS) {
         return EASR_ERROR_MALFORMED;
@@ -70,12 +70,12 @@ int easr_quantizer_open(easr_quantizer *quantizer, const uint8_t *section, size_
     return open_features(quantizer, section + used, bytes - used);
 }
 
-uint32_t easr_quantizer_scratch_bytes(const easr_quantizer *quantizer) {
+EASR_COLD uint32_t easr_quantizer_scratch_bytes(const easr_quantizer *quantizer) {
     const uint32_t network = easr_network_scratch_bytes(&quantizer->network);
     return network > EASR_SCRATCH_WORDS * 4 ? network : EASR_SCRATCH_WORDS * 4;
 }
 
-void easr_quantizer_reset(const easr_quantizer *quantizer, void *state) {
+EASR_COLD void easr_quantizer_reset(const easr_quantizer *quantizer, void *state) {
     memset(state, 0, quantizer->state_bytes);
 }
 

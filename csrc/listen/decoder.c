@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-int easr_reset(easr_decoder *d) {
+EASR_COLD int easr_reset(easr_decoder *d) {
     if (!d) {
         return EASR_ERROR_ARGUMENT;
     }
@@ -127,7 +127,7 @@ int easr_feed(easr_decoder *d, const int16_t **samples, size_t *count) {
     return d->listener.ready != NULL;
 }
 
-int easr_finish(easr_decoder *d) {
+EASR_COLD int easr_finish(easr_decoder *d) {
     if (!d) {
         return EASR_ERROR_ARGUMENT;
     }
@@ -149,7 +149,7 @@ int easr_finish(easr_decoder *d) {
     return d->listener.ready ? 1 : easr_reset(d);
 }
 
-int64_t easr_count(const easr_decoder *d, easr_counter counter) {
+EASR_COLD int64_t easr_count(const easr_decoder *d, easr_counter counter) {
     if (!d) {
         return EASR_ERROR_ARGUMENT;
     }
@@ -171,17 +171,17 @@ int64_t easr_count(const easr_decoder *d, easr_counter counter) {
     }
 }
 
-const char *easr_intent_name(const easr_decoder *d, int intent) {
+EASR_COLD const char *easr_intent_name(const easr_decoder *d, int intent) {
     return d && intent >= 0 && intent < d->blob.intents
                ? d->blob.text + d->blob.intent_names[intent]
                : NULL;
 }
 
-const char *easr_slot_name(const easr_decoder *d, int slot) {
+EASR_COLD const char *easr_slot_name(const easr_decoder *d, int slot) {
     return d && slot >= 0 && slot < d->blob.slots ? d->blob.text + d->blob.slot_names[slot] : NULL;
 }
 
-const easr_result *easr_get_result(const easr_decoder *d, int rank) {
+EASR_COLD const easr_result *easr_get_result(const easr_decoder *d, int rank) {
     const easr_listener *l = d ? &d->listener : NULL;
     if (!l || !l->ready || rank < 0 || (uint32_t)rank >= l->search.nbest) {
         return NULL;
@@ -195,7 +195,7 @@ const easr_result *easr_get_partial(easr_decoder *d) {
     return d ? easr_endpoint_partial(&d->listener) : NULL;
 }
 
-const char *easr_error_text(int error) {
+EASR_COLD const char *easr_error_text(int error) {
     static const char *const texts[] = {"no error",
                                         "invalid argument",
                                         "blob or arena is misaligned",

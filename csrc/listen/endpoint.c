@@ -202,8 +202,8 @@ static void examine_in_time(easr_listener *l) {
     }
 }
 
-void easr_endpoint_frame(easr_listener *l, const easr_kernels *kernels, const uint8_t *codes,
-                         uint8_t level, uint8_t coming) {
+EASR_COLD void easr_endpoint_frame(easr_listener *l, const easr_kernels *kernels,
+                                   const uint8_t *codes, uint8_t level, uint8_t coming) {
     easr_search *search = &l->search;
     easr_search_score(search, kernels, codes);
     easr_search_step(search, easr_hear_frame(&l->judge, codes, level, coming, speaker_start(l)));
@@ -237,13 +237,13 @@ void easr_endpoint_frame(easr_listener *l, const easr_kernels *kernels, const ui
     easr_wake_expire(l);
 }
 
-void easr_endpoint_pass_over(easr_listener *l) {
+EASR_COLD void easr_endpoint_pass_over(easr_listener *l) {
     easr_store_add(&l->judge.store, l->search.blob, NULL);
     l->search.frame++;
     easr_wake_expire(l);
 }
 
-void easr_endpoint_finish(easr_listener *l) {
+EASR_COLD void easr_endpoint_finish(easr_listener *l) {
     easr_search *search = &l->search;
     const uint32_t end = (uint32_t)search->frame;
     easr_verdict_propose(l, 0, settling(l));
@@ -269,7 +269,7 @@ void easr_endpoint_finish(easr_listener *l) {
     }
 }
 
-const easr_result *easr_endpoint_partial(easr_listener *l) {
+EASR_COLD const easr_result *easr_endpoint_partial(easr_listener *l) {
     const easr_search *search = &l->search;
     if (l->ready == l->partial) {
         return l->partial;
@@ -282,7 +282,7 @@ const easr_result *easr_endpoint_partial(easr_listener *l) {
     return l->partial;
 }
 
-void easr_endpoint_resume(easr_listener *l) {
+EASR_COLD void easr_endpoint_resume(easr_listener *l) {
     if (l->ready == l->sentences) {
         easr_results_clear(l, l->sentences, l->search.nbest);
     }
@@ -300,7 +300,7 @@ static void mark_held(easr_search *search) {
     }
 }
 
-void easr_endpoint_reset(easr_listener *l) {
+EASR_COLD void easr_endpoint_reset(easr_listener *l) {
     easr_search_reset(&l->search);
     l->search.mark_held = mark_held;
     l->judge.store.count = 0;

@@ -1,6 +1,6 @@
 #include "result.h"
 
-void easr_results_clear(easr_listener *listener, easr_result *results, uint32_t count) {
+EASR_COLD void easr_results_clear(easr_listener *listener, easr_result *results, uint32_t count) {
     while (count--) {
         results[count] = (easr_result){.listener = listener,
                                        .candidate.path = {.history = EASR_NONE, .rival = EASR_NONE},
@@ -9,7 +9,8 @@ void easr_results_clear(easr_listener *listener, easr_result *results, uint32_t 
     }
 }
 
-bool easr_result_trace(easr_listener *listener, const easr_token *token, easr_result *result) {
+EASR_COLD bool easr_result_trace(easr_listener *listener, const easr_token *token,
+                                 easr_result *result) {
     easr_results_clear(listener, result, 1);
     const bool has_word = easr_path_trace(&listener->search, token, &result->candidate.path);
     result->start = result->candidate.path.start;
@@ -43,7 +44,7 @@ static uint32_t write_words(easr_cursor at, uint32_t depth, uint32_t end, char *
     return length;
 }
 
-int32_t easr_terminate(uint32_t length, char *text, size_t size) {
+EASR_COLD int32_t easr_terminate(uint32_t length, char *text, size_t size) {
     if (size) {
         text[length < size ? length : size - 1] = '\0';
     }
@@ -75,19 +76,19 @@ static uint16_t find_word(const easr_result *result, int index) {
     return EASR_NONE;
 }
 
-int easr_result_reason(const easr_result *result) {
+EASR_COLD int easr_result_reason(const easr_result *result) {
     return result ? result->reason : EASR_ERROR_ARGUMENT;
 }
 
-int easr_result_confidence(const easr_result *result) {
+EASR_COLD int easr_result_confidence(const easr_result *result) {
     return result ? result->confidence : EASR_ERROR_ARGUMENT;
 }
 
-int32_t easr_result_score(const easr_result *result) {
+EASR_COLD int32_t easr_result_score(const easr_result *result) {
     return result ? -result->candidate.path.cost : 0;
 }
 
-int easr_result_intent(const easr_result *result) {
+EASR_COLD int easr_result_intent(const easr_result *result) {
     if (!result) {
         return EASR_ERROR_ARGUMENT;
     }
@@ -110,16 +111,16 @@ EASR_COLD int64_t easr_result_start_ms(const easr_result *result) {
     return start;
 }
 
-int64_t easr_result_end_ms(const easr_result *result) {
+EASR_COLD int64_t easr_result_end_ms(const easr_result *result) {
     return result ? ms_of(result, result->end) : EASR_ERROR_ARGUMENT;
 }
 
-int32_t easr_result_text(const easr_result *result, char *text, size_t size) {
+EASR_COLD int32_t easr_result_text(const easr_result *result, char *text, size_t size) {
     return result && (text || !size) ? easr_join_words(easr_end_of(result), 0, text, size)
                                      : EASR_ERROR_ARGUMENT;
 }
 
-int32_t easr_result_wake_text(const easr_result *result, char *text, size_t size) {
+EASR_COLD int32_t easr_result_wake_text(const easr_result *result, char *text, size_t size) {
     if (!result || (!text && size)) {
         return EASR_ERROR_ARGUMENT;
     }

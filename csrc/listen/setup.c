@@ -29,7 +29,7 @@ typedef struct {
     uint32_t used;
 } arena_plan;
 
-static void *take(arena_plan *plan, uint32_t bytes) {
+EASR_COLD static void *take(arena_plan *plan, uint32_t bytes) {
     void *start = plan->base && bytes ? plan->base + plan->used : NULL;
     plan->used += (bytes + 7) & ~7u;
     return start;
@@ -39,61 +39,62 @@ static uint32_t for_lists(uint32_t count, uint32_t nbest) {
     return count * nbest < EASR_NONE ? count * nbest : EASR_NONE;
 }
 
-/* Returns the size of the arena. With no `d`, it only measures. */
+/* Returns the size of the arena. With no `arena`, what it writes means nothing. */
 EASR_COLD static uint32_t lay_out(const easr_blob *blob, const easr_quantizer *quantizer,
-                                  uint32_t nbest, easr_decoder *d) {
+                                  uint32_t nbest, easr_listener *l, easr_decoder *arena) {
     const easr_settings *settings = blob->settings;
     const uint32_t tokens = for_lists(settings->max_tokens, nbest);
     const uint32_t backpointers = for_lists(settings->max_history, nbest);
-    easr_search search = {.nbest = nbest, .capacity = tokens, .bucket_shift = 28};
-    easr_judge judge = {
-        .store = {.size = settings->stored_frames, .frame_bytes = easr_stored_bytes(blob)}};
-    search.costs.dense_senones = settings->dense_senones;
-    search.history.size = (uint16_t)backpointers;
-    while (UINT32_MAX >> search.bucket_shift < 2 * tokens - 1) {
-        search.bucket_shift--;
+    easr_search *search = &l->search;
+    easr_judge *judge = &l->judge;
+    search->nbest = nbest;
+    search->capacity = tokens;
+    search->costs.dense_senones = settings->dense_senones;
+    search->history.size = (uint16_t)backpointers;
+    for (search->bucket_shift = 28; UINT32_MAX >> search->bucket_shift < 2 * tokens - 1;) {
+        search->bucket_shift--;
     }
-    search.bucket_mask = UINT32_MAX >> search.bucket_shift;
+    search->bucket_mask = UINT32_MAX >> search->bucket_shift;
+    judge->store.size = settings->stored_frames;
+    judge->store.frame_bytes = easr_stored_bytes(blob);
 
-    arena_plan plan = {(uint8_t *)d, DECODER_BYTES};
+    arena_plan plan = {(uint8_t *)arena, DECODER_BYTES};
     void *quantizer_state = take(&plan, quantizer->state_bytes);
-    easr_result *held = take(&plan, EASR_HELD_RESULTS(nbest) * RESULT_BYTES);
-    search.active_intents = take(&plan, easr_intent_set_words(blob) * 4);
-    search.tokens = take(&plan, tokens * (uint32_t)sizeof(easr_token));
-    search.history.backpointers = take(&plan, backpointers * (uint32_t)sizeof(easr_backpointer));
-    search.history.signatures = take(&plan, nbest > 1 ? backpointers * 4 : 0);
-    judge.notes = take(&plan, backpointers * (uint32_t)sizeof(easr_note));
-    judge.store.frames = take(&plan, judge.store.size * judge.store.frame_bytes);
+    l->sentences = take(&plan, EASR_HELD_RESULTS(nbest) * RESULT_BYTES);
+    search->active_intents = take(&plan, easr_intent_set_words(blob) * 4);
+    search->tokens = take(&plan, tokens * (uint32_t)sizeof(easr_token));
+    search->history.backpointers = take(&plan, backpointers * (uint32_t)sizeof(easr_backpointer));
+    search->history.signatures = take(&plan, nbest > 1 ? backpointers * 4 : 0);
+    judge->notes = take(&plan, backpointers * (uint32_t)sizeof(easr_note));
+    judge->store.frames = take(&plan, judge->store.size * judge->store.frame_bytes);
 
     /* The front end, the search and the second pass take turns with the rest. */
     arena_plan front_end = plan;
-    judge.scratch = take(&front_end, easr_quantizer_scratch_bytes(quantizer));
-    search.next = take(&plan, tokens * (uint32_t)sizeof(easr_token));
-    search.buckets = take(&plan, 2 * (search.bucket_mask + 1));
-    search.costs.costs = take(&plan, 2 * settings->dense_senones);
+    judge->scratch = take(&front_end, easr_quantizer_scratch_bytes(quantizer));
+    search->next = take(&plan, tokens * (uint32_t)sizeof(easr_token));
+    search->buckets = take(&plan, 2 * (search->bucket_mask + 1));
+    search->costs.costs = take(&plan, 2 * settings->dense_senones);
     /* The backlog never makes an arena larger. Without it, every frame has its FFT. */
     const bool has_room = front_end.used + sizeof(easr_backlog) <= plan.used;
     easr_backlog *backlog = take(&front_end, has_room ? sizeof *backlog : 0);
-    if (d) {
-        d->listener.search = search;
-        d->listener.judge = judge;
-        d->listener.sentences = held;
-        d->quantizer_state = quantizer_state;
-        d->scratch = judge.scratch;
-        d->backlog = backlog;
+    if (arena) {
+        arena->quantizer_state = quantizer_state;
+        arena->scratch = judge->scratch;
+        arena->backlog = backlog;
     }
     return plan.used > front_end.used ? plan.used : front_end.used;
 }
 
-EASR_COLD static int32_t open_and_measure(easr_blob *blob, easr_quantizer *quantizer,
-                                          const void *data, size_t bytes, int nbest) {
+static int32_t open_and_measure(easr_blob *blob, easr_quantizer *quantizer, const void *data,
+                                size_t bytes, int nbest) {
+    easr_listener unused;
     int error = nbest < 1 || nbest > EASR_MAX_NBEST ? EASR_ERROR_ARGUMENT
                                                     : easr_blob_open(blob, data, bytes);
     error = error ? error : easr_quantizer_open(quantizer, blob->quantizer, blob->quantizer_bytes);
-    return error ? error : (int32_t)lay_out(blob, quantizer, (uint32_t)nbest, NULL);
+    return error ? error : (int32_t)lay_out(blob, quantizer, (uint32_t)nbest, &unused, NULL);
 }
 
-int32_t easr_arena_size(const void *blob, size_t blob_bytes, int nbest) {
+EASR_COLD int32_t easr_arena_size(const void *blob, size_t blob_bytes, int nbest) {
     easr_blob opened;
     easr_quantizer quantizer;
     return open_and_measure(&opened, &quantizer, blob, blob_bytes, nbest);
@@ -121,7 +122,7 @@ EASR_COLD int easr_init(easr_decoder **decoder, void *arena, size_t arena_bytes,
     easr_decoder *d = *decoder = memset(arena, 0, (size_t)needed);
     d->blob = opened;
     d->quantizer = quantizer;
-    lay_out(&opened, &quantizer, (uint32_t)nbest, d);
+    lay_out(&opened, &quantizer, (uint32_t)nbest, &d->listener, d);
     easr_search *search = &d->listener.search;
     easr_judge *judge = &d->listener.judge;
     search->blob = &d->blob;
@@ -138,7 +139,7 @@ EASR_COLD int easr_init(easr_decoder **decoder, void *arena, size_t arena_bytes,
     return easr_reset(d);
 }
 
-EASR_COLD static uint32_t *timeout_of(easr_options *options, easr_option option) {
+static uint32_t *timeout_of(easr_options *options, easr_option option) {
     switch (option) {
     case EASR_COMPLETE_PAUSE_MS:
         return &options->complete_pause;
@@ -203,7 +204,7 @@ EASR_COLD int easr_activate(easr_decoder *d, int intent, int active) {
     return EASR_OK;
 }
 
-int easr_wake(easr_decoder *d) {
+EASR_COLD int easr_wake(easr_decoder *d) {
     if (!d) {
         return EASR_ERROR_ARGUMENT;
     }
@@ -211,6 +212,6 @@ int easr_wake(easr_decoder *d) {
     return EASR_OK;
 }
 
-int easr_is_awake(const easr_decoder *d) {
+EASR_COLD int easr_is_awake(const easr_decoder *d) {
     return d ? d->listener.search.awake : EASR_ERROR_ARGUMENT;
 }

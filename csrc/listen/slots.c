@@ -171,7 +171,8 @@ EASR_COLD int easr_result_value_number(const easr_result *result, int slot, int 
     return EASR_OK;
 }
 
-int32_t easr_result_slot_text(const easr_result *result, int slot, char *text, size_t size) {
+EASR_COLD int32_t easr_result_slot_text(const easr_result *result, int slot, char *text,
+                                        size_t size) {
     const int last = easr_result_slot_count(result, slot) - 1;
     return easr_result_value_text(result, slot, last, text, size);
 }

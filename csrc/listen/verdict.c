@@ -25,7 +25,7 @@ static void insert(easr_listener *l, const easr_token *token, easr_result *sente
     }
 }
 
-void easr_verdict_propose(easr_listener *l, uint32_t newest, uint32_t oldest) {
+EASR_COLD void easr_verdict_propose(easr_listener *l, uint32_t newest, uint32_t oldest) {
     const easr_search *search = &l->search;
     for (uint32_t i = 0; search->has_final && i < search->count; i++) {
         const easr_token *token = &search->tokens[i];
@@ -59,7 +59,7 @@ static void rate(easr_listener *l, easr_result *sentence, int32_t most) {
             : EASR_LOW_CONFIDENCE;
 }
 
-bool easr_verdict_accept(easr_listener *l) {
+EASR_COLD bool easr_verdict_accept(easr_listener *l) {
     easr_result *list = l->sentences;
     uint32_t kept = 0;
     for (uint32_t i = 0; i < l->search.nbest && !easr_is_empty(&list[i]); i++) {
@@ -84,7 +84,7 @@ static bool outranks_refused(const easr_listener *l, const easr_result *sentence
            beats(&sentence->candidate.path, &l->refused->candidate.path);
 }
 
-void easr_verdict_refuse(easr_listener *l) {
+EASR_COLD void easr_verdict_refuse(easr_listener *l) {
     if (outranks_refused(l, l->sentences)) {
         *l->refused = *l->sentences;
     }
@@ -94,7 +94,7 @@ void easr_verdict_refuse(easr_listener *l) {
     easr_results_clear(l, l->sentences, l->search.nbest);
 }
 
-void easr_verdict_reject(easr_listener *l, bool too_long) {
+EASR_COLD void easr_verdict_reject(easr_listener *l, bool too_long) {
     const easr_search *search = &l->search;
     const easr_path *fragment = &l->fragment->candidate.path;
     easr_result *first = l->sentences, best = outranks_refused(l, first) ? *first : *l->refused;

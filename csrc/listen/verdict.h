@@ -8,12 +8,12 @@
 void easr_verdict_propose(easr_listener *l, uint32_t newest, uint32_t oldest);
 
 /* Rates the sentences. If the best is a command, it is made ready. */
-EASR_COLD bool easr_verdict_accept(easr_listener *l);
+bool easr_verdict_accept(easr_listener *l);
 
 /* Sets the rated sentences aside, and remembers the best for the utterance's rejection. */
-EASR_COLD void easr_verdict_refuse(easr_listener *l);
+void easr_verdict_refuse(easr_listener *l);
 
 /* Makes a rejection ready, with whatever best explains the utterance. */
-EASR_COLD void easr_verdict_reject(easr_listener *l, bool too_long);
+void easr_verdict_reject(easr_listener *l, bool too_long);
 
 #endif

@@ -15,7 +15,7 @@ static bool find_phrase(easr_listener *l, uint16_t history, easr_result *phrase)
     return end.history != EASR_NONE && easr_result_trace(l, &end, phrase);
 }
 
-EASR_COLD static uint16_t phrase_confidence(easr_listener *l, const easr_result *phrase) {
+static uint16_t phrase_confidence(easr_listener *l, const easr_result *phrase) {
     const easr_path *path = &phrase->candidate.path;
     const uint32_t odds = l->search.blob->scorer->wake_odds;
     const uint32_t alone =
@@ -37,7 +37,7 @@ static bool has_woken(easr_listener *l, const easr_token *token, easr_result *ph
     return phrase->confidence >= l->options.threshold;
 }
 
-bool easr_wake_listen(easr_listener *l) {
+EASR_COLD bool easr_wake_listen(easr_listener *l) {
     const easr_search *search = &l->search;
     const uint32_t awake_node = search->blob->awake_node;
     /* Talk just before the phrase may keep its path from the lead. But a clear leader may be a
@@ -61,16 +61,16 @@ bool easr_wake_listen(easr_listener *l) {
     return false;
 }
 
-void easr_wake_by_hand(easr_listener *l, uint32_t frames) {
+EASR_COLD void easr_wake_by_hand(easr_listener *l, uint32_t frames) {
     open_window(l, (uint32_t)l->search.frame, frames, EASR_NONE, EASR_CERTAIN);
 }
 
-void easr_wake_after_command(easr_listener *l) {
+EASR_COLD void easr_wake_after_command(easr_listener *l) {
     open_window(l, (uint32_t)l->search.frame, l->options.follow_up, l->sentences->wake,
                 EASR_CERTAIN);
 }
 
-void easr_wake_expire(easr_listener *l) {
+EASR_COLD void easr_wake_expire(easr_listener *l) {
     easr_search *search = &l->search;
     if (search->awake && easr_since(search, l->window.opened) >= l->window.frames) {
         search->awake = false;
@@ -81,7 +81,7 @@ void easr_wake_expire(easr_listener *l) {
     }
 }
 
-uint16_t easr_wake_credit(easr_listener *l, easr_result *result) {
+EASR_COLD uint16_t easr_wake_credit(easr_listener *l, easr_result *result) {
     easr_result phrase;
     result->wake = EASR_NONE;
     if (!l->search.blob->awake_node) {

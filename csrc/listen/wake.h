@@ -9,15 +9,15 @@
  * Returns whether it did, leaving the phrase in `partial`. */
 bool easr_wake_listen(easr_listener *l);
 
-EASR_COLD void easr_wake_by_hand(easr_listener *l, uint32_t frames);
+void easr_wake_by_hand(easr_listener *l, uint32_t frames);
 
 /* The best sentence was accepted: closes the window, or opens it for a follow-up. */
-EASR_COLD void easr_wake_after_command(easr_listener *l);
+void easr_wake_after_command(easr_listener *l);
 
 /* Closes the window if its time is up. */
 void easr_wake_expire(easr_listener *l);
 
 /* Notes which phrase a result followed, and returns the confidence that the decoder was woken. */
-EASR_COLD uint16_t easr_wake_credit(easr_listener *l, easr_result *result);
+uint16_t easr_wake_credit(easr_listener *l, easr_result *result);
 
 #endif

@@ -1,11 +1,11 @@
 #include "cursor.h"
 
-easr_cursor easr_at_end(const easr_search *search, const easr_path *path) {
+EASR_COLD easr_cursor easr_at_end(const easr_search *search, const easr_path *path) {
     const easr_label *label = &search->blob->labels[path->final_label];
     return (easr_cursor){search, NULL, label, label[1].first_tag, path->history, path->history};
 }
 
-bool easr_step_back(easr_cursor *at) {
+EASR_COLD bool easr_step_back(easr_cursor *at) {
     const easr_blob *blob = at->search->blob;
     while (at->tags_end == at->label->first_tag) {
         if (at->earlier == EASR_NONE) {
@@ -26,7 +26,7 @@ bool easr_step_back(easr_cursor *at) {
     return true;
 }
 
-bool easr_step_within(easr_cursor *at, uint32_t *depth) {
+EASR_COLD bool easr_step_within(easr_cursor *at, uint32_t *depth) {
     if (!easr_step_back(at)) {
         return false;
     }

@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-void easr_history_clear(easr_history *history) {
+EASR_COLD void easr_history_clear(easr_history *history) {
     memset(history->backpointers, 0, history->size * sizeof *history->backpointers);
     easr_history_sweep(history);
 }
@@ -63,7 +63,7 @@ const easr_backpointer *easr_history_origin(const easr_history *history, uint16_
     return backpointer;
 }
 
-uint16_t easr_history_wake(const easr_history *history, uint16_t index) {
+EASR_COLD uint16_t easr_history_wake(const easr_history *history, uint16_t index) {
     if (index == EASR_NONE || !history->backpointers[index].meaning.woken) {
         return EASR_NONE;
     }

@@ -16,7 +16,8 @@ static easr_meaning meaning_of(const easr_search *search, uint16_t history, uint
     return easr_meaning_after(search->blob, easr_at(search, history)->meaning, label);
 }
 
-bool easr_path_trace(const easr_search *search, const easr_token *token, easr_path *path) {
+EASR_COLD bool easr_path_trace(const easr_search *search, const easr_token *token,
+                               easr_path *path) {
     const uint32_t node = easr_node_of(search, token);
     uint16_t first = token->history;
     bool has_word = false;
@@ -41,7 +42,8 @@ bool easr_path_trace(const easr_search *search, const easr_token *token, easr_pa
     return has_word;
 }
 
-void easr_path_find_rival(const easr_search *search, const easr_token *own, easr_path *sentence) {
+EASR_COLD void easr_path_find_rival(const easr_search *search, const easr_token *own,
+                                    easr_path *sentence) {
     uint32_t label;
     const int32_t cost = ended(search, own, &label);
     const uint32_t hash = meaning_of(search, own->history, label).hash;

@@ -244,7 +244,7 @@ void easr_search_step(easr_search *s, easr_prices prices) {
                  s->quiet >= s->gap || s->spotting ? (int32_t)settings->restart_penalty : FARTHEST);
 }
 
-void easr_search_overrun(easr_search *s) {
+EASR_COLD void easr_search_overrun(easr_search *s) {
     s->next = easr_retype(s->next);
     easr_table_blank(easr_unheard_cost(s->blob), &s->costs);
     advance(s, (easr_prices){0, 0, 0}, false);
@@ -268,7 +268,7 @@ void easr_search_drop(easr_search *s, uint32_t age, uint32_t flags) {
     put_first(s, best);
 }
 
-void easr_search_reset(easr_search *s) {
+EASR_COLD void easr_search_reset(easr_search *s) {
     easr_history_clear(&s->history);
     s->count = s->cost_offset = s->checksum = s->tokens_full = s->history_full = 0;
     s->frame = s->token_frames = 0;

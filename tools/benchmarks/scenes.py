@@ -7,6 +7,7 @@ import argparse
 import re
 import tempfile
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -128,6 +129,20 @@ class Scenes:
         as_files = (recognizer.recognize(samples).accepted for samples in clips)
         yield "unfinished: accepted without its ending", share(as_files)
         yield "the same, streamed", share(commands_in(recognizer, [s]) for s in clips)
+
+    def hesitation(self) -> Rows:
+        forced, recognizer = Recognizer(self._blob, threshold=0), Recognizer(self._blob)
+        whole, wrong = [], []
+        for order, samples in self._orders:
+            words = forced.recognize(samples).words
+            for before, word in pairwise(words):
+                if word.text == "with":
+                    cut = round((before.end + word.start) / 2 * SAMPLE_RATE)
+                    results = commands_in(recognizer, [samples[:cut], hiss(1.2), samples[cut:]])
+                    whole.append(is_heard_once(order, results))
+                    wrong.append(not all(is_right(order, r.text, r.slots) for r in results))
+        yield "hesitation: heard whole", share(whole)
+        yield "hesitation: a wrong event", share(wrong)
 
     def talker(self) -> Rows:
         turns = [at_level(trimmed(samples)) for _, samples in self._orders]
