@@ -69,7 +69,7 @@ int easr_probe_evidence(const easr_result *result, int16_t *evidence_q8, int mos
     easr_evidence *rows = (easr_evidence *)evidence_q8;
     easr_gatherer gatherer;
     easr_gather(&gatherer, judge, &result->candidate,
-                easr_sentence_of(judge, &result->candidate.path), true);
+                easr_sentence_of(judge, &result->candidate.path), easr_role_of(result->listener));
     if (gatherer.words > most_words) {
         return EASR_ERROR_ARGUMENT;
     }

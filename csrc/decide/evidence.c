@@ -124,13 +124,14 @@ static bool rival_has(const easr_search *search, const easr_path *path, uint16_t
 static int32_t closeness_of(const easr_gatherer *g) {
     const easr_search *search = g->judge->search;
     const easr_path *path = &g->candidate->path;
-    int32_t found = g->whole ? path->rival_closeness : 0, onward = path->closeness;
+    const bool is_whole = g->role != EASR_PART;
+    int32_t found = is_whole ? path->rival_closeness : 0, onward = path->closeness;
     bool inside = false;
     for (uint16_t at = path->history; at != g->rest.bound && at != EASR_NONE;
          at = easr_at(search, at)->previous) {
         const bool is_word = easr_word_at(search, at);
         inside = inside || at == g->rest.last;
-        if (g->whole || (inside && is_word)) {
+        if (is_whole || (inside && is_word)) {
             found = easr_max(found, onward);
         }
         if (inside && is_word && path->rival_closeness && !rival_has(search, path, at)) {
@@ -138,7 +139,7 @@ static int32_t closeness_of(const easr_gatherer *g) {
         }
         onward = easr_max(is_word ? 0 : onward, (int32_t)easr_at(search, at)->closeness);
     }
-    return g->whole ? easr_max(found, onward) : found;
+    return is_whole ? easr_max(found, onward) : found;
 }
 
 EASR_COLD easr_span easr_sentence_of(const easr_judge *j, const easr_path *path) {
@@ -146,11 +147,11 @@ EASR_COLD easr_span easr_sentence_of(const easr_judge *j, const easr_path *path)
 }
 
 EASR_COLD void easr_gather(easr_gatherer *g, easr_judge *j, const easr_candidate *candidate,
-                           easr_span span, bool whole) {
+                           easr_span span, easr_role role) {
     const easr_search *search = j->search;
     const easr_span sentence = easr_sentence_of(j, &candidate->path);
-    *g = (easr_gatherer){j, candidate, span, .whole = whole, .is_last = true};
-    examine(j, sentence.last, whole ? 0 : UINT32_MAX);
+    *g = (easr_gatherer){j, candidate, span, .role = role, .is_last = true};
+    examine(j, sentence.last, role == EASR_ALONE ? 0 : UINT32_MAX);
     EACH_WORD(word, search, sentence) {
         const int32_t frames = g->frames < 0xFFFF ? frames_of(search, word) : 0;
         g->words++;
@@ -186,11 +187,11 @@ EASR_COLD bool easr_next_evidence(easr_gatherer *g, easr_evidence *e) {
         .lg_others = lg_q8(16 * easr_max(g->words - 1, 0)),
         .lg_duration = lg_q8(g->frames * frame_ms * 4 / 25),
         .lg_senones = lg_q8(easr_max((int32_t)search->blob->settings->dense_senones, FEW_SENONES)),
-        .spotted = search->spotting ? 256 : 0};
+        .spotted = g->role == EASR_SPOTTED ? 256 : 0};
     if (g->is_last) {
         e->closeness = (int16_t)(4 * g->closeness);
     }
-    if (g->whole && !search->spotting) {
+    if (g->role == EASR_ALONE) {
         e->before = lg_q8(4 * note->before);
         e->earlier = lg_q8(4 * note->earlier);
         e->talk = lg_q8(4 * easr_max(note->talk, g->first->talk));

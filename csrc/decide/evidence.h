@@ -33,16 +33,23 @@ typedef struct {
     int16_t spotted;
     /* The span's best rival, which counts once, at its last word. */
     int16_t closeness; /* 0 for a margin of 32 or more, and 4 for none */
-    /* Speech that a whole sentence leaves unexplained, each as lg of a quarter of it. */
+    /* Speech that a sentence said alone leaves unexplained, each as lg of a quarter of it. */
     int16_t before, earlier;   /* next to this word */
     int16_t talk;              /* beyond that, or before the sentence */
     int16_t after, later, lag; /* at the last word only */
-    /* How near any speech before a whole sentence came to its level: 0 at 32 dB below, 2 at none.
+    /* How near any speech before such a sentence came to its level: 0 at 32 dB below, 2 at none.
      */
     int16_t talker;
 } easr_evidence;
 
 EASR_STATIC_ASSERT(sizeof(easr_evidence) == 2 * EASR_EVIDENCE, all_evidence_has_a_weight);
+
+/* What a span is taken for. */
+typedef enum {
+    EASR_PART,   /* some words of a sentence */
+    EASR_ALONE,  /* all that the speaker said */
+    EASR_SPOTTED /* a phrase amid other talk */
+} easr_role;
 
 /* Goes through a span from its last word to its first. */
 typedef struct {
@@ -52,15 +59,15 @@ typedef struct {
     const easr_note *first;              /* of the sentence */
     int32_t words, frames, excess, peak; /* likewise */
     int32_t closeness;                   /* of the span */
-    bool whole, is_last;
+    easr_role role;
+    bool is_last;
 } easr_gatherer;
 
 /* A candidate's words, without its wake phrase. */
 easr_span easr_sentence_of(const easr_judge *judge, const easr_path *path);
 
-/* With `whole`, the span is the sentence, and what was said around its words counts. */
 void easr_gather(easr_gatherer *g, easr_judge *judge, const easr_candidate *candidate,
-                 easr_span span, bool whole);
+                 easr_span span, easr_role role);
 
 /* False once there are no more words. */
 bool easr_next_evidence(easr_gatherer *g, easr_evidence *evidence);

@@ -22,12 +22,12 @@ static uint32_t unit_q15(const easr_unit *unit, const int16_t *evidence_q8) {
 }
 
 EASR_COLD uint16_t easr_confidence(easr_judge *judge, const easr_candidate *candidate,
-                                   easr_span span, bool whole) {
+                                   easr_span span, easr_role role) {
     const easr_scorer *scorer = judge->search->blob->scorer;
     easr_gatherer gatherer;
     easr_evidence evidence;
     uint32_t product_q16 = 65536;
-    easr_gather(&gatherer, judge, candidate, span, whole);
+    easr_gather(&gatherer, judge, candidate, span, role);
     while (easr_next_evidence(&gatherer, &evidence)) {
         int16_t values_q8[EASR_EVIDENCE];
         memcpy(values_q8, &evidence, sizeof values_q8);

@@ -10,6 +10,6 @@
 
 /* From 0 to EASR_CERTAIN. The arguments are those of easr_gather(). */
 uint16_t easr_confidence(easr_judge *judge, const easr_candidate *candidate, easr_span span,
-                         bool whole);
+                         easr_role role);
 
 #endif

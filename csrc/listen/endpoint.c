@@ -76,6 +76,10 @@ static standing standing_of(easr_listener *l) {
     const int32_t lead = (int32_t)((uint32_t)sentence->path.cost - (uint32_t)best.cost);
     sentence->lag = easr_byte(
         easr_max(sentence->lag, easr_timed(&l->judge, easr_scaled(&l->judge, lead)) / 16));
+    if (!is_quiet && sentence->path.extensible) {
+        /* More words get the start that a new sentence would. */
+        return lead > -(int32_t)search->blob->settings->restart_penalty ? CONTESTED : STANDS;
+    }
     /* When the last word is faint, a path that takes it for a pause may lead by a little, and would
      * lead for as long as the room is quiet. */
     return lead > (is_quiet && !best.whole ? easr_clear_lead(search) : 0) ? CONTESTED : STANDS;

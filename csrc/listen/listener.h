@@ -65,6 +65,10 @@ void easr_results_clear(easr_listener *listener, easr_result *results, uint32_t 
 /* Makes a result of a token's path, as unfinished. False if it has no word yet. */
 bool easr_result_trace(easr_listener *listener, const easr_token *token, easr_result *result);
 
+static inline easr_role easr_role_of(const easr_listener *listener) {
+    return listener->search.spotting ? EASR_SPOTTED : EASR_ALONE;
+}
+
 /* What a path must gain on another to be clearly better. */
 static inline int32_t easr_clear_lead(const easr_search *search) {
     return 4 * (int32_t)search->blob->settings->speech_penalty;

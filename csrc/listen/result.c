@@ -149,7 +149,8 @@ EASR_COLD const char *easr_result_word(const easr_result *result, int index, int
         *end_ms = end < last ? end : last;
     }
     if (confidence) {
-        *confidence = easr_confidence(&result->listener->judge, &result->candidate, span, false);
+        *confidence =
+            easr_confidence(&result->listener->judge, &result->candidate, span, EASR_PART);
     }
     return search->blob->text + easr_word_at(search, word);
 }

@@ -224,7 +224,7 @@ EASR_COLD int easr_result_slot_confidence(const easr_result *result, int slot) {
     while (count-- && find_slot(&at, slot)) {
         confidence = confidence *
                      easr_confidence(&result->listener->judge, &result->candidate,
-                                     words_of_value(at), false) /
+                                     words_of_value(at), EASR_PART) /
                      EASR_CERTAIN;
     }
     return (int)confidence;

@@ -45,8 +45,8 @@ EASR_COLD void easr_verdict_propose(easr_listener *l, uint32_t newest, uint32_t 
 
 static void rate(easr_listener *l, easr_result *sentence, int32_t most) {
     const easr_path *path = &sentence->candidate.path;
-    const int32_t own =
-        easr_confidence(&l->judge, &sentence->candidate, easr_sentence_of(&l->judge, path), true);
+    const int32_t own = easr_confidence(&l->judge, &sentence->candidate,
+                                        easr_sentence_of(&l->judge, path), easr_role_of(l));
     /* The wake phrase must stand by itself, or a long command would carry it. */
     const int32_t woken = easr_wake_credit(l, sentence);
     sentence->rated = true;
