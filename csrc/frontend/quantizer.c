@@ -9,8 +9,6 @@
 #include "../network/network.h"
 #include "cepstra.h"
 
-#define LEAD_IN_DB 20
-
 enum { KMEANS, LEARNED };
 
 EASR_STATIC_ASSERT(EASR_QUAN_CODEBOOKS - EASR_QUAN_WIDTHS >= EASR_MAX_STREAMS,
@@ -98,13 +96,9 @@ EASR_COLD void easr_quantizer_lead_in(const easr_quantizer *quantizer, void *sta
                                       const easr_kernels *kernels, int32_t *scratch,
                                       const int16_t *mel_q8) {
     quantizer_state *running = state;
-    int16_t quieter_q8[EASR_BANDS];
     if (quantizer->section[EASR_QUAN_KIND] == LEARNED) {
-        for (size_t band = 0; band < EASR_BANDS; band++) {
-            quieter_q8[band] = (int16_t)easr_max(mel_q8[band] - LEAD_IN_DB * EASR_DECIBEL_Q8, 0);
-        }
         easr_network_push(parameters_of(quantizer), &quantizer->network, running->features, kernels,
-                          scratch, quieter_q8, quantizer->section[EASR_QUAN_DIMENSIONS],
+                          scratch, mel_q8, quantizer->section[EASR_QUAN_DIMENSIONS],
                           running->vector);
     }
 }

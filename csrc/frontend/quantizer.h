@@ -31,8 +31,8 @@ void easr_quantizer_reset(const easr_quantizer *quantizer, void *state);
 /* Forgets the speaker and level but keeps the frames in flight: call it between utterances. */
 void easr_quantizer_new_utterance(const easr_quantizer *quantizer, void *state);
 
-/* Call it with the first mel frame of the input, before pushing that. A recording may start within
- * a word, and a network hears that better as an onset than as a sound that has always been. */
+/* A network takes the first frame that it gets for all of the past. This gives it one for that
+ * purpose alone. */
 void easr_quantizer_lead_in(const easr_quantizer *quantizer, void *state,
                             const easr_kernels *kernels, int32_t *scratch, const int16_t *mel_q8);
 

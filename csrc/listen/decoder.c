@@ -2,6 +2,11 @@
 
 #include <string.h>
 
+/* A recording may be cut within a word. That is heard best if the time before it and after it
+ * sounds like its first and last frames, but quieter. */
+#define OUTSIDE_DB 20
+#define LEAD_OUT_FRAMES 10 /* mel frames, besides the look-ahead */
+
 EASR_COLD int easr_reset(easr_decoder *d) {
     if (!d) {
         return EASR_ERROR_ARGUMENT;
@@ -48,6 +53,12 @@ static void pass_over(easr_decoder *d) {
     }
 }
 
+EASR_COLD static void outside(const int16_t *mel_q8, int16_t *quieter_q8) {
+    for (size_t band = 0; band < EASR_BANDS; band++) {
+        quieter_q8[band] = (int16_t)easr_max(mel_q8[band] - OUTSIDE_DB * EASR_DECIBEL_Q8, 0);
+    }
+}
+
 static void queue_frame(easr_decoder *d) {
     int16_t *mel_q8 = easr_vad_vacancy(&d->vad);
     const int16_t *hop = easr_filterbank_newest(&d->filterbank);
@@ -60,7 +71,10 @@ static void queue_frame(easr_decoder *d) {
         easr_vad_push(&d->vad, &d->levels);
     }
     if (!d->last_mel) {
-        easr_quantizer_lead_in(&d->quantizer, d->quantizer_state, d->kernels, d->scratch, mel_q8);
+        int16_t before_q8[EASR_BANDS];
+        outside(mel_q8, before_q8);
+        easr_quantizer_lead_in(&d->quantizer, d->quantizer_state, d->kernels, d->scratch,
+                               before_q8);
     }
     easr_filterbank_slide(&d->filterbank);
     d->last_mel = mel_q8;
@@ -138,9 +152,12 @@ EASR_COLD int easr_finish(easr_decoder *d) {
     while (!d->listener.ready && !d->finished) {
         if (d->vad.count) {
             decode_mel(d, easr_vad_pop(&d->vad));
-        } else if (d->last_mel && d->drained < delay) {
-            d->drained++;
-            decode_mel(d, d->last_mel);
+        } else if (d->last_mel && d->drained < delay + LEAD_OUT_FRAMES) {
+            int16_t after_q8[EASR_BANDS];
+            outside(d->last_mel, after_q8);
+            d->listener.past_end =
+                d->drained++ < delay ? 0 : (d->drained - delay) / d->quantizer.stride;
+            decode_mel(d, after_q8);
         } else {
             d->finished = true;
             easr_endpoint_finish(&d->listener);

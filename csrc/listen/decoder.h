@@ -17,7 +17,7 @@ struct easr_decoder {
     easr_backlog *backlog;   /* after the scratch, while resting; null if there is no room */
     const int16_t *last_mel; /* the newest mel frame, in the VAD's queue; null before the first */
     uint64_t idle_frames;    /* frames of codes that the VAD dropped */
-    uint32_t drained;        /* mel frames repeated after the end of the input */
+    uint32_t drained;        /* mel frames made up after the end of the input */
     uint8_t skipped;         /* mel frames that the VAD dropped, short of a frame of codes */
     bool gated;              /* EASR_IDLE_GATE */
     bool resting;            /* the VAD held the last frame back */

@@ -4,7 +4,6 @@
 #include "wake.h"
 
 #define SPEECH_MS 150     /* less than this is a click */
-#define OVERRUN_MS 60     /* how much of its last word a clip may lack */
 #define MOST_OVERRUN 1000 /* frames, when a choice is forced */
 #define ONSET_DB 10       /* over the pause: more than a swell of the noise */
 
@@ -53,6 +52,22 @@ static uint32_t speaker_start(const easr_listener *l) {
                  : (uint32_t)search->frame;
 }
 
+/* Whether some path that began soon after the sentence is explaining the speech there. */
+static bool has_follower(const easr_listener *l, const easr_path *sentence) {
+    const easr_search *search = &l->search;
+    for (uint32_t i = 0; i < search->count; i++) {
+        easr_path path;
+        easr_path_trace(search, &search->tokens[i], &path);
+        const bool has_stopped = easr_is_pause(easr_node_of(search, &search->tokens[i])) &&
+                                 easr_since(search, path.end) > search->gap;
+        if (path.start - sentence->end <= l->judge.far && path.cost < 0 && !path.decoy &&
+            !has_stopped) {
+            return true;
+        }
+    }
+    return false;
+}
+
 static standing standing_of(easr_listener *l) {
     const easr_search *search = &l->search;
     easr_candidate *sentence = &l->sentences->candidate;
@@ -62,16 +77,13 @@ static standing standing_of(easr_listener *l) {
     }
     const bool has_word = easr_path_trace(search, search->tokens, &best);
     const bool is_quiet = search->quiet >= search->gap;
-    if (easr_since(search, best.start) <= easr_since(search, sentence->path.end)) {
-        const bool is_command =
-            best.whole || best.cost < -(int32_t)search->blob->settings->restart_penalty;
-        return best.cost >= 0           ? STANDS
-               : has_word && is_command ? FOLLOWED
-               : is_quiet               ? STANDS
-                                        : CONTESTED;
+    const bool is_later = easr_since(search, best.start) <= easr_since(search, sentence->path.end);
+    if (is_later && has_word && !best.decoy &&
+        best.cost < (best.whole ? 0 : -(int32_t)search->blob->settings->restart_penalty)) {
+        return FOLLOWED;
     }
-    if (best.whole && easr_since(search, best.end) >= settling(l)) {
-        return STANDS; /* It has been proposed. */
+    if (is_later || (best.whole && easr_since(search, best.end) >= settling(l))) {
+        return sentence->later && has_follower(l, &sentence->path) ? CONTESTED : STANDS;
     }
     const int32_t lead = (int32_t)((uint32_t)sentence->path.cost - (uint32_t)best.cost);
     sentence->lag = easr_byte(
@@ -249,16 +261,16 @@ EASR_COLD void easr_endpoint_pass_over(easr_listener *l) {
 
 EASR_COLD void easr_endpoint_finish(easr_listener *l) {
     easr_search *search = &l->search;
-    const uint32_t end = (uint32_t)search->frame;
     easr_verdict_propose(l, 0, settling(l));
     for (uint32_t frames = 0; search->count && frames < MOST_OVERRUN; frames++) {
         const bool wanting = search->forced && !l->sentences->candidate.path.spoken &&
                              (l->heard || easr_is_empty(l->sentences));
-        if (frames * search->frame_ms > OVERRUN_MS && !wanting) {
+        if (frames && !wanting) {
             break;
         }
         easr_store_add(&l->judge.store, search->blob, NULL);
         easr_search_overrun(search);
+        l->past_end++;
         l->since_verdict += l->since_verdict < UINT32_MAX;
         easr_verdict_propose(l, 1, 1);
         if (frames == 0) {
@@ -266,11 +278,6 @@ EASR_COLD void easr_endpoint_finish(easr_listener *l) {
         }
     }
     give_up(l, (uint32_t)search->frame, false);
-    for (uint32_t i = 0; i < search->nbest; i++) {
-        if (easr_since(search, l->sentences[i].end) < easr_since(search, end)) {
-            l->sentences[i].end = end;
-        }
-    }
 }
 
 EASR_COLD const easr_result *easr_endpoint_partial(easr_listener *l) {
@@ -315,7 +322,7 @@ EASR_COLD void easr_endpoint_reset(easr_listener *l) {
     l->fragment = l->refused + 1;
     l->partial = l->fragment + 1;
     l->ready = NULL;
-    l->sustain = l->since_examined = l->speech_end = 0;
+    l->sustain = l->past_end = l->since_examined = l->speech_end = 0;
     l->since_verdict = UINT32_MAX;
     l->open = l->heard = false;
 }

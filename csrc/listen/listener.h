@@ -51,9 +51,10 @@ struct easr_listener {
     uint32_t sustain; /* tells speech from clicks: 2 up a frame of speech, 1 down a quiet one */
     uint32_t since_verdict; /* a sentence that ended this many frames ago is not proposed */
     uint32_t since_examined;
-    uint8_t coming; /* the peak level of the frames that the search has yet to reach */
-    bool open;      /* an utterance is under way */
-    bool heard;     /* it has enough speech to report, whatever it was */
+    uint32_t past_end; /* frames that were searched after the end of the input */
+    uint8_t coming;    /* the peak level of the frames that the search has yet to reach */
+    bool open;         /* an utterance is under way */
+    bool heard;        /* it has enough speech to report, whatever it was */
 };
 
 static inline bool easr_is_empty(const easr_result *result) {

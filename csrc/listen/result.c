@@ -56,9 +56,11 @@ EASR_COLD int32_t easr_join_words(easr_cursor at, uint32_t depth, char *text, si
     return easr_terminate(write_words(at, depth, length, text, size), text, size);
 }
 
+/* What ran over the end of the input is cut to it. */
 static int64_t ms_of(const easr_result *result, uint32_t frame) {
     const easr_search *search = &result->listener->search;
-    return (int64_t)((search->frame - easr_since(search, frame)) * search->frame_ms);
+    const uint32_t age = easr_since(search, frame), least = result->listener->past_end;
+    return (int64_t)((search->frame - (age > least ? age : least)) * search->frame_ms);
 }
 
 /* The backpointer of a word, counted from the first after the wake phrase. */
@@ -138,15 +140,11 @@ EASR_COLD const char *easr_result_word(const easr_result *result, int index, int
     }
     const easr_search *search = &result->listener->search;
     const easr_span span = {word, easr_at(search, word)->previous};
-    /* Words that ran over the end of the input are cut to the end of the result. */
-    const int64_t last = ms_of(result, result->end);
-    const int64_t start = ms_of(result, easr_at(search, span.bound)->frame);
-    const int64_t end = ms_of(result, easr_at(search, word)->frame);
     if (start_ms) {
-        *start_ms = start < last ? start : last;
+        *start_ms = ms_of(result, easr_at(search, span.bound)->frame);
     }
     if (end_ms) {
-        *end_ms = end < last ? end : last;
+        *end_ms = ms_of(result, easr_at(search, word)->frame);
     }
     if (confidence) {
         *confidence =

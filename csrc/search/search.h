@@ -84,7 +84,7 @@ void easr_search_reset(easr_search *search);
 void easr_search_score(easr_search *search, const easr_kernels *kernels, const uint8_t *codes);
 void easr_search_step(easr_search *search, easr_prices prices);
 
-/* Moves every token on by a state with no audio, for input that was cut tight. */
+/* Moves every token on by a state with no audio, to end its word or to force a sentence. */
 void easr_search_overrun(easr_search *search);
 
 /* Drops the paths that began at least `age` frames ago, or whose node has one of the `flags`. */

@@ -55,7 +55,7 @@ def at(decibels, *parts):
 
 # Where its calibration starts: a unit each for a word's match, other speech, and a rival.
 _UNFITTED = (
-    {"bias": 6, "lg_stretch": -0.8, "mean": -0.8, "others_mean": 0, "lg_duration": 0},
+    {"bias": 6, "lg_stretch": -0.8, "mean": -0.8, "lg_duration": 0, "spotted": -3},
     {"bias": 7, "before": -2, "after": -2, "earlier": -2, "later": -2, "talk": -0.3, "lag": -1},
     {"bias": 6, "closeness": -1.6},
 )
