@@ -52,7 +52,10 @@ class Calibration(NamedTuple):
 def sounds_of(words: Iterable[str], model: Model, dictionary: StrPath | None) -> dict[str, Words]:
     """The phones, or the letters, of the words that the model can say, commonest first."""
     lexicon, sounds = lexicon_of(model, dictionary), {}
-    for word, _ in Counter(words).most_common():
+    counts = Counter(words)
+    if lexicon is not None:
+        lexicon.prepare(counts)
+    for word, _ in counts.most_common():
         with suppress(EdgeAsrError):
             phones = () if lexicon is None else lexicon.pronunciations(word)[0]
             model.tying.units(word, phones)

@@ -14,10 +14,11 @@ def stream(text):
 
 def test_phrases_are_long_known_and_apart():
     require_module("torch")
+    from edge_asr._acoustics import load_model
     from tools.recipes.spotting_trials import make_trials
 
     streams = [stream("go to the xqzzy window and paint it yellow"), stream("up"), stream("")]
-    [trial] = make_trials(streams)
+    [trial] = make_trials(load_model(), streams)
     words = [word for phrase in trial.phrases for word in phrase]
     assert len(words) == len(set(words)) > 1
     assert "xqzzy" not in words and ("go",) not in trial.phrases

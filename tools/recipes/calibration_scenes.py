@@ -11,7 +11,7 @@ from edge_asr._acoustics.alignment import Aligner
 from edge_asr._acoustics.quantizer import HOP, Quantizer, mel_frames
 from edge_asr._audio import SAMPLE_RATE, Samples
 from edge_asr._calibrate.trials import Clip, Words
-from edge_asr._language.lexicon import Lexicon
+from edge_asr._compile.pronouncer import Pronouncer
 from edge_asr._train import effects, noises
 from edge_asr._train.augmentation import Augmenter
 from edge_asr._train.noises import Random, Wave, amplitude, loudness
@@ -53,7 +53,7 @@ class Phrase(NamedTuple):
 def cut_phrases(model: Model, recordings: Sequence[Recording], most: int) -> list[Phrase]:
     """Up to `most` phrases of three words or more, and as many shorter, cut at pauses. Then the
     last words of some."""
-    lexicon = Lexicon()
+    lexicon = Pronouncer(model)
     known = {w: found for r in recordings for w in r.words if (found := lexicon.lookup(w))}
     aligner, frame = Aligner(model, known, 0.5), model.quantizer.stride * HOP
     pause = round(_PAUSE_SECONDS * SAMPLE_RATE / frame)

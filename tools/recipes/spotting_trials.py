@@ -10,7 +10,7 @@ from edge_asr._acoustics import Model
 from edge_asr._base.executor import Executor
 from edge_asr._calibrate.bench import MeasuringDecoder, Outcome, compiled
 from edge_asr._calibrate.trials import Case, Clip, Words, sentence_of
-from edge_asr._language.lexicon import Lexicon
+from edge_asr._compile.pronouncer import Pronouncer
 from edge_asr._language.syntax import Choice
 
 _PHRASES, _OTHER_STREAMS = 8, 5  # of a trial
@@ -24,8 +24,8 @@ class Trial(NamedTuple):
     others: list[Clip]
 
 
-def make_trials(streams: Sequence[Clip]) -> Iterator[Trial]:
-    rng, lexicon = np.random.default_rng(0), Lexicon()
+def make_trials(model: Model, streams: Sequence[Clip]) -> Iterator[Trial]:
+    rng, lexicon = np.random.default_rng(0), Pronouncer(model)
 
     def is_fit(words: Words) -> bool:
         known = [lexicon.lookup(word) for word in words]
@@ -59,4 +59,6 @@ def _spotted(model: Model, trial: Trial) -> list[Outcome]:
 
 
 def spotting_outcomes(model: Model, streams: Sequence[Clip], executor: Executor) -> list[Outcome]:
-    return [each for part in executor.map(_spotted, make_trials(streams), model) for each in part]
+    return [
+        each for part in executor.map(_spotted, make_trials(model, streams), model) for each in part
+    ]

@@ -1,4 +1,4 @@
-"""Make the bundled multilingual models: new tables on the English networks. Run it again to resume.
+"""Make the bundled multilingual models from the English ones. Run it again to resume.
 
 python -m tools.recipes.multilingual @RECIPE.args [--models NAME...] [-o DIR]
 

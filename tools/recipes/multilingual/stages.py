@@ -3,7 +3,7 @@
 import argparse
 import hashlib
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,6 +14,7 @@ from edge_asr._base.progress import track
 from edge_asr._train.augmentation import CONDITIONS, Augmenter
 from edge_asr._train.hmm import Run, train_hmm
 from edge_asr._train.learned.examples import EXAMPLE_FRAMES, Examples, Labelled
+from edge_asr._train.learned.further import trained_on
 from edge_asr._train.learned.sequence import Denominator
 from edge_asr._train.learned.store import align
 from edge_asr._train.learned.tables import Batch, with_durations
@@ -21,12 +22,13 @@ from edge_asr._train.learned.targets import hard_targets, likeliest
 from edge_asr._train.learned.trainer import flushing_denormals
 from edge_asr._train.recipe import choose_recipe
 from edge_asr._train.workspace import Workspace
+from tools.recipes.calibrate import calibrate
 from tools.recipes.english.clips import Clip, hours_of
 from tools.recipes.english.material import digest
 from tools.recipes.english.selection import TestData
 from tools.recipes.english.surroundings import Surroundings, read_surroundings
 from tools.recipes.multilingual.cuts import word_frames
-from tools.recipes.multilingual.speech import Speech, common_voice, read_speech
+from tools.recipes.multilingual.speech import MISREAD, UNHEARD, Speech, common_voice, read_speech
 from tools.recipes.multilingual.tables import with_fitted_tables
 
 DONORS = {"multilingual": "english", "multilingual-large": "english-large"}
@@ -116,7 +118,7 @@ class Stages:
 
         return self._senones.once(f"examples-{number}", code)
 
-    def model(self, name: str) -> Model:
+    def _with_tables(self, name: str) -> Model:
         (hmm, labelled), hours = self._aligned, self._args.hours
 
         def fit() -> Model:
@@ -126,16 +128,34 @@ class Stages:
                 criterion = rivals.criterion(EXAMPLE_FRAMES)
                 return with_fitted_tables(hmm, load_model(DONORS[name]), examples, criterion)
 
-        clips = self.speech.training
+        return self._senones.once(f"{name}-{hours}", fit)
+
+    def model(self, name: str) -> Model:
+        model, is_large = self._with_tables(name), name.endswith("-large")
+        if hours := self._args.large_hours if is_large else self._args.small_hours:
+            recipe = choose_recipe(quantizer="learned", size="large" if is_large else "small")
+            workspace = self._workspace(name, self._senones.folder.name, self._args.hours, hours)
+            train = partial(trained_on, model, self._aligned[1], hours, recipe)
+            model = workspace.once("model", lambda: train(self.augmenter(), workspace))
+        return self.finished(name, model, hours)
+
+    def finished(self, name: str, model: Model, hours: float) -> Model:
+        """Calibrated on the held-out speakers of the languages that it has heard."""
+        clips, held_out, known = self.speech
+        strangers = [clip for clip in held_out if clip.corpus not in UNHEARD + MISREAD]
+        entries = {word: [*map(list, known[word])] for clip in strangers for word in clip.words}
+        model = replace(model, pronunciations=entries, about={"phones": "ipa"})
+        model = calibrate(model, strangers, self.surroundings[1], self._executor)
         codes = sorted({clip.corpus for clip in clips})
         about = {
             "phones": "ipa",
             "units": "phones",
             "context": "split",
             "augment": "room",
-            "network_of": DONORS[name],
+            "trained_on_from": DONORS[name],
+            "hours_heard": hours,
             "recordings": len(clips),
             "hours": {c: round(hours_of(x for x in clips if x.corpus == c), 2) for c in codes},
             "data_fingerprint": digest(clips),
         }
-        return replace(self._senones.once(f"{name}-{hours}", fit), about=about)
+        return replace(model, pronunciations={}, about=about)
