@@ -10,12 +10,13 @@ from edge_asr import EdgeAsrWarning, ModelError, compile
 from edge_asr._apps.serve.commands import Commands
 from edge_asr._compile.blob.container import join_sections, split_sections
 from edge_asr._language import read_grammar
+from edge_asr._language.languages import Loanword
 from edge_asr._language.readers.home_assistant.read import SECTION, transcriber_of
 from tests.flags.chords import MODEL, speak
 from tests.support.graphs import all_paths, text_of
-from tests.support.require import require_module
+from tests.support.require import require_module, require_tool
 from tools.benchmarks.home_assistant import sample_home
-from tools.benchmarks.meaning import interpret, paths, shown_words
+from tools.benchmarks.meaning import interpret, meaning, paths, shown_words
 
 require_module("home_assistant_intents")
 Reader = require_module("tools.benchmarks.home_assistant.reading").Reader
@@ -134,3 +135,40 @@ def test_damaged_sentences_in_a_blob():
     with pytest.raises(ModelError, match="sentences are damaged"):
         commands.load([join_sections(split_sections(blob) | {SECTION: b"junk"})])
     assert commands.recognize(speak("off")).text == "off"
+
+
+@pytest.mark.parametrize(
+    ("code", "template", "said", "sent"),
+    [
+        ("de", "dimme auf {level}[ ]%", "dimme auf einundzwanzig %", "dimme auf 21%"),
+        ("de", "heize auf {degrees} Grad", "heize auf zwanzig einhalb Grad", "heize auf 20.5 Grad"),
+        ("es", "cuenta {spelled}", "cuenta treinta y una", "cuenta treinta y uno"),
+        ("zh-CN", "调到{level}度", "调到 二十一 度", "调到21度"),
+    ],
+)
+def test_numbers_of_other_languages(code, template, said, sent):
+    require_tool("espeak-ng")
+    intents = {"A": {"data": [{"sentences": [template]}]}}
+    file = {"language": code, "intents": intents, "lists": OWN["lists"]}
+    graph = read_grammar(json.dumps(file | {"settings": {"ignore_whitespace": code == "zh-CN"}}))
+    intent, slots = meaning(graph, said)
+    assert transcriber_of(graph.sections[SECTION], "the blob").write(said, intent, slots) == sent
+
+
+def test_a_list_of_another_language_is_sent_as_it_is_written():
+    require_tool("espeak-ng")
+    file = json.dumps({"intents": {"A": {"data": [{"sentences": ["call {who} now"]}]}}})
+    graph = read_grammar(file, lists={"who@de": ["Jan Müller"]})
+    assert Loanword("Jan", "de") in graph.places
+    transcriber = transcriber_of(graph.sections[SECTION], "the blob")
+    said = "call Jan Müller now"
+    assert transcriber.write(said, "A", {"who": "Jan Müller"}) == said
+
+
+def test_standard_sentences_that_are_too_large_give_way_to_fewer(monkeypatch):
+    require_tool("espeak-ng")
+    monkeypatch.setattr("edge_asr._language.automata.automaton.MAX_STEPS", 60_000)
+    with pytest.warns(EdgeAsrWarning) as caught:
+        graph = read_grammar("home-assistant:cs", lists={"name": ["Lampa"]})
+    assert any("marked for Speech-to-Phrase" in str(each.message) for each in caught)
+    assert "HassTurnOn" in graph.intents

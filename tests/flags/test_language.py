@@ -9,7 +9,7 @@ import soundfile
 import edge_asr
 from edge_asr._acoustics import load_model
 from edge_asr._compile.choice_of_model import language_of_blob
-from tests.flags.test_recognizing import running
+from tests.flags.test_recognizing import ask_server, running
 from tests.support.cli import run_cli
 from tests.support.espeak import speak
 from tests.support.in_process import covers, json_lines, run_main, succeed
@@ -56,6 +56,14 @@ def test_listen(home, rig):
     flags = "--language", "ru", "--threshold", 0, "--device", "usb"
     with running("listen", home / "phrases.txt", *flags) as listening:
         assert PHRASES[2] in listening.stdout.readline()
+
+
+@covers("--language", "serve")
+def test_serve_announces_the_language_of_its_grammar_or_blob(home, tmp_path):
+    describe = require_module("wyoming.info").Describe()
+    edge_asr.compile(home / "phrases.txt", blob := tmp_path / "b.easr", language="ru")
+    for arguments in [blob], [home / "phrases.txt", "--language", "ru"]:
+        assert ask_server(arguments, [describe])["asr"][0]["models"][0]["languages"] == ["ru"]
 
 
 @covers("--language", "record")

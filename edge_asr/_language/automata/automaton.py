@@ -14,6 +14,10 @@ _STEPS_PER_STATE = 4
 Edge = tuple[Hashable, int, int]  # label (None for epsilon), target, cost
 
 
+class TooLarge(GrammarError):
+    """The budget is spent."""
+
+
 class Budget:
     """Bounds the time and memory that one grammar may take."""
 
@@ -24,7 +28,7 @@ class Budget:
     def spend(self, steps: int) -> None:
         self._left -= steps
         if self._left < 0:
-            raise GrammarError(
+            raise TooLarge(
                 f"{self.place}: the grammar is too large: "
                 f"expanding it takes more than {MAX_STEPS:,} steps"
             )

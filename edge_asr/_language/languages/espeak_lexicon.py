@@ -18,6 +18,8 @@ _Forms = list[list[str]]  # the ways to say a part of a word, each as plain word
 
 _SIGNS = "%&+=@°€$£"
 _LONGEST_INITIALISM = 5
+_PLAIN_MARKS = str.maketrans("\u2018\u2019\u02bc\u00b4`\u2212\u2010\u2011", "'''''---")
+_LATIN = re.compile("([A-Za-z\u00c0-\u02af\u1e00-\u1eff][A-Za-z\u00c0-\u036f\u1e00-\u1eff'-]*)")
 # These match a word's shape, in which "a" and "A" stand for any letter, and "0" for any digit.
 _PART = re.compile(
     r"(?P<clock>00?:00(?!0))"
@@ -61,11 +63,17 @@ class EspeakLexicon:
             self._voice.read_all(plain)
 
     def can_say(self, word: str) -> bool:
-        """Judged by its characters, since running the program for each word would be slow."""
+        """Once any symbols in it are left out."""
         return any(
-            self._parts(each) and all(self._voice.is_legible(w) for w in self._unlisted(each))
+            self._parts(each) and all(map(self._is_legible, self._unlisted(each)))
             for each in dict.fromkeys([word, without_symbols(word)])
         )
+
+    def _is_legible(self, plain: str) -> bool:
+        """Letters are judged by their script, since running the program for each word is slow."""
+        if plain[0] in _SIGNS:
+            return bool(self._voice.read(plain).variants)
+        return self._voice.is_legible(plain)
 
     def lookup(self, word: str) -> list[Pronunciation]:
         self.prepare([word])
@@ -103,7 +111,9 @@ class EspeakLexicon:
         if listed := self._entries.get(fold(word)):
             return listed
         variants = self._voice.read(_as_read(word)).variants
-        if _as_read(word) == word:
+        if word.startswith("-") and variants == self._voice.read(word[1:]).variants:
+            return []  # It has no word for the sign.
+        if not word.endswith("'"):
             return variants
         return [each[:-1] if each[1:] and each[-1] in ipa.VOWELS else each for each in variants]
 
@@ -113,7 +123,7 @@ class EspeakLexicon:
             return [[[word]]]
         if fold(word) in self._written:
             return [self._letters(word)]
-        text = unicodedata.normalize("NFC", word.replace("\u2019", "'").replace("\u2212", "-"))
+        text = unicodedata.normalize("NFC", word.translate(_PLAIN_MARKS))
         matches = list(_PART.finditer("".join(map(_shape, text))))
         if len(word) > MAX_WORD_LENGTH or any(match["unread"] for match in matches):
             return []
@@ -126,7 +136,7 @@ class EspeakLexicon:
         """Or a sign."""
         forms = list(self._written.get(fold(text), ()))
         if fold(text) in self._entries or not forms or text.isalpha():
-            forms.append([text])
+            forms.append([text] if fold(text) in self._entries else _by_script(text))
         is_short = text.isalpha() and 1 < len(text) <= _LONGEST_INITIALISM
         if is_short and text.isupper() and fold(text) not in self._entries:
             forms.append([*text])
@@ -168,6 +178,13 @@ def _shape(character: str) -> str:
     return " " if category[0] in "PZ" or character in "\u200b\u200c\u200d\xad" else "?"
 
 
+def _by_script(word: str) -> list[str]:
+    """A name in Latin letters may have an ending in the language's own."""
+    pieces = [piece.strip("'-") for piece in _LATIN.split(word)]
+    pieces = [piece for piece in pieces if any(map(str.isalpha, piece))]
+    return pieces if pieces[1:] or (pieces and not _LATIN.search(word)) else [word]
+
+
 def _as_read(word: str) -> str:
     """An elided word, such as "l'", is read with a vowel that is then dropped."""
-    return word + "e" if word.endswith("'") else word
+    return word.translate(_PLAIN_MARKS) + "e" * word.endswith("'")

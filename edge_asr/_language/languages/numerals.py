@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from contextlib import suppress
 from decimal import Decimal
 from functools import cached_property
+from itertools import product
 from typing import Any
 
 from edge_asr._base.errors import import_extra
@@ -12,6 +13,7 @@ from edge_asr._base.errors import import_extra
 MAX_SPELLED = 10**12 - 1
 
 _RULES_OF = {"nb": "no", "cmn": "zh", "zh-HK": "yue", "zh-TW": "zh_Hant", "tl": "fil"}
+_UNREADABLE = {"ja", "chr"}  # Their rules write letters that eSpeak NG cannot read.
 _NEVER_SAID = re.compile("plural|financial|days|verbose")
 _YEARS = range(1100, 2000)  # Their rules also give the "fifteen hundred" of amounts.
 
@@ -23,19 +25,31 @@ class Numerals:
     def __init__(self, code: str, data: Mapping[str, Any]) -> None:
         self._code = code
         self._variants = [(re.compile(old), new) for old, new in data.get("variants", ())]
+        self._signs: list[str] = data.get("minus", [])
         self._points: list[str] = data.get("point", [])
         self.halves: list[str] = data.get("and_a_half", [])
         self._spelled: dict[int | Decimal, list[str]] = {}
 
     def spellings(self, number: int | Decimal) -> list[str]:
         """In each gender and case, and as people shorten them. That for counting comes first."""
-        key = number if number % 1 else int(number)
+        key = Decimal(number).normalize() if number % 1 else int(number)
         if key not in self._spelled:
-            texts = [text for name in self._rulesets if (text := self._format(key, name))]
+            texts = self._by_rules(key) if isinstance(key, int) else self._with_decimals(key)
             for pattern, replacement in self._variants:
                 texts += [pattern.sub(replacement, text) for text in texts]
             self._spelled[key] = list(dict.fromkeys(texts)) or [f"{Decimal(key).normalize():f}"]
         return self._spelled[key]
+
+    def _by_rules(self, number: int | Decimal) -> list[str]:
+        return [text for name in self._rulesets if (text := self._format(number, name))]
+
+    def _with_decimals(self, number: Decimal) -> list[str]:
+        """Digit by digit. In several languages the rules give the wrong digits after the point."""
+        whole, _, decimals = f"{abs(number):f}".partition(".")
+        digits = " ".join(self.spellings(int(digit))[0] for digit in decimals)
+        signs = self.minus if number < 0 else [""]
+        parts = product(signs, self.spellings(int(whole)), self.point, [digits])
+        return [" ".join(words).strip() for words in parts]
 
     def counting(self, first: int, last: int) -> str:
         return ", ".join(self.spellings(number)[0] for number in range(first, last + 1))
@@ -64,14 +78,14 @@ class Numerals:
     @cached_property
     def minus(self) -> list[str]:
         """The words before a negative number. There are none if it is said another way."""
-        return self._around(self.spellings(-7), "", 7)
+        return list(dict.fromkeys([*self._around(self.spellings(-7), "", 7), *self._signs]))
 
     @cached_property
     def point(self) -> list[str]:
         """The same for those between a whole number and its decimals."""
-        texts = self.spellings(Decimal("6.7"))
+        texts = self._by_rules(Decimal("6.7"))
         found = (word for six in self.spellings(6) for word in self._around(texts, six, 7))
-        return list(dict.fromkeys([*found, *self._points]))
+        return list(dict.fromkeys([*sorted(found, key=len)[:1], *self._points]))
 
     def _around(self, texts: list[str], start: str, last: int) -> list[str]:
         middles = (
@@ -87,6 +101,7 @@ class Numerals:
         engines = import_extra("unicode_rbnf", "languages").RbnfEngine
         primary, known = self._code.partition("-")[0], engines.get_supported_languages()
         names = (_RULES_OF.get(self._code), self._code.replace("-", "_"), _RULES_OF.get(primary))
+        known = set(known) - _UNREADABLE
         name = next((name for name in (*names, primary) if name in known), None)
         return name and engines.for_language(name)
 

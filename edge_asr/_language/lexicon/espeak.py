@@ -48,13 +48,19 @@ def _notes() -> dict[str, Any]:
 
 
 @cache
+def _listed() -> list[list[str]]:
+    """For each voice: a rank, its code, a sex, a name, its file, and any other codes."""
+    rows = (line.split(maxsplit=5) for line in _run(["--voices"]).stdout.splitlines()[1:])
+    return [row for row in rows if len(row) >= 5]
+
+
+@cache
 def voices() -> dict[str, str]:
     """The voice for each language code, in lower case."""
     ranked = []
-    for line in _run(["--voices"]).stdout.splitlines()[1:]:
-        if len(fields := line.lower().split()) > 1:
-            ranked += [(0, fields[1], fields[1])]
-            ranked += [(int(rank), code, fields[1]) for code, rank in _OTHER_CODE.findall(line)]
+    for row in _listed():
+        name, others = row[1].lower(), _OTHER_CODE.findall(" ".join(row[5:]).lower())
+        ranked += [(0, name, name), *((int(rank), code, name) for code, rank in others)]
     found = {code: voice for _, code, voice in sorted(ranked, reverse=True)}
     return found | {code: voice for code, voice in _notes()["voices"].items() if voice in found}
 
@@ -114,7 +120,8 @@ class Voice:
         if not lines:
             return []
         text = "".join(line + "\n" for line in lines)
-        done = _run(["-q", "-b", "1", "--ipa", "--sep=_", "-v", self.name], text)
+        file = next((row[4] for row in _listed() if row[1].lower() == self.name), self.name)
+        done = _run(["-q", "-b", "1", "--ipa", "--sep=_", "-v", file], text)
         if done.returncode > 0:
             raise EdgeAsrError(f"{PROGRAM} -v {self.name} failed: {done.stderr.strip()[:200]}")
         said = done.stdout.splitlines() if done.returncode == 0 else []

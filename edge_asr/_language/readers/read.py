@@ -6,9 +6,10 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from edge_asr._base.errors import GrammarError
+from edge_asr._base.errors import GrammarError, warn
 from edge_asr._base.files import StrPath
 from edge_asr._base.text import names_standard_sentences
+from edge_asr._language.automata.automaton import TooLarge
 from edge_asr._language.automata.build import graph_of_expression, graph_of_grammar
 from edge_asr._language.automata.overwritten import warn_of_overwritten_slots
 from edge_asr._language.automata.skipping import with_skip_phrases
@@ -19,6 +20,7 @@ from edge_asr._language.lexicon import read_dictionary
 from edge_asr._language.ngram.graph import graph_of_ngrams
 from edge_asr._language.readers import jsgf
 from edge_asr._language.readers.arpa import is_arpa, parse_arpa
+from edge_asr._language.readers.home_assistant.layouts import fewer_standard_text
 from edge_asr._language.readers.home_assistant.read import is_sentence_file, read_home_assistant
 from edge_asr._language.readers.lists import Lists, ListSource
 from edge_asr._language.readers.locales import choose_language
@@ -85,9 +87,7 @@ def read_grammar(
         model = model.pruned(keep) if keep < 1 else model
         graph = graph_of_ngrams(model, places, file, symbols.is_silent)
     else:
-        _read_into(grammar, sources, given, limit, symbols)
-        given.refuse_unused(file)
-        graph = graph_of_grammar(grammar, file, symbols)
+        grammar, graph = _read_written(grammar, sources, given, limit, symbols, file)
     if grammar.skip:
         phrases = graph_of_expression(Choice(grammar.skip), f"{file}: skip phrases", symbols)
         graph = with_skip_phrases(graph, phrases, grammar.skip_between, file)
@@ -96,6 +96,36 @@ def read_grammar(
     if not spoken.is_english:
         graph.sections[LANGUAGE_SECTION] = spoken.code.encode()
     return graph if wake is None else _after_wake_phrase(graph, wake)
+
+
+def _read_written(
+    start: Grammar,
+    sources: list[Source],
+    lists: Lists,
+    limit: SizeLimit,
+    symbols: Symbols,
+    file: str,
+) -> tuple[Grammar, WordGraph]:
+    """In some languages the standard sentences have too many forms for a large home."""
+    grammar = Grammar(skip=list(start.skip))
+    try:
+        _read_into(grammar, sources, lists, limit, symbols)
+        lists.refuse_unused(file)
+        return grammar, graph_of_grammar(grammar, file, symbols)
+    except TooLarge:
+        fewer = [*map(_with_fewer_sentences, sources)]
+        if fewer == sources:
+            raise
+    warn(
+        f"{file}: the standard sentences are too large with these names, so only those that are "
+        "marked for Speech-to-Phrase are heard"
+    )
+    return _read_written(start, fewer, lists, SizeLimit(), symbols, file)
+
+
+def _with_fewer_sentences(source: Source) -> Source:
+    fewer = names_standard_sentences(source.file) and fewer_standard_text(source.file)
+    return source._replace(text=fewer) if fewer else source
 
 
 def _kind(source: Source) -> str:

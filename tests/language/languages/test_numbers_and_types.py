@@ -1,3 +1,4 @@
+# ruff: noqa: RUF001
 """Ranges and built-in types in other languages."""
 
 import random
@@ -61,7 +62,8 @@ def test_a_large_range_is_made_of_shared_parts():
         ("fr-CH", "60..99", "nonante", 90),
         ("ru", "1..9", "двух", 2),
         ("eu", "-3..30", "21", 21),  # There are no rules for Basque, so eSpeak NG reads the digits.
-        ("eu", "-3..30", "-3", -3),
+        ("eu", "-3..30", "minus 3", -3),
+        ("ru", "0.0..2.0, 0.5", "один с половиной", 1.5),
         ("de", "<duration>", "eine Stunde und zehn Minuten", 4200),
         ("de", "<duration>", "anderthalb Stunden", 5400),
         ("de", "<time>", "halb acht", "07:30"),

@@ -53,6 +53,8 @@ def test_a_word_has_its_languages_sounds(code, word, phones):
         ("es", "1", "una"),
         ("it", "50%", "cinquanta per cento"),
         ("pl", "2", "dwie"),
+        ("uk", "5", "п'ять"),
+        ("el", "άσ'", "άσ"),
     ],
 )
 def test_written_forms_are_said_as_words(code, written, spoken):
@@ -100,3 +102,8 @@ def test_a_language_that_it_lacks_needs_a_dictionary():
     assert lexicon.pronunciations("Golow") == [("ɡ", "ɔ", "l", "oʊ")]
     with pytest.raises(GrammarError, match="eSpeak NG has no language 'kw'"):
         lexicon.pronunciations("chi")
+
+
+def test_a_minus_that_would_go_unsaid_is_refused():
+    with pytest.raises(GrammarError, match="cannot pronounce '-2'"):
+        said("te", "-2")

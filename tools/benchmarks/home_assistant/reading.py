@@ -16,8 +16,8 @@ _HOME_LISTS = ("name", "area", "floor")
 class Reader:
     """`files` are in the form of `custom_sentences`."""
 
-    def __init__(self, *files: dict[str, Any], standard: bool = True) -> None:
-        document = (standard and get_intents("en")) or {"language": "en", "intents": {}}
+    def __init__(self, *files: dict[str, Any], standard: bool = True, language: str = "en") -> None:
+        document = (standard and get_intents(language)) or {"language": language, "intents": {}}
         for file in copy.deepcopy(files):
             for intent in file.get("intents", {}).values():
                 for block in intent["data"]:

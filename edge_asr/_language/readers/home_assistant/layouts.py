@@ -34,6 +34,15 @@ def standard_text(name: str) -> str:
     return json.dumps(package.get_intents(language), indent=2, ensure_ascii=False)
 
 
+def fewer_standard_text(name: str) -> str | None:
+    """That of the part which its authors have marked for Speech-to-Phrase, if there is one."""
+    package = import_extra("home_assistant_intents", "hass")
+    known: list[str] = getattr(package, "get_speech_to_phrase_languages", list)()
+    if (language := _nearest(name.partition(":")[2], known)) is None:
+        return None
+    return json.dumps(package.get_speech_to_phrase_intents(language), indent=2, ensure_ascii=False)
+
+
 def _nearest(code: str, codes: Iterable[str]) -> str | None:
     known, wanted = {each.lower(): each for each in codes}, code.lower().replace("_", "-")
     return known.get(wanted) or known.get(wanted.partition("-")[0])
