@@ -3,18 +3,15 @@ import pytest
 
 import edge_asr
 from edge_asr._acoustics import load_model
-from edge_asr._train import held_out
 from tests.train.speech import WORDS, misheard, speak, train, write_corpus
 
 pytestmark = pytest.mark.usefixtures("small_recipe")
 
 
-def test_a_trained_model_is_calibrated_to_reject_near_misses(tmp_path, monkeypatch):
+def test_a_trained_model_is_calibrated_to_reject_near_misses(tmp_path):
     corpus = write_corpus(tmp_path, count=96)
     dictionary = tmp_path / "words.dict"
     calibrated = train(corpus, tmp_path / "calibrated.eam")
-    monkeypatch.setattr(held_out, "_FEWEST", 100)
-    lenient = train(corpus, tmp_path / "lenient.eam")
 
     def accepted(model, sentences):
         rule = "public <a> = moon (see | too) noose tot;"
@@ -26,8 +23,9 @@ def test_a_trained_model_is_calibrated_to_reject_near_misses(tmp_path, monkeypat
     near_misses = ["moon ma noose tot", "keen moon see noose tot", "moon too noose tot seek"]
     assert misheard(calibrated, WORDS, dictionary) == []
     assert accepted(calibrated, ["moon see noose tot", "moon too noose tot"]) == 2
-    assert accepted(calibrated, near_misses) == 0 < accepted(lenient, near_misses)
+    assert accepted(calibrated, near_misses) == 0
+    assert load_model(calibrated).fitted_scorer is not None
 
 
-def test_a_small_corpus_has_nothing_to_spare(corpus, tmp_path):
+def test_a_small_corpus_has_nothing_to_spare_and_gets_the_usual_scorer(corpus, tmp_path):
     assert load_model(train(corpus, tmp_path / "small.eam")).fitted_scorer is None
