@@ -1,10 +1,9 @@
-"""Choosing how many tokens and backpointers (`max_history`) the search may hold."""
+"""Choosing how many tokens the search may hold."""
 
-from bisect import bisect_right
 from math import isqrt
 
 from edge_asr._base.errors import EdgeAsrError
-from edge_asr._compile.blob import history_for, resize_blob
+from edge_asr._compile.blob.capacity import most_tokens, with_tokens
 from edge_asr._compile.flash import Packed
 from edge_asr._compile.sizes import KIB, describe_size
 from edge_asr._runtime.decoder import arena_size
@@ -18,25 +17,25 @@ _GENEROSITY = 4  # how many times the usual tokens a roomy budget may buy
 
 
 def pack_for_ram(packed: Packed, ram: int | None) -> bytes:
-    nodes = packed.nodes
+    blob, nodes = packed.blob, packed.nodes
     usual = max(_MODEST_TOKENS, _TOKENS_PER_ROOT_NODE * isqrt(nodes))
-    wanted = max(_FEWEST_TOKENS, min(nodes, usual if ram is None else _GENEROSITY * usual))
-
-    def pack(tokens: int) -> bytes:
-        return resize_blob(packed.blob, max_tokens=tokens, max_history=history_for(tokens))
+    if ram is None:  # Few of the decoys are alive at once.
+        wanted = min(nodes, usual, packed.command_nodes + _FEWEST_TOKENS)
+    else:
+        wanted = min(nodes, _GENEROSITY * usual)
+    wanted = max(wanted, _FEWEST_TOKENS)
 
     def arena(tokens: int) -> int:
-        return arena_size(pack(tokens))
+        return arena_size(with_tokens(blob, tokens))
 
     if ram is None and (
         packed.command_nodes > _SMALL_GRAPH_NODES or arena(min(wanted, _MODEST_TOKENS)) > _USUAL_RAM
     ):
-        return pack(wanted)
+        return with_tokens(blob, wanted)
     choices = range(_FEWEST_TOKENS, wanted + 1)
-    fitting = bisect_right(choices, _USUAL_RAM if ram is None else ram, key=arena)
-    if not fitting:
+    if (tokens := most_tokens(blob, choices, _USUAL_RAM if ram is None else ram)) is None:
         raise EdgeAsrError(
             f"RAM of {ram} bytes is too small; the smallest arena that fits this grammar and "
             f"model is {describe_size(arena(_FEWEST_TOKENS))}"
         )
-    return pack(choices[fitting - 1])
+    return with_tokens(blob, tokens)

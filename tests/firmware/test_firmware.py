@@ -51,7 +51,8 @@ def test_hears_the_commands_exactly_as_the_host_does(name, folder_for, tmp_path)
 @pytest.mark.parametrize("name", ["cortex-m4", "microbit"])
 def test_decimals_lists_and_skip_phrases(name, folder_for, tmp_path):
     rules = "skip so; public <r> = go (left | 1..1 | -0.5..-0.5) {way[]}+;"
-    blob, audio = toy_blob(tmp_path, rules), say(0.3, "sogoleftoneminuspointfive", 0.3)
+    blob = toy_blob(tmp_path, rules, max_tokens=100, max_history=90)
+    audio = say(0.3, "sogoleftoneminuspointfive", 0.3)
     build(TARGETS[name], blob, folder_for(name))
     device = run(TARGETS[name], folder_for(name), audio)
     assert [result["slots"] for result in device.results] == [{"way": ["left", 1, -0.5]}]

@@ -6,16 +6,24 @@ from edge_asr._acoustics.migration import migrated_network
 from edge_asr._acoustics.quantizer import HEADER, KINDS
 from edge_asr._acoustics.scorer import usual_scorer
 from edge_asr._base.errors import ModelError
+from edge_asr._compile.blob.capacity import (
+    capacity,
+    most_tokens,
+    resize_blob,
+    stored_frames_for,
+    with_tokens,
+)
 from edge_asr._compile.blob.container import (
     LIMITS,
+    Limits,
     format_version,
     is_intact,
     join_sections,
     split_sections,
 )
-from edge_asr._compile.blob.pack import history_for, pack_scorer, stored_frames
+from edge_asr._compile.blob.pack import pack_scorer
 from edge_asr._native import lib
-from edge_asr._runtime.decoder import UNITS_PER_NAT
+from edge_asr._runtime.decoder import UNITS_PER_NAT, arena_size
 
 # Sizes, tokens and backpointers; the search's settings; two logistics; the table's offset.
 _OLD_SETTINGS = struct.Struct("<4I2I5I44xi")
@@ -32,9 +40,28 @@ def migrated_blob(blob: bytes) -> bytes:
     if not is_intact(blob):
         raise ModelError("blob is truncated or damaged")
     try:
-        return join_sections(_migrated(split_sections(blob), version))
+        return _in_its_arena(join_sections(_migrated(split_sections(blob), version)))
     except (struct.error, LookupError, ZeroDivisionError):
         raise ModelError("blob is malformed") from None
+
+
+def _in_its_arena(blob: bytes) -> bytes:
+    """The stored frames take room, which fewer tokens give back if a fifth fewer will do. Capacities
+    that the compiler did not choose stay as they are."""
+    limits = Limits(*LIMITS.unpack_from(split_sections(blob)["SETS"]))
+    tokens, history = limits.max_tokens, limits.max_history
+    if history != 64 + tokens:
+        return blob
+    # A token took 8 bytes more and a backpointer 16, and there were fewer of the decoder's own.
+    old_arena = (
+        arena_size(resize_blob(blob, max_history=0, stored_frames=0))
+        + 8 * tokens
+        + 16 * history
+        - 512
+    )
+    return with_tokens(
+        blob, most_tokens(blob, range(tokens * 4 // 5, tokens + 1), old_arena) or tokens
+    )
 
 
 def _migrated(old: dict[str, bytes], version: int) -> dict[str, bytes]:
@@ -42,9 +69,7 @@ def _migrated(old: dict[str, bytes], version: int) -> dict[str, bytes]:
         old["SETS"]
     )
     kind, _, stride, _, codes, dimensions, _ = HEADER.unpack_from(old["QUAN"])
-    # The compiler gave a backpointer for each token, which is more than a search uses.
-    history = history_for(tokens) if history == 64 + tokens else history
-    limits = LIMITS.pack(*sizes, tokens, history, max(stored_frames(stride), 8))
+    limits = LIMITS.pack(*sizes, tokens, history, capacity(stored_frames_for(tokens, stride)))
     sections = {name: section for name, section in old.items() if name != "CONF"}
     sections["SETS"] = limits + struct.pack("<5Ii", beam, speech, restart, sums, skips, offset)
     if KINDS[kind] == "learned":

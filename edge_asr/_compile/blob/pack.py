@@ -8,6 +8,7 @@ import numpy as np
 from edge_asr._acoustics import Model
 from edge_asr._acoustics.scorer import EVIDENCE, Scorer
 from edge_asr._acoustics.settings import Settings
+from edge_asr._compile.blob.capacity import capacity, stored_frames_for
 from edge_asr._compile.blob.container import LIMITS, Limits, join_sections, split_sections
 from edge_asr._compile.blob.graph_words import pack_graph
 from edge_asr._compile.blob.labels import LabelWriter
@@ -20,9 +21,6 @@ from edge_asr._compile.blob.table import (
     with_penalty_balanced,
 )
 from edge_asr._runtime.decoder import UNITS_PER_NAT
-
-# Long enough to examine a word of 2 s, and the talk before it.
-_STORED_MS = 5120
 
 _SEARCH = struct.Struct("<5Ii")
 _HIGHEST_SCALE = 4096
@@ -47,7 +45,8 @@ def pack_blob(
     senone_of_state = {state: senone for senone, state in reversed(list(enumerate(senones.states)))}
     table = compress(model, senones.states, table_bits)
     labels = LabelWriter(graph.intents)
-    capacities = map(_capacity, (max_tokens, max_history, stored_frames(model.quantizer.stride)))
+    frames = stored_frames_for(max_tokens, model.quantizer.stride)
+    capacities = map(capacity, (max_tokens, max_history, frames))
     limits = Limits(
         len(senones.states), senones.dense, model.silence_states, table_bits, *capacities
     )
@@ -69,32 +68,9 @@ def pack_blob(
     )
 
 
-def stored_frames(stride: int) -> int:
-    return _STORED_MS // (10 * stride)
-
-
-def history_for(tokens: int) -> int:
-    """The tokens within a word share their backpointers, so fewer of those are alive."""
-    return 64 + tokens // 2
-
-
-def resize_blob(blob: bytes, **capacities: int) -> bytes:
-    """The same blob with other `Limits`, far faster than packing it again."""
-    sections = split_sections(blob)
-    limits = Limits(*LIMITS.unpack_from(sections["SETS"]))
-    limits = limits._replace(**{name: _capacity(count) for name, count in capacities.items()})
-    return join_sections(
-        sections | {"SETS": LIMITS.pack(*limits) + sections["SETS"][LIMITS.size :]}
-    )
-
-
 def rerate_blob(blob: bytes, scorer: Scorer) -> bytes:
     """The same graph, with another scorer."""
     return join_sections(split_sections(blob) | {"SCOR": pack_scorer(scorer)})
-
-
-def _capacity(count: int) -> int:
-    return min(max(count, 8), 2**16 - 1)
 
 
 def _units(nats: float, most: int) -> int:
