@@ -99,6 +99,7 @@ static void clear_backlog(easr_decoder *d) {
         }
     }
     d->vad.deferred = 0;
+    d->listener.search.tokens = easr_retype(d->listener.search.tokens);
 }
 
 static void take_frame(easr_decoder *d) {

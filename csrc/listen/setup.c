@@ -62,7 +62,6 @@ EASR_COLD static uint32_t lay_out(const easr_blob *blob, const easr_quantizer *q
     void *quantizer_state = take(&plan, quantizer->state_bytes);
     l->sentences = take(&plan, EASR_HELD_RESULTS(nbest) * RESULT_BYTES);
     search->active_intents = take(&plan, easr_intent_set_words(blob) * 4);
-    search->tokens = take(&plan, tokens * (uint32_t)sizeof(easr_token));
     search->history.backpointers = take(&plan, backpointers * (uint32_t)sizeof(easr_backpointer));
     search->history.signatures = take(&plan, nbest > 1 ? backpointers * 4 : 0);
     judge->notes = take(&plan, backpointers * (uint32_t)sizeof(easr_note));
@@ -74,7 +73,10 @@ EASR_COLD static uint32_t lay_out(const easr_blob *blob, const easr_quantizer *q
     search->next = take(&plan, tokens * (uint32_t)sizeof(easr_token));
     search->buckets = take(&plan, 2 * (search->bucket_mask + 1));
     search->costs.costs = take(&plan, 2 * settings->dense_senones);
-    /* The backlog never makes an arena larger. Without it, every frame has its FFT. */
+    plan.used = plan.used > front_end.used ? plan.used : front_end.used;
+    search->tokens = take(&plan, tokens * (uint32_t)sizeof(easr_token));
+    /* At rest there are no tokens. The backlog never makes an arena larger, and without it every
+     * frame has its FFT. */
     const bool has_room = front_end.used + sizeof(easr_backlog) <= plan.used;
     easr_backlog *backlog = take(&front_end, has_room ? sizeof *backlog : 0);
     if (arena) {
@@ -82,7 +84,7 @@ EASR_COLD static uint32_t lay_out(const easr_blob *blob, const easr_quantizer *q
         arena->scratch = judge->scratch;
         arena->backlog = backlog;
     }
-    return plan.used > front_end.used ? plan.used : front_end.used;
+    return plan.used;
 }
 
 static int32_t open_and_measure(easr_blob *blob, easr_quantizer *quantizer, const void *data,

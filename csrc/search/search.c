@@ -136,9 +136,11 @@ static void start_sentences(easr_search *s, int32_t cost) {
 }
 
 static void put_first(easr_search *s, easr_token *best) {
-    const easr_token first = s->tokens[0];
-    s->tokens[0] = *best;
-    *best = first;
+    if (best != s->tokens) {
+        const easr_token first = s->tokens[0];
+        s->tokens[0] = *best;
+        *best = first;
+    }
 }
 
 /* Keeps the tokens within the beam. */
