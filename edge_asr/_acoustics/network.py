@@ -1,4 +1,4 @@
-"""The parameters of csrc/network.c, packed for the device and unpacked again."""
+"""The parameters of csrc/network/, packed for the device and unpacked again."""
 
 import struct
 from collections.abc import Sequence

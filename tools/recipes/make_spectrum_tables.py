@@ -1,6 +1,6 @@
 """Write the front end's constant tables.
 
-python tools/recipes/make_spectrum_tables.py | clang-format > csrc/spectrum_tables.c
+python tools/recipes/make_spectrum_tables.py | clang-format > csrc/kernels/spectrum_tables.c
 """
 
 import numpy as np

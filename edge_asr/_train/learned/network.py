@@ -1,4 +1,4 @@
-"""The network in floating point, with the timing and padding of csrc/network.c.
+"""The network in floating point, with the timing and padding of csrc/network/.
 
 It is a time-delay network (TDNN) of depthwise-separable blocks, then a product quantizer.
 """
