@@ -8,7 +8,7 @@ BUILT_IN = [
     ("duration two and a half minutes", 150),
     ("duration half an hour", 1800),
     ("duration three point five minutes", 210),
-    ("duration point two five hours", 900),
+    ("duration zero point two five hours", 900),
     ("duration one point seventy five days", 151200),
     ("duration two and a quarter minutes", 135),
     ("duration two and three quarters hours", 9900),
