@@ -23,7 +23,7 @@ _USUAL_FLASH = 222 * KIB
 _UNASKED_SENONE_SHARE = 0.85
 _OUT_OF_REACH = 280 * KIB  # From here, neither that nor shedding decoys gets there.
 _DECOY_TABLE_SHARE = 0.12  # of the quantizer and the commands' tables
-_DECOY_STEP = 0.85
+_DECOY_STEP = 0.9
 _LAST_DECOYS = 4  # These are kept until nothing else is left to trim.
 _FEWEST_SENONES = 80  # about two for each phone
 _FEWEST_GARBAGE_STATES = 24
@@ -65,10 +65,19 @@ def fit_flash(
         return expand(kept, pronunciations, model, tied, decoys.graph(count) if decoys else None)
 
     whole = expanded(all_decoys)
-    own = {*whole.states[: len(whole.states) - whole.decoy_nodes], *garbage}
-    is_own = own.issuperset(whole.states)
-    lenders = {} if is_own else SenoneTying(model, [*own, *whole.states]).lenders(own)
-    borrowed = dict(list(lenders.items())[: -_decoy_senones(model, len(own)) or None])
+    commands = {*whole.states[: len(whole.states) - whole.decoy_nodes], *garbage}
+
+    @cache
+    def sharing() -> tuple[set[int], Tied]:
+        """The states of the commands and the first decoys, and one of them for each other state."""
+        own = commands.union(expanded(min(all_decoys, _LAST_DECOYS)).states if decoys else ())
+        if own.issuperset(whole.states):
+            return own, {}
+        return own, SenoneTying(model, own.union(whole.states)).lenders(own)
+
+    spare = _decoy_senones(model, len(commands))
+    is_lavish = len(set(whole.states) - commands) > spare
+    borrowed = dict(list(sharing()[1].items())[: -spare or None]) if is_lavish else {}
     usual = replace(whole, states=[borrowed.get(state, state) for state in whole.states])
     unhindered = _pack(usual, model, model.table_bits, len(garbage), words.sections)
     limit = _USUAL_FLASH if flash is None else flash
@@ -78,6 +87,7 @@ def fit_flash(
     ):
         return unhindered
 
+    own, lenders = sharing()
     tying = SenoneTying(model, own)
     best = Plan(4, len(garbage), len(tying), decoys=all_decoys)
 
@@ -97,6 +107,7 @@ def fit_flash(
     plans = _ever_smaller(best, model.scores[0].size // 2, ngram_bytes)
     if flash is None:
         plans = [plan for plan in plans if plan.senones >= best.senones * _UNASKED_SENONE_SHARE]
+        plans = [plan for plan in plans if not decoys or plan.decoys >= decoys.needed]
         if size(plans[-1]) > limit:
             return unhindered
     elif size(plans[-1]) > limit:

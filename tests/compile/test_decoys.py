@@ -147,6 +147,12 @@ def test_the_coffee_grammar_still_fits_a_small_chip():
     assert having["arena_bytes"] <= 32 * 1024
 
 
+def test_a_range_keeps_its_decoys_though_the_blob_then_outgrows_a_small_chip():
+    grammar = COFFEE.read_text() + "public <heat> = brew (2..9) {n};"
+    graph = unpack_graph(edge_asr.compile(grammar))
+    assert readings(graph, "brew forty") == {"decoy"}
+
+
 def test_a_tight_flash_sheds_the_lowest_ranks_and_says_so():
     with pytest.warns(EdgeAsrWarning, match=r"\d+ of \d+ decoys were shed \(.*classes"):
         graph = unpack_graph(edge_asr.compile(GRAMMAR, flash="190k"))

@@ -3,6 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Set
 from dataclasses import dataclass, field
+from itertools import takewhile
 
 from edge_asr._base.text import fold
 from edge_asr._language.decoys.branches import Branch, Brancher
@@ -11,7 +12,7 @@ from edge_asr._language.decoys.kinds import COSTS, LEADING, Decoy, Kinds
 from edge_asr._language.decoys.sounds import Pronouncer, Sounds, Units
 from edge_asr._language.decoys.word_lists import WordLists
 from edge_asr._language.graph import Arc, WordGraph
-from edge_asr._language.tags import DECOY
+from edge_asr._language.tags import DECOY, Tag, TagKind
 
 _MOST_COPIES = 2  # of a decoy's word. Past that, one copy leads on to what follows any.
 _LARGEST_SHARE = 0.5  # of the room, for one kind
@@ -74,6 +75,16 @@ class Decoys:
                 spent[kind] += min(size, share // 2)  # The first number brings all their words.
             if room < share / 30:
                 break
+        # So many are never shed unasked: a range without its decoys gives wrong values.
+        has_range = any(
+            isinstance(arc.label, Tag) and arc.label.kind == TagKind.NUMBER
+            for arcs in graph.arcs
+            for arc in arcs
+        )
+        kinds = [decoy.kind for decoy in self._chosen]
+        first = kinds.index("numbers") if has_range and "numbers" in kinds else len(kinds)
+        run = list(takewhile(("numbers", "units").__contains__, kinds[first:]))
+        self.needed = first + len(run) if run else 0
 
     def __len__(self) -> int:
         return len(self._chosen)

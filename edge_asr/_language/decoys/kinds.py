@@ -17,16 +17,16 @@ from edge_asr._language.decoys.word_lists import Member, Phrase, WordLists
 
 # What a path pays for leaving the grammar, in the nats of a grammar's weights.
 COSTS = {
-    "negations": 4.0,
-    "opposites": 1.0,
-    "numbers": 3.0,
-    "units": 2.0,
+    "negations": 3.0,
+    "opposites": 0.5,
+    "near wake phrases": 1.5,
+    "classes": 4.0,
+    "numbers": 2.5,
+    "units": 1.5,
     "courtesies": 5.0,
-    "misplaced words": 3.0,
-    "classes": 3.0,
+    "misplaced words": 1.5,
     "sound-alikes": 5.0,
-    "near values": 7.0,
-    "near wake phrases": 2.0,
+    "near values": 8.0,
 }
 LEADING = ("negations", "near wake phrases")
 _LIKELIEST = 6  # Of a list, this many rank above the rest.

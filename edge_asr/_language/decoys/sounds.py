@@ -10,8 +10,8 @@ from edge_asr._language.decoys.word_lists import WordLists
 Units = tuple[str, ...]
 Pronouncer = Callable[[str], list[Units]]  # gives none for a word that cannot be said
 
-# What each edit adds to the distance between two pronunciations. Any other adds 10.
-_VARIANT, _LAST_CONSONANT, _FAMILY, _OTHER = 3, 4, 7, 10
+# What an edit adds to the distance between two pronunciations.
+_VARIANT, _FAMILY, _OTHER = 3, 7, 10
 DISTINCT = _FAMILY  # Words nearer than this may be one word in two accents.
 _SHORTEST_STEM = 3
 
@@ -67,8 +67,16 @@ class Sounds:
 
     def _edits(self, one: Units, other: Units) -> int:
         longer, shorter = (one, other) if len(one) > len(other) else (other, one)
-        if longer[:-1] == shorter and longer[-1] not in self._vowels:
-            return _LAST_CONSONANT
+        dropped = longer[len(shorter) :]
+        if (
+            len(dropped) <= 1
+            and self._vowels.isdisjoint(dropped)
+            and all(
+                a == b or self._swaps.get((a, b)) == _VARIANT
+                for a, b in zip(one, other, strict=False)
+            )
+        ):
+            return 0 if one == other else _VARIANT  # An accent may drop a last consonant too.
         row = list(range(0, _OTHER * len(other) + 1, _OTHER))
         for a in one:
             diagonal, row[0] = row[0], row[0] + _OTHER
