@@ -4,6 +4,7 @@ A decoy's word is stored once, in the contexts that it most often has, and no pa
 them. A command's word gets a last unit to suit them only where that is cheap.
 """
 
+import math
 from collections import Counter, defaultdict
 from collections.abc import Callable, Collection
 from statistics import mode
@@ -19,8 +20,8 @@ from edge_asr._language.tags import DECOY
 _MOST_CONTEXTS = 6  # on each side, that vote on a unit's states
 # A path pays this share of the beam on entering a decoy's word, and has it back at the end. So the
 # search keeps only the decoys that are doing well.
-_DEPOSIT, _LARGE_DEPOSIT = 0.5, 0.65
-_LARGE_WORDS = 1200  # of a grammar that can less afford their tokens
+# It is by the most words of a grammar. The smallest have so few tokens that no decoy would get one.
+_DEPOSITS = {30: 0.0, 1200: 0.5, math.inf: 0.65}
 _SURE = 1000  # the count of a context that a decoy was made for, beside those that it may have
 _EXACT_CONTEXTS = 4  # of decoys, that a command's word gets a last unit for
 
@@ -44,8 +45,9 @@ class DecoyNodes:
         self._junctions: dict[tuple[int, str], int] = {}
         self._end = nodes.reserve(PAUSE_STATE)
         nodes.finals[self._end] = 0, NO_LABEL
-        is_large = sum(map(len, decoys.words_before.values())) >= _LARGE_WORDS
-        self._deposit = cost_units(commands.beam * (_LARGE_DEPOSIT if is_large else _DEPOSIT))
+        size = sum(map(len, decoys.words_before.values()))
+        share = next(share for most, share in _DEPOSITS.items() if size <= most)
+        self._deposit = cost_units(commands.beam * share)
         self._refunds: dict[int, int] = {}
         self._unfilled: list[tuple[int, str]] = []
         self._words: dict[tuple[str, int], Links] = {}
