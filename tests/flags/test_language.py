@@ -91,14 +91,30 @@ def test_adapt(home, tmp_path):
 
 
 @covers("--language", "train")
-@pytest.mark.parametrize("flags", [("--epochs", 1), ("--quantizer", "kmeans", "--augment", "none")])
-def test_train(home, tmp_path, flags):
-    is_further = "--epochs" in flags
-    if is_further:
-        require_module("torch")
-    succeed(
-        "train", home, "-o", (path := tmp_path / "m.eam"), "--jobs", 1, "--language", "ru", *flags
-    )
-    assert (load_model(path).tying.trees == load_model("multilingual").tying.trees) == is_further
-    recognizer = edge_asr.Recognizer(home / "phrases.txt", model=path, threshold=0)
+def test_train_from_nothing(home, tmp_path):
+    flags = "--jobs", 1, "--language", "ru", "--quantizer", "kmeans", "--augment", "none"
+    succeed("train", home, "-o", tmp_path / "m.eam", *flags)
+    recognizer = edge_asr.Recognizer(home / "phrases.txt", model=tmp_path / "m.eam", threshold=0)
+    assert recognizer.recognize(home / "clips/0.wav").text == PHRASES[0]
+
+
+def test_a_small_corpus_leaves_the_bundled_model_as_it_is(home, tmp_path):
+    require_module("torch")
+    done = succeed("train", home, "-o", tmp_path / "m.eam", "--jobs", 1, "--language", "ru")
+    assert "too few to improve on multilingual" in done.stderr
+    model = load_model(tmp_path / "m.eam")
+    assert (model.scores == load_model("multilingual").scores).all()
+    assert model.about["language"] == "ru"
+
+
+def test_training_further_keeps_the_senones_and_changes_the_network(home, tmp_path, monkeypatch):
+    require_module("torch")
+    monkeypatch.setattr("edge_asr._train.learned.further._FEWEST_MINUTES", 0)
+    monkeypatch.setattr("edge_asr._train.learned.trainer._WARM_START_EXAMPLES", 16)
+    monkeypatch.setattr("edge_asr._train.learned.trainer._CALIBRATION_EXAMPLES", 8)
+    edge_asr.train(home, tmp_path / "m.eam", language="ru", epochs=1, augment="none", jobs=1)
+    model, start = load_model(tmp_path / "m.eam"), load_model("multilingual")
+    assert model.tying.trees == start.tying.trees
+    assert model.quantizer.parameters != start.quantizer.parameters
+    recognizer = edge_asr.Recognizer(home / "phrases.txt", model=tmp_path / "m.eam", threshold=0)
     assert recognizer.recognize(home / "clips/0.wav").text == PHRASES[0]

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from edge_asr._acoustics import Model, load_model
 from edge_asr._audio import SAMPLE_RATE
+from edge_asr._base.errors import warn
 from edge_asr._train.augmentation import Augmenter
 from edge_asr._train.hmm import Run
 from edge_asr._train.learned.examples import EXAMPLE_FRAMES, Labelled
@@ -19,6 +20,8 @@ from edge_asr._train.workspace import Workspace
 
 # The rate is that of a run which had already heard this much, so a small corpus changes little.
 _EARLIER_HOURS = 80
+# Rounding the network and its tables anew loses more than a few minutes of speech can teach.
+_FEWEST_MINUTES = 30
 
 
 def train_further(run: Run, recipe: Recipe, device: str) -> Model:
@@ -29,7 +32,14 @@ def train_further(run: Run, recipe: Recipe, device: str) -> Model:
         labels = run.workspace.once("labels", lambda: label_frames(run, recordings, start))
         pairs = zip(recordings, labels, strict=True)
         labelled = [Labelled(r, hard_targets(path)) for r, path in pairs if path is not None]
-        hours = recipe.epochs * sum(r.end - r.start for r, _ in labelled) / SAMPLE_RATE / 3600
+        minutes = sum(r.end - r.start for r, _ in labelled) / SAMPLE_RATE / 60
+        if minutes < _FEWEST_MINUTES:
+            warn(
+                f"{minutes:.0f} minutes of speech are too few to improve on {recipe.start}, so its "
+                f"network and tables are kept; give {_FEWEST_MINUTES} or more, or try adapt"
+            )
+            return start
+        hours = recipe.epochs * minutes / 60
         return trained_on(start, labelled, hours, recipe, run.augmenter, run.workspace, device)
     finally:
         mapped.cache_clear()
