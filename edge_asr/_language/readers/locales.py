@@ -17,7 +17,7 @@ _JSGF_LOCALE = re.compile(
     r"((?!utf|gbk|euc|iso|us-)[a-z]{2,3}(?:[-_](?:[a-z]+|419))*)[ \t]*(?:;|$)",
     re.I | re.M,
 )
-_YAML_LANGUAGE = re.compile(r"""^language:[ \t]*["']?([\w-]+)["']?[ \t]*(?:#.*)?$""", re.M)
+_YAML_LANGUAGE = re.compile(r"""^["']?language["']?[ \t]*:[ \t]*["']?([^\s"'#][^\n"'#]*)""", re.M)
 
 
 def stated_language(source: Source) -> Language | None:
