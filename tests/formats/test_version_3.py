@@ -13,7 +13,7 @@ HERE = Path(__file__).parent
 def test_a_blob_gives_the_same_confidences():
     paint = assert_hears_the_commands(HERE / "scored-v3.easr")
     assert (paint.score, paint.confidence) == (207.75, 0.7413)
-    assert paint.slot_confidence == {'color': 0.9059, 'level': 0.9076}
+    assert paint.slot_confidence == {"color": 0.9059, "level": 0.9076}
     spotter = edge_asr.Recognizer(HERE / "scored-v3.easr", spot=True, threshold=0.01)
     assert [result.confidence for result in spotter.stream(sound(PAINT))] == [0.7265]
 
