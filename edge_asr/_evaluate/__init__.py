@@ -117,7 +117,9 @@ def _run(trials: list[Trial], setup: Setup, language: Language, executor: Execut
             warn(f"{output}; skipped")
             skipped.append(str(output))
         elif trial.is_command:
-            clips.append(Clip(trial.utterance, output.heard[0], language.vocabulary))
+            clips.append(
+                Clip(trial.utterance, output.heard[0], language.vocabulary, language.spoken)
+            )
         else:
             others.append(OtherClip(trial.utterance, output.seconds, output.heard))
     return Evaluation(clips, others, skipped, language, setup.threshold)

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from edge_asr._corpus import split_words
 from edge_asr._evaluate.language import Language
 from edge_asr._evaluate.scoring import Clip
-from edge_asr._language.lexicon import Lexicon
+from edge_asr._language import languages
 
 SPEAKING_RATE = "speaking rate (phones a second)"
 UNKNOWN_WORDS = "share of unknown words"
@@ -55,7 +55,7 @@ def word_cases(clips: Sequence[Clip]) -> tuple[NDArray, dict[str, NDArray], NDAr
             indices.append(index)
             rows.append(
                 {
-                    "phones in the word": _count_phones(pair.said),
+                    "phones in the word": _count_phones(pair.said, clip.language),
                     "times the word was said": counts[pair.said],
                     "position in the sentence": position,
                     "unknown words in the sentence": unknown,
@@ -73,14 +73,14 @@ def word_cases(clips: Sequence[Clip]) -> tuple[NDArray, dict[str, NDArray], NDAr
 
 def _speaking_rate(clip: Clip) -> float | None:
     # From the words heard: the transcript's phones would seem fast wherever words were missed.
-    phones = sum(map(_count_phones, split_words(clip.heard.text)))
+    phones = sum(_count_phones(word, clip.language) for word in split_words(clip.heard.text))
     return _share(phones, sum(word.end - word.start for word in clip.heard.words))
 
 
 @cache
-def _count_phones(word: str) -> int:
-    """Letters stand in for the phones of a word that the dictionary lacks."""
-    pronunciations = Lexicon().lookup(word)
+def _count_phones(word: str, language: languages.Language) -> int:
+    """Letters stand in for the phones of a word that no bundled dictionary has."""
+    pronunciations = language.lexicon().lookup(word) if language.is_english else []
     return len(pronunciations[0] if pronunciations else word)
 
 

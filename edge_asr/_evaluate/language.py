@@ -12,6 +12,7 @@ from edge_asr._compile.choice_of_model import language_of_blob
 from edge_asr._corpus import split_words
 from edge_asr._evaluate.scoring import comparable
 from edge_asr._language import Arc, WordGraph, perplexity, read_grammar
+from edge_asr._language.languages import language_named
 from edge_asr._language.tags import DECOY
 from edge_asr._recognize.blob_source import BlobSource
 
@@ -34,7 +35,8 @@ class Language:
             }
             if grammar or sum(map(len, graph.arcs)) <= _MAX_ARCS_FROM_BLOB:
                 self._graphs.append(graph)
-        self.vocabulary = frozenset(comparable(split_words(" ".join(words))))
+        self.spoken = language_named(language_of_blob(blobs[0]))
+        self.vocabulary = frozenset(comparable(split_words(" ".join(words)), self.spoken))
         if len(self._graphs) < len(blobs):
             self._graphs = []
             warn("the blob is too large to work out its perplexity; give its grammar for that")

@@ -9,7 +9,7 @@ import kaldialign
 
 from edge_asr._base.text import fold
 from edge_asr._corpus import Utterance, split_words
-from edge_asr._language.lexicon.numbers import cardinal
+from edge_asr._language.languages import ENGLISH, Language
 from edge_asr._runtime.result import Result
 
 FILLERS = frozenset({"uh", "um", "uhm", "er", "erm", "ah", "hm", "hmm", "mm"})
@@ -33,6 +33,7 @@ class Clip:
     utterance: Utterance
     heard: Result  # the best hypothesis in full, even if it was rejected
     vocabulary: Container[str]
+    language: Language = ENGLISH
 
     @cached_property
     def spoken(self) -> tuple[str, ...]:
@@ -42,7 +43,7 @@ class Clip:
 
     @cached_property
     def reference(self) -> list[str]:
-        return comparable(self.spoken)
+        return comparable(self.spoken, self.language)
 
     @property
     def sentence(self) -> tuple[str, ...]:
@@ -54,7 +55,10 @@ class Clip:
 
     @cached_property
     def candidate_alignment(self) -> list[Pair]:
-        heard = comparable(split_words(self.heard.text))
+        heard = comparable(split_words(self.heard.text), self.language)
+        # A result parts long numbers, and Chinese, where a transcript need not.
+        if not self.language.is_english and "".join(heard) == "".join(self.reference):
+            heard = self.reference
         return [Pair(*pair) for pair in kaldialign.align(self.reference, heard, _GAP)]
 
     @property
@@ -112,13 +116,13 @@ class OtherClip:
     heard: list[Result]
 
 
-def comparable(words: Iterable[str]) -> list[str]:
+def comparable(words: Iterable[str], language: Language = ENGLISH) -> list[str]:
     """Spell folded words so that "twenty-one", "twenty one" and "21" are the same."""
     spelled: list[str] = []
     for word in words:
         digits = word.removeprefix("-")
         if digits.isdecimal() and len(digits) <= _MAX_SPELLED_DIGITS and str(int(word)) == word:
-            spelled += cardinal(int(word))
+            spelled += fold(language.cardinal(int(word))).replace("-", " ").split()
         else:
             spelled += word.replace("-", " ").split()
     return spelled

@@ -5,6 +5,7 @@ import subprocess
 import sys
 
 import pytest
+import soundfile
 
 import edge_asr
 from edge_asr import EdgeAsrError, EdgeAsrWarning, GrammarError
@@ -158,3 +159,11 @@ def test_decoys_reject_synthetic_speech_that_is_no_command(code, grammar, comman
 def test_a_language_without_decoys_says_so():
     with pytest.warns(EdgeAsrWarning, match="pl has no decoys yet, unlike de, en, es, fr, it, nl"):
         edge_asr.compile("tak\nnie", language="pl")
+
+
+@pytest.mark.parametrize("transcript", ["118 Grad", "einhundertachtzehn Grad"])
+def test_eval_compares_numbers_in_the_grammars_language(tmp_path, transcript):
+    soundfile.write(tmp_path / "a.wav", speak("de", "einhundertachtzehn Grad"), 16000)
+    (tmp_path / "clips.tsv").write_text(f"path\ttext\na.wav\t{transcript}\n")
+    blob = edge_asr.compile("public <a> = einhundert (achtzehn | neun) Grad;", language="de")
+    assert edge_asr.evaluate(blob, tmp_path / "clips.tsv", threshold=0)["accuracy"] == 1

@@ -12,6 +12,7 @@ from edge_asr._base.errors import GrammarError
 from edge_asr._language.languages.espeak_lexicon import EspeakLexicon
 from edge_asr._language.languages.numerals import Numerals
 from edge_asr._language.lexicon import Lexicon
+from edge_asr._language.lexicon.numbers import cardinal
 
 _DATA = Path(__file__).parent / "data"
 SHARED_SOUNDS = _DATA / "sounds.toml"
@@ -45,6 +46,10 @@ class Language:
     @cached_property
     def numerals(self) -> Numerals:
         return Numerals(self.code, self._words.get("numbers", {}))
+
+    def cardinal(self, number: int) -> str:
+        """The plainest way to say it."""
+        return " ".join(cardinal(number)) if self.is_english else self.numerals.spellings(number)[0]
 
     @property
     def sign_words(self) -> Mapping[str, str]:
