@@ -10,7 +10,7 @@ from edge_asr._acoustics import Model
 from edge_asr._acoustics.scorer import EVIDENCE, Scorer
 from edge_asr._base.executor import Executor
 from edge_asr._base.files import StrPath
-from edge_asr._calibrate.trials import Case, Trial, Words
+from edge_asr._calibrate.trials import RUN_ON, Case, Trial, Words
 from edge_asr._compile.blob import history_for, pack_blob, rerate_blob
 from edge_asr._compile.blob.search_graph import SearchGraph
 from edge_asr._compile.expand import expand
@@ -69,7 +69,7 @@ class MeasuringDecoder(Decoder):
                     yield measured
 
     def _measured(self, result: Any) -> Measured | None:
-        if not lib.easr_probe_was_rated(result):
+        if not lib.easr_probe_was_rated(result) or lib.easr_result_reason(result) == lib.EASR_DECOY:
             return None
         rows = np.empty((_MOST_WORDS, len(EVIDENCE)), np.int16)
         count = lib.easr_probe_evidence(result, ffi.from_buffer("int16_t[]", rows), _MOST_WORDS)
@@ -109,7 +109,8 @@ class Bench:
     def _is_right(self, case: Case, measured: Measured | None) -> bool:
         """Homophones are the same."""
         heard = [self._sounds.get(word) for word in measured.words] if measured else None
-        return heard == [self._sounds[word] for word in case.clip.words]
+        said = [self._sounds[word] for word in case.clip.words]
+        return heard == said and case.clip.scene != RUN_ON
 
 
 def search_graph(

@@ -28,18 +28,18 @@ DEFAULT_THRESHOLD = 0.5
 # for little.
 _MIX: dict[str, dict[str, float]] = {
     "sentences": {
-        **{"right": 4, "command": 4, "talk": 5, "early start": 2, "late end": 2},
-        **dict.fromkeys(["other word", "extra word", "missing word"], 1),
+        **{"right": 4, "command": 1, "talk": 8, "early start": 2, "late end": 2, "other word": 1.6},
+        **dict.fromkeys(["extra word", "missing word"], 1.2),
     },
-    "list": {"right": 2.5, "command": 1, "talk": 2, "unlisted": 0.3},
-    "rhymes": {"right": 2.5, "command": 1, "unlisted": 0.3},
-    "loop": {"right": 2.5, "command": 1, "talk": 3, "unlisted": 0.3},
+    "list": {"right": 5, "command": 0.2, "talk": 3.5, "unlisted": 0.1},
+    "rhymes": {"right": 5, "command": 0.3, "unlisted": 0.15},
+    "loop": {"right": 5, "command": 0.4, "talk": 4, "unlisted": 0.15},
     "spotted": {"right": 0.5, "talk": 1},
 }
 # A model that hears poorly would be useless at that mix. So its mistakes count for less, in steps,
 # until the default threshold loses at most this share of the plain clips that were heard right.
 _EASING_STEP, _MOST_STEPS = 0.6, 4
-_MOST_LOSS = {"sentences": 0.03, "list": 0.04, "rhymes": 0.04, "loop": 0.04}
+_MOST_LOSS = 0.05
 
 
 class Calibration(NamedTuple):
@@ -84,8 +84,8 @@ def fit(start: Scorer, outcomes: Sequence[Outcome], stiffness: float) -> Calibra
         is_lost = is_plain & (confidences < DEFAULT_THRESHOLD)
         too_strict = [
             shape
-            for shape, most in _MOST_LOSS.items()
-            if is_lost[shapes == shape].sum() > most * is_plain[shapes == shape].sum()
+            for shape in _MIX.keys() - {"spotted"}
+            if is_lost[shapes == shape].sum() > _MOST_LOSS * is_plain[shapes == shape].sum()
         ]
         if not (too_strict and steps_left):
             break

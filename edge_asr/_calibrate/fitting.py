@@ -14,12 +14,12 @@ Floats = NDArray[np.float64]
 
 _TERMS = ("bias", *EVIDENCE)
 # A weight may not reward a worse match, however a small sample falls. Nor may it punish slow
-# speech: read text is quicker than commands.
+# speech: read text is quicker than commands. Nor a large blob, whose best senone is harder to match.
 _AGAINST = {
     *("mean", "state_mean", "lg_stretch", "pace", "closeness"),
     *("before", "earlier", "talk", "after", "later", "lag", "talker"),
 }
-_FOR = {"lg_length", "lg_duration", "lg_speech"}
+_FOR = {"lg_length", "lg_duration", "lg_speech", "lg_senones"}
 _MOST = 31  # The blob holds no more.
 _LIMITS = np.array(
     [(-127, 127), *((-_MOST * (e not in _FOR), _MOST * (e not in _AGAINST)) for e in EVIDENCE)]

@@ -17,6 +17,7 @@ Words = tuple[str, ...]
 Item = TypeVar("Item")
 
 NEAR_MISSES = ("other word", "extra word", "early start", "late end", "missing word")
+RUN_ON = "run on"  # the scene in which more is said, a short pause before or after the words
 _SENTENCES_IN_A_GRAMMAR = 16
 _LIST_SIZES = (2, 4, 10, 10, 30, 200)
 _LEAST_SOUNDS = 3  # A shorter word is seldom what a command turns on, and hard to miss by ear too.

@@ -10,7 +10,7 @@ from edge_asr._acoustics import Model
 from edge_asr._acoustics.alignment import Aligner
 from edge_asr._acoustics.quantizer import HOP, Quantizer, mel_frames
 from edge_asr._audio import SAMPLE_RATE, Samples
-from edge_asr._calibrate.trials import Clip, Words
+from edge_asr._calibrate.trials import RUN_ON, Clip, Words
 from edge_asr._compile.pronouncer import Pronouncer
 from edge_asr._train import effects, noises
 from edge_asr._train.augmentation import Augmenter
@@ -33,7 +33,7 @@ _DEVICES = {
     "narrow band": effects.narrowed,
 }
 # The share of the commands that is said in each scene. The rest are as they were recorded.
-_SCENES = {"noise": 0.27, "over talk": 0.14, "after talk": 0.05, "cut tight": 0.05}
+_SCENES = {"noise": 0.27, "over talk": 0.14, "after talk": 0.05, "cut tight": 0.05, RUN_ON: 0.06}
 _SCENES |= dict.fromkeys(_DEVICES, 0.04)
 _CUT_BELOW_DB = (25, 40)
 
@@ -124,7 +124,8 @@ class Stage(NamedTuple):
 
     def commands(self, item: tuple[int, Sequence[Phrase]]) -> list[Clip]:
         rng = np.random.default_rng([0, item[0]])
-        return [self._command(phrase, rng) for phrase in item[1]]
+        pairs = zip(item[1], [*item[1][1:], item[1][0]], strict=True)
+        return [self._command(phrase, other, rng) for phrase, other in pairs]
 
     def stream(self, item: tuple[int, Sequence[Phrase]]) -> Clip:
         """Talk with the pauses of reading."""
@@ -142,17 +143,22 @@ class Stage(NamedTuple):
         parts = np.array_split(bank, len(bank) // (STREAM_SECONDS * SAMPLE_RATE) + 1)
         return [Clip.of((), mel_frames(part), self.quantizer) for part in parts]
 
-    def _command(self, phrase: Phrase, rng: Random) -> Clip:
+    def _command(self, phrase: Phrase, other: Phrase, rng: Random) -> Clip:
         wave = phrase.samples.astype(np.float32)
         shares = [*_SCENES.values()]
         level, scene = loudness(wave), str(rng.choice([*_SCENES, ""], p=[*shares, 1 - sum(shares)]))
+        if scene == RUN_ON:
+            wave, more = (_cut_tight(w.astype(np.float32), rng) for w in (wave, other.samples))
+            more *= level * amplitude(rng.uniform(-5, 2)) / loudness(more)
+            parts = [wave, room_tone(wave, rng.uniform(0.1, 0.35), rng), more]
+            wave = np.concatenate(parts[:: rng.choice([1, -1])])
         lead = rng.uniform(1.5, 3) if scene == "over talk" else rng.uniform(0.1, 1)
         wave = np.concatenate([room_tone(wave, lead, rng), wave, room_tone(wave, 0.7, rng)])
         if scene == "over talk":
             wave += self._other_talk(len(wave), level / amplitude(rng.uniform(10, 30)), rng)
         elif scene == "after talk":
             earlier = self._other_talk(SAMPLE_RATE, level * amplitude(rng.uniform(-6, 6)), rng)
-            wave = np.concatenate([earlier, room_tone(wave, rng.uniform(0.2, 1), rng), wave])
+            wave = np.concatenate([earlier, room_tone(wave, rng.uniform(0.4, 1), rng), wave])
         elif scene == "cut tight":
             wave = _cut_tight(wave, rng)
         elif scene in _DEVICES:
