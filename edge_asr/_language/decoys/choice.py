@@ -3,7 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Set
 from dataclasses import dataclass, field
-from itertools import takewhile
+from itertools import islice, takewhile
 
 from edge_asr._base.text import fold
 from edge_asr._language.decoys.branches import Branch, Brancher
@@ -17,6 +17,7 @@ from edge_asr._language.tags import DECOY, Tag, TagKind
 _MOST_COPIES = 2  # of a decoy's word. Past that, one copy leads on to what follows any.
 _LARGEST_SHARE = 0.5  # of the room, for one kind
 _FEW_WORDS = 2
+_HEAD_START, _UNLIKE, _MOST_COMPARED = 7.0, 40, 60  # nats; about four sounds; words
 _SHARED_FROM = 3  # So many words that lead to one state get a state before them, for any gap.
 # About what each takes in a blob.
 _WORD_BYTES, _UNIT_BYTES, _BRANCH_BYTES, _GAP_BYTES = 36, 9, 3, 60
@@ -102,7 +103,7 @@ class Decoys:
             if kind in LEADING:
                 graph.leading |= self._words(branches)
             for gap, word, target, before in branches:
-                leaving[gap].setdefault((word, target), Arc(target, word, COSTS[kind]))
+                leaving[gap].setdefault((word, target), Arc(target, word, self._cost(kind, gap, word)))
                 few = gaps.words_before[gap] if len(gaps.words_before[gap]) <= _FEW_WORDS else []
                 for own in few or gaps.spellings.get(fold(before), []):
                     graph.words_after.setdefault((own, gap), []).append(word)
@@ -123,6 +124,15 @@ class Decoys:
         targets = {arc.target for arcs in graph.arcs.values() for arc in arcs} - graph.arcs.keys()
         graph.before_pause = {s for s in targets if s == gaps.start or gaps.ending(s) is not None}
         return graph
+
+    def _cost(self, kind: str, gap: int, word: str) -> float:
+        """If a unit that sounds nothing like the right one matches nearly as well, neither was
+        heard, and a wrong unit is a wrong value many times over. So it gets a head start."""
+        if kind != "units":
+            return COSTS[kind]
+        moves = islice(self._gaps.moves(gap), _MOST_COMPARED)
+        nearest = min((self._sounds.distance(word, move.word) for move in moves), default=0)
+        return COSTS[kind] - _HEAD_START * (nearest >= _UNLIKE)
 
     def _door_bytes(self, gap: int) -> int:
         return _GAP_BYTES + _BRANCH_BYTES * min(len(self._gaps.words_before[gap]), _GAP_BYTES)

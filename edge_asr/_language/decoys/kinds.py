@@ -214,8 +214,11 @@ class Kinds:
         found = []
         for word in self._key_words:
             if spans := [span for span in gaps.spans((word,)) if fits(*span)]:
-                near = neighbours.near(gaps.spellings[word][0], _FARTHEST_ALIKE)[:_SOUND_ALIKES]
-                found += [(rank, spans, other) for rank, (_, other) in enumerate(near)]
+                own = gaps.spellings[word][0]
+                near = [other for _, other in neighbours.near(own, _FARTHEST_ALIKE)]
+                if any(gaps.ending(target) is not None for _, target in spans):
+                    near = [other for other in near if not sounds.start_alike(own, other)]
+                found += [(rank, spans, other) for rank, other in enumerate(near[:_SOUND_ALIKES])]
         for _, spans, other in sorted(found, key=itemgetter(0)):
             yield self._distinct(spans, other)
 

@@ -54,6 +54,16 @@ class Sounds:
     def distance(self, one: str, other: str) -> int:
         return min(self._edits(a, b) for a in self.of(one) for b in self.of(other))
 
+    def start_alike(self, one: str, other: str) -> bool:
+        """Whether they agree up to their last vowel. A gate, a cut or noise takes what follows."""
+        return not set(map(self._to_last_vowel, self.of(one))).isdisjoint(
+            map(self._to_last_vowel, self.of(other))
+        )
+
+    def _to_last_vowel(self, units: Units) -> Units:
+        ends = (at for at, unit in enumerate(units, 1) if unit in self._vowels)
+        return units[: max(ends, default=len(units))]
+
     def _with_stems(self, word: str) -> list[Units]:
         plain = fold(word)
         stems = [plain.removesuffix(end) for end in self._inflections if plain.endswith(end)]
