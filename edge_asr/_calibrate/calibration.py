@@ -28,12 +28,12 @@ DEFAULT_THRESHOLD = 0.5
 # for little.
 _MIX: dict[str, dict[str, float]] = {
     "sentences": {
-        **{"right": 4, "command": 1, "talk": 8, "early start": 2, "late end": 2, "other word": 1.6},
+        **{"right": 4, "command": 1, "talk": 8, "early start": 2, "late end": 2, "other word": 1.4},
         **dict.fromkeys(["extra word", "missing word"], 1.2),
     },
-    "list": {"right": 5, "command": 0.2, "talk": 3.5, "unlisted": 0.1},
+    "list": {"right": 5, "command": 0.2, "talk": 4, "unlisted": 0.1},
     "rhymes": {"right": 5, "command": 0.3, "unlisted": 0.15},
-    "loop": {"right": 5, "command": 0.4, "talk": 4, "unlisted": 0.15},
+    "loop": {"right": 5, "command": 0.4, "talk": 6, "unlisted": 0.15},
     "spotted": {"right": 0.5, "talk": 1},
 }
 # A model that hears poorly would be useless at that mix. So its mistakes count for less, in steps,
