@@ -1,4 +1,4 @@
-"""The parameters of csrc/frontend/cepstra.c: which features make the vector, and how they are scaled.
+"""The parameters of csrc/frontend/cepstra.c: which features make the vector, and their scales.
 
 The features are mel-frequency cepstral coefficients (MFCCs) and energy, with their deltas and
 delta-deltas, after live cepstral mean normalisation (CMN).

@@ -14,7 +14,7 @@ Floats = NDArray[np.float64]
 
 _TERMS = ("bias", *EVIDENCE)
 # A weight may not reward a worse match, however a small sample falls. Nor may it punish slow
-# speech: read text is quicker than commands. Nor a large blob, whose best senone is harder to match.
+# speech: read text is quicker than commands. Nor a large blob, whose best senone is hard to match.
 _AGAINST = {
     *("mean", "state_mean", "lg_stretch", "pace", "closeness"),
     *("before", "earlier", "talk", "after", "later", "lag", "talker"),

@@ -46,8 +46,8 @@ def migrated_blob(blob: bytes) -> bytes:
 
 
 def _in_its_arena(blob: bytes) -> bytes:
-    """The stored frames take room, which fewer tokens give back if a fifth fewer will do. Capacities
-    that the compiler did not choose stay as they are."""
+    """The stored frames take room, which fewer tokens give back if a fifth fewer will do.
+    Capacities that the compiler did not choose stay as they are."""
     limits = Limits(*LIMITS.unpack_from(split_sections(blob)["SETS"]))
     tokens, history = limits.max_tokens, limits.max_history
     if history != 64 + tokens:

@@ -103,7 +103,9 @@ class Decoys:
             if kind in LEADING:
                 graph.leading |= self._words(branches)
             for gap, word, target, before in branches:
-                leaving[gap].setdefault((word, target), Arc(target, word, self._cost(kind, gap, word)))
+                leaving[gap].setdefault(
+                    (word, target), Arc(target, word, self._cost(kind, gap, word))
+                )
                 few = gaps.words_before[gap] if len(gaps.words_before[gap]) <= _FEW_WORDS else []
                 for own in few or gaps.spellings.get(fold(before), []):
                     graph.words_after.setdefault((own, gap), []).append(word)
