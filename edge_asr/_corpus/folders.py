@@ -6,6 +6,7 @@ from pathlib import Path
 
 from edge_asr._base.errors import CorpusError, warn
 from edge_asr._corpus.kaldi import read_kaldi, read_keyed
+from edge_asr._corpus.ljspeech import is_ljspeech, read_ljspeech
 from edge_asr._corpus.manifest import read_manifest
 from edge_asr._corpus.utterance import Utterance
 
@@ -27,6 +28,9 @@ def read_folder(folder: Path) -> list[Utterance]:
     files = list(_walk(folder, set()))
     if transcripts := [path for path in files if path.name.endswith(".trans.txt")]:
         return [utterance for path in transcripts for utterance in _read_chapter(path)]
+    recordings = [path for path in files if path.suffix.lower() in _AUDIO_SUFFIXES]
+    if is_ljspeech(folder):
+        return read_ljspeech(folder, recordings)
     # Where there are lists, folder names such as "train" are not what was said.
     lists = [p for p in files if p.parent == folder and p.suffix.lower() in _MANIFEST_SUFFIXES]
     lists += [path.parent for path in files if path.name == "wav.scp"]
@@ -35,7 +39,7 @@ def read_folder(folder: Path) -> list[Utterance]:
         raise CorpusError(f"{folder}: holds several corpora; name one of them: {names}")
     if lists:
         return read_kaldi(lists[0]) if lists[0].is_dir() else read_manifest(lists[0])
-    return _read_phrases(folder, [p for p in files if p.suffix.lower() in _AUDIO_SUFFIXES])
+    return _read_phrases(folder, recordings)
 
 
 def _walk(folder: Path, seen: set[Path]) -> Iterator[Path]:

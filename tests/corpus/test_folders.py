@@ -35,6 +35,19 @@ def test_loose_recordings(read):
         assert read({"go/b.wav": ""}) == [("go/b.wav", "go", None)]
 
 
+def test_ljspeech(read):
+    files = dict.fromkeys(["voice/raw/a.webm", "voice/ok/a.flac", "voice/wavs/b.wav"], "")
+    files["voice/metadata.csv"] = 'a|"Go", 2|"Go", two\n\nb.wav|no|\nlost|yes\n'
+    assert read(files, "voice") == [
+        ("voice/ok/a.flac", '"Go", two', "voice"),
+        ("voice/wavs/b.wav", "no", "voice"),
+        ("voice/wavs/lost.wav", "yes", "voice"),
+    ]
+    with pytest.raises(CorpusError, match=r"metadata\.csv:2: expected a name"):
+        read({"voice/metadata.csv": "a|go\nb no\n"}, "voice")
+    assert read({"voice/metadata.csv": "path,text\nok/a.flac,go\n"}, "voice")[0][1] == "go"
+
+
 def test_librispeech(read):
     files = {"dev/19/1/19-1.trans.txt": "19-1-0 GO ON\n19-1-1 NO\n", "dev/19/1/19-1-1.wav": ""}
     assert read(files) == [

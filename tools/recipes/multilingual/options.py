@@ -20,7 +20,7 @@ def recipe_parser(description: str | None) -> argparse.ArgumentParser:
     add("--rooms", type=Path, nargs="+", default=[], metavar="DIR", help="impulse responses")
     add("--hours", type=int, default=16, metavar="H", help="of augmented speech to fit tables to")
     add("--small-hours", type=float, default=40, metavar="H", help="the same to train further on")
-    add("--large-hours", type=float, default=12, metavar="H", help="the same for the large network")
+    add("--large-hours", type=float, default=24, metavar="H", help="the same for the large network")
     add("--models", nargs="+", metavar="NAME", help="default: both")
     add("--jobs", type=int, metavar="N")
     return parser

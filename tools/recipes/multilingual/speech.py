@@ -23,7 +23,7 @@ UNHEARD = ("cs", "eu", "id")  # held out whole, to stand for the languages that 
 MISREAD = ("ja", "th")  # eSpeak NG reads no kanji, and Thai letter by letter: they teach nothing.
 _HELD_OUT_ONE_IN = 5  # speakers
 _FEWEST_SPEAKERS = 5  # of a corpus that can spare some
-_MOST_CLIPS = 700  # of one corpus
+_MOST_CLIPS, _MOST_OF_ONE_VOICE = 700, 200  # of one corpus
 _HAN = re.compile("([\u3400-\u9fff])")
 
 
@@ -61,7 +61,9 @@ def read_speech(
     speech, rng = Speech([], [], {}), np.random.default_rng(0)
     for code, path in corpora:
         utterances = [each for each in read_corpus(path.absolute()) if len(_words(each)) > 1]
-        utterances = [utterances[i] for i in rng.permutation(len(utterances))[:_MOST_CLIPS]]
+        voices = {each.speaker or each.path for each in utterances}
+        most = min(_MOST_CLIPS, _MOST_OF_ONE_VOICE * len(voices))
+        utterances = [utterances[i] for i in rng.permutation(len(utterances))[:most]]
         known = _pronounced(code, sorted({word for each in utterances for word in _words(each)}))
         names = {word: fold(f"{code}:{word}") for word in known}
         speech.pronunciations.update({names[word]: said for word, said in known.items() if said})
