@@ -14,7 +14,7 @@ from edge_asr._evaluate.scoring import comparable
 from edge_asr._language import Arc, WordGraph, perplexity, read_grammar
 from edge_asr._language.languages import language_named
 from edge_asr._language.tags import DECOY
-from edge_asr._recognize.blob_source import BlobSource
+from edge_asr._recognize.blob_source import BlobSource, is_blob
 
 _MAX_ARCS_FROM_BLOB = 50_000  # Scoring a word may visit all of them.
 
@@ -27,7 +27,7 @@ class Language:
         self._graphs = []
         words: set[str] = set()
         for source, blob in zip(sources, blobs, strict=True):
-            grammar = _grammar_path(source, blob)
+            grammar = _grammar_path(source)
             own: dict[str, Any] = options | {"language": language_of_blob(blob)}
             graph = read_grammar(grammar, **own) if grammar else _word_graph(blob)
             words |= {
@@ -52,11 +52,11 @@ class Language:
         return bool(self._graphs) and self.perplexity([sentence]) is None
 
 
-def _grammar_path(source: BlobSource, blob: bytes) -> Path | None:
+def _grammar_path(source: BlobSource) -> Path | None:
     if isinstance(source, bytes | bytearray | memoryview):
         return None
     path = Path(source)
-    return path if os.path.isfile(path) and path.read_bytes() != blob else None
+    return path if os.path.isfile(path) and not is_blob(os.fspath(path)) else None
 
 
 def _word_graph(blob: bytes) -> WordGraph:
