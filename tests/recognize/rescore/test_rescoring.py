@@ -24,6 +24,7 @@ pytestmark = pytest.mark.filterwarnings("ignore:.*sound alike")
 
 RULES = "#JSGF V1.0;\ngrammar g;\npublic <pet> = (cat | cot) {name};"
 CAT = say(0.4, "cat", 0.4)
+LOW = 0.1  # The first pass knows that it cannot tell the two words apart.
 
 
 @pytest.fixture(scope="module")
@@ -47,12 +48,12 @@ def folder(tmp_path_factory):
 
 
 def open_pets(folder, model="segment.eam", **options):
-    return Recognizer(folder / "pets.easr", rescore=folder / model, **options)
+    return Recognizer(folder / "pets.easr", rescore=folder / model, threshold=LOW, **options)
 
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_a_rescorer_mends_what_the_first_pass_mishears(folder, kind):
-    assert Recognizer(folder / "pets.easr").recognize(CAT).text == "cot"
+    assert Recognizer(folder / "pets.easr", threshold=LOW).recognize(CAT).text == "cot"
     recognizer = open_pets(folder, f"{kind}.eam")
     result = recognizer.recognize(CAT)
     assert (result.text, result.slots, result.alternatives) == ("cat", {"name": "cat"}, ())
@@ -115,10 +116,12 @@ def test_a_damaged_rescorer_is_refused(folder, kind, name, damage):
 def test_the_command_line_and_eval_rescore(folder):
     soundfile.write(folder / "cat.wav", CAT, RATE)
     blob, model = folder / "pets.easr", folder / "segment.eam"
-    done = run_cli("recognize", blob, folder / "cat.wav", "--rescore", model, "--json")
+    done = run_cli(
+        "recognize", blob, folder / "cat.wav", "--rescore", model, "--threshold", LOW, "--json"
+    )
     assert json.loads(done.stdout)["text"] == "cat"
     errors = [
-        edge_asr.evaluate(blob, folder / "corpus.tsv", rescore=each)["word_error"]
+        edge_asr.evaluate(blob, folder / "corpus.tsv", rescore=each, threshold=LOW)["word_error"]
         for each in (None, model)
     ]
     assert errors == [0.5, 0]
@@ -129,7 +132,7 @@ def test_eval_gives_the_rescorer_the_dictionary_of_its_grammar(folder):
     (folder / "pets.dic").write_text("cat c a t\ncot c o t\n")
     files = {"model": "toy.eam", "dictionary": "pets.dic", "rescore": "bare.eam"}
     options = {name: folder / file for name, file in files.items()}
-    figures = edge_asr.evaluate(folder / "grammar", folder / "corpus.tsv", **options)
+    figures = edge_asr.evaluate(folder / "grammar", folder / "corpus.tsv", threshold=LOW, **options)
     assert figures["word_error"] == 0
 
 
