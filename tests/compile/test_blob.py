@@ -54,7 +54,7 @@ def test_tables_are_cut_to_the_states_in_use(tmp_path):
 
 def test_resizing_equals_packing_again(tmp_path, blob):
     sizes = {"max_tokens": 50, "max_history": 70}
-    assert resize_blob(blob, **sizes) == toy_blob(tmp_path, RULES, **sizes)
+    assert resize_blob(blob, **sizes, stored_frames=128) == toy_blob(tmp_path, RULES, **sizes)
 
 
 @pytest.mark.parametrize(("bits", "tolerance"), [(8, 0.05), (4, 0.5)])

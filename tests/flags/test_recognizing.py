@@ -89,8 +89,8 @@ def grammar(write):
 @covers("--model", "recognize listen serve eval")
 @each_recognizer
 def test_model(command, hears, grammar):
-    assert not hears("eval", "set two one", "set two one", grammar)
-    assert hears(command, "set two one", "set two one", grammar, "--model", MODEL)
+    assert not hears("eval", "set two", "set two", grammar)
+    assert hears(command, "set two", "set two", grammar, "--model", MODEL)
 
 
 @covers("--dict", "recognize listen serve eval")
@@ -158,8 +158,7 @@ def test_complete_pause(command, first_result, grammar):
     heard = "off - añil hey añil", grammar, *CHORDS
     usual = first_result("recognize", *heard)
     hasty = first_result(command, *heard, "--complete-pause", 0.05)
-    assert usual["text"] == hasty["text"] == "off"
-    assert hasty["confidence"] > usual["confidence"] + 0.02
+    assert (usual["reason"], usual["candidate"], hasty["text"]) == ("low_confidence", "off", "off")
 
 
 @covers("--extensible-pause", "recognize listen")
@@ -207,11 +206,11 @@ def test_listen_follow_up(rig):
 @each_recognizer
 def test_spot(command, hears, write):
     words, options = (
-        "añil hey añil set two one añil hey añil",
-        (write("g.txt", "set two one"), *CHORDS),
+        "añil hey añil set one two añil hey añil",
+        (write("g.txt", "set one two"), *CHORDS),
     )
     assert hears("eval", words, "", *options)
-    assert hears(command, words, "set two one", *options, "--spot")
+    assert hears(command, words, "set one two", *options, "--spot")
 
 
 @covers("--longest", "recognize listen")
