@@ -55,18 +55,18 @@ def test_a_command_is_accepted(accepted, lights):
         "turn on the kitchen and bedroom lights",
     ],
 )
-def test_a_near_miss_seldom_switches_lights(accepted, lights, text):
-    assert len(accepted(lights, text)) <= 1
+def test_a_near_miss_switches_no_lights(accepted, lights, text):
+    assert not accepted(lights, text)
 
 
-def test_please_is_seldom_a_colour(accepted, lights):
+def test_please_is_no_colour(accepted, lights):
     results = accepted(lights, "turn on the kitchen lights please")
-    assert sum(r.intent != "switch" for r in results) <= 1
+    assert all(r.intent == "switch" for r in results)
 
 
 @pytest.mark.parametrize("text", ["two hours", "two and a half minutes"])
-def test_a_near_miss_seldom_sets_a_timer(accepted, timer, text):
-    assert len(accepted(timer, f"set a timer for {text}")) <= 1
+def test_a_near_miss_sets_no_timer(accepted, timer, text):
+    assert not accepted(timer, f"set a timer for {text}")
 
 
 @pytest.mark.parametrize(("word", "number"), [("thirteen", 13), ("fifteen", 15), ("sixteen", 16)])
