@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from edge_asr._acoustics.quantizer import Quantizer
-from edge_asr._acoustics.scorer import Scorer, usual_scorer
+from edge_asr._acoustics.scorer import FEW_STATES, Scorer, usual_scorer
 from edge_asr._acoustics.settings import Settings
 from edge_asr._acoustics.tying import Tying
 
@@ -37,7 +37,13 @@ class Model:
 
     @property
     def scorer(self) -> Scorer:
-        return self.fitted_scorer or usual_scorer(self.quantizer.kind, self.settings.speech_penalty)
+        return self.fitted_scorer or usual_scorer(
+            self.quantizer.kind, self.settings.speech_penalty, has_few_words=self.has_few_words
+        )
+
+    @property
+    def has_few_words(self) -> bool:
+        return self.tying.unit_kind == "words" and len(self.stay) < FEW_STATES
 
     @property
     def table_bits(self) -> int:

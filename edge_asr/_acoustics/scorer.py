@@ -13,6 +13,11 @@ EVIDENCE = (
     *("before", "earlier", "talk", "after", "later", "lag", "talker"),
 )
 MAX_UNITS = 16
+FEW_STATES = 128  # too few to fit any speech, if they are those of whole words
+
+_FEW_WORDS_GAIN = 1.5  # A wrong word lags little behind the best of so few states.
+_BORROWED_GAIN = 2  # Counted tables of a network's codes are broad.
+_MOST_TRAINED_PENALTY = 8
 
 Unit = dict[str, float]  # a logit's "bias", and its weight for any of the evidence
 
@@ -50,9 +55,19 @@ def _usual() -> dict[str, Any]:
     return dict(json.loads((Path(__file__).parent / "data/scorers.json").read_bytes()))
 
 
-def usual_scorer(quantizer_kind: str, speech_penalty: float) -> Scorer:
-    """For a model that has none of its own. The speech penalty gives the scale of its scores."""
-    usual = _usual()[quantizer_kind]
+def borrows_network(quantizer_kind: str, speech_penalty: float) -> bool:
+    """Tables that were counted on a network's codes, not trained with it, have a high penalty."""
+    return quantizer_kind == "learned" and speech_penalty > _MOST_TRAINED_PENALTY
+
+
+def usual_scorer(quantizer_kind: str, speech_penalty: float, *, has_few_words: bool) -> Scorer:
+    """For a model that has none of its own. The speech penalty gives the scale of its scores.
+
+    Its units are sparse, unlike a bundled model's, since those do not carry over to other models.
+    """
+    is_borrowed = borrows_network(quantizer_kind, speech_penalty)
+    usual = _usual()["kmeans" if is_borrowed else quantizer_kind]
     scorer = Scorer.from_json(usual["scorer"])
     ratio = usual["speech_penalty"] / max(speech_penalty, 0.1)
+    ratio *= _BORROWED_GAIN**is_borrowed * _FEW_WORDS_GAIN**has_few_words
     return replace(scorer, scale=round(scorer.scale * ratio, 3))

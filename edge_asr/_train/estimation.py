@@ -21,6 +21,7 @@ from edge_asr._train.recipe import Recipe
 _GARBAGE_STATES = 128
 _GARBAGE_CANDIDATES = 1000
 _WELL_HEARD_VISITS = 10
+_FLAT_SHARE = 0.25  # of the way from chance to what a state scores on its own frames
 
 
 def estimate(
@@ -103,3 +104,20 @@ def with_garbage_model(model: Model) -> Model:
     expected, weights = np.exp(tables) @ tables.T, np.sqrt(model.occupancy[common])
     chosen = covering_states(expected, weights, _GARBAGE_STATES)
     return replace(model, garbage_states=common[chosen].astype(np.int32))
+
+
+def with_flat_state(model: Model) -> Model:
+    """A model of a few words has no state for most sounds, so any speech fits one of its words
+    nearly as well as it fits the garbage model. This state stands for those sounds."""
+    if not model.has_few_words:
+        return model
+    speech, chance = model.scores[model.silence_states :], -np.log(model.quantizer.codes)
+    expected = (np.exp(speech) * speech).sum(axis=2).mean()
+    flat = np.full_like(speech[:1], chance + _FLAT_SHARE * (expected - chance))
+    return replace(
+        model,
+        scores=np.concatenate([model.scores, flat]),
+        stay=np.append(model.stay, np.float32(0.5)),
+        occupancy=np.append(model.occupancy, np.float32(0)),
+        garbage_states=np.append(np.int32(len(model.stay)), model.garbage_states),
+    )

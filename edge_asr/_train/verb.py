@@ -19,6 +19,7 @@ from edge_asr._corpus.recordings import readable
 from edge_asr._language.languages import language_named
 from edge_asr._train import noises
 from edge_asr._train.augmentation import CONDITIONS, Augmenter
+from edge_asr._train.estimation import with_flat_state
 from edge_asr._train.held_out import calibrated_scorer, hold_out
 from edge_asr._train.hmm import Run, top_up, train_hmm
 from edge_asr._train.recipe import Recipe, choose_recipe
@@ -125,7 +126,8 @@ def _train_and_calibrate(
         return model
     scorer = calibrated_scorer(model, run, held_out, dictionary, recipe.seed)
     if recipe.quantizer != "learned":
-        model = _described(top_up(part, recipe, held_out), run, recipe, dictionary)
+        model = with_flat_state(top_up(part, recipe, held_out))
+        model = _described(model, run, recipe, dictionary)
     return replace(model, fitted_scorer=scorer)
 
 
@@ -210,7 +212,7 @@ def train_model(run: Run, recipe: Recipe, dictionary: StrPath | None, device: st
 
         model = (train_further if recipe.start else train_learned)(run, recipe, device)
     else:
-        model = train_hmm(run, recipe)
+        model = with_flat_state(train_hmm(run, recipe))
     return _described(model, run, recipe, dictionary)
 
 

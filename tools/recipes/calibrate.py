@@ -53,11 +53,12 @@ def calibrate(
     executor: Executor,
     plot: Path | None = None,
 ) -> Model:
-    """The model with its scorer fitted. Its other settings must be final.
+    """A network with its scorer fitted. Its other settings must be final.
 
     `held_out` are transcribed sentences and isolated words of speakers that it was not trained on,
     and `surroundings` the noises and rooms that it was not. The same inputs give the same model.
     """
+    model = replace(model, fitted_scorer=load_model("english").scorer)  # for its dense units
     commands, streams, din = stage_speech(model, held_out, surroundings, executor)
     sounds = sounds_of((word for clip in commands for word in clip.words), model, None)
     maker, said = TrialMaker(sounds), sayable(commands, sounds)

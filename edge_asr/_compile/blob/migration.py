@@ -4,7 +4,7 @@ import struct
 
 from edge_asr._acoustics.migration import migrated_network
 from edge_asr._acoustics.quantizer import HEADER, KINDS
-from edge_asr._acoustics.scorer import usual_scorer
+from edge_asr._acoustics.scorer import FEW_STATES, borrows_network, usual_scorer
 from edge_asr._base.errors import ModelError
 from edge_asr._compile.blob.capacity import (
     capacity,
@@ -83,5 +83,7 @@ def _migrated(old: dict[str, bytes], version: int) -> dict[str, bytes]:
         # The model's own penalty, where that of SETS also balances the self-loop penalty.
         speech_penalty = _PENALTY_AT_SCALE_1 * stride * 256 / scale
         has_margins = any(margin_weights)
-    scorer = usual_scorer(KINDS[kind], speech_penalty)
+    # A blob does not say what its units are, but `train` gave whole words the borrowed network.
+    has_few_words = borrows_network(KINDS[kind], speech_penalty) and sizes[0] < FEW_STATES
+    scorer = usual_scorer(KINDS[kind], speech_penalty, has_few_words=has_few_words)
     return sections | {"SCOR": pack_scorer(scorer if has_margins else scorer.without_margins())}
