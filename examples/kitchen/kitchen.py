@@ -9,7 +9,7 @@ import threading
 import time
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from paho.mqtt import client as mqtt
 
@@ -24,12 +24,17 @@ def in_words(seconds: float) -> str:
     return " ".join(f"{n} {unit}{'s' * (n != 1)}" for n, unit in parts if n) or "0 seconds"
 
 
+class Question(NamedTuple):
+    degrees: int
+    deadline: float  # on the clock of the audio
+
+
 class Kitchen:
     def __init__(self, broker: mqtt.Client) -> None:
         self.broker = broker
         self.timers: dict[str, float] = {}  # when each rings
         self.timers_lock = threading.Lock()
-        self.question: edge_asr.Result | None = None  # the command that waits for a yes
+        self.question: Question | None = None
         self.recognizer = edge_asr.Recognizer(
             Path(__file__).with_name("kitchen.jsgf"),
             model="english-large",
@@ -43,11 +48,12 @@ class Kitchen:
 
     def obey(self, result: edge_asr.Result) -> None:
         question, self.question = self.question, None  # Any command ends a question.
-        timer = f"{result.slots.get('dish', '')} timer".strip()
+        slots: dict[str, Any] = result.slots
+        timer = f"{slots.get('dish', '')} timer".strip()
         match result.intent:
             case "start_timer":
-                self.timers[timer] = time.monotonic() + result.slots["seconds"]
-                self.say(f"The {timer} is set for {in_words(result.slots['seconds'])}.")
+                self.timers[timer] = time.monotonic() + slots["seconds"]
+                self.say(f"The {timer} is set for {in_words(slots['seconds'])}.")
             case "cancel_timer":
                 was_set = self.timers.pop(timer, None) is not None
                 self.say(f"The {timer} is cancelled." if was_set else f"There is no {timer}.")
@@ -57,13 +63,13 @@ class Kitchen:
                 if not self.timers:
                     self.say("No timer is running.")
             case "oven_on":
-                self.question = result
+                self.question = Question(slots["degrees"], result.end + WINDOW)
                 self.recognizer.wake()  # The answer needs no wake phrase.
-                self.say(f"Heat the oven to {result.slots['degrees']} degrees?")
+                self.say(f"Heat the oven to {slots['degrees']} degrees?")
             case "oven_off":
                 self.set_oven(0, "Turning the oven off.")
-            case "yes" if question and result.start < question.end + WINDOW:
-                self.set_oven(question.slots["degrees"], "Heating the oven.")
+            case "yes" if question and result.start < question.deadline:
+                self.set_oven(question.degrees, "Heating the oven.")
             case "yes" | "no":
                 self.say("Nothing is changed.")
 
@@ -80,7 +86,7 @@ class Kitchen:
                     del self.timers[name]
                     self.say(f"The {name} is done.")
 
-    def learn_dishes(self, payload: bytes) -> None:
+    def learn_dishes(self, payload: bytes | bytearray) -> None:
         """Runs in the MQTT client's thread, while the recognizer goes on listening."""
         try:
             dishes = json.loads(payload)

@@ -6,13 +6,13 @@ import queue
 import socket
 import subprocess
 import sys
-import threading
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack
 
 import numpy as np
 import pytest
 
 from tests.support.cli import ROOT
+from tests.support.processes import running
 from tests.support.require import require_module, require_tool
 
 mqtt = require_module("paho.mqtt.client")
@@ -20,18 +20,6 @@ mqtt = require_module("paho.mqtt.client")
 PATIENCE = 60  # seconds, after which a message that has not come fails the test
 LOGIN = {"MQTT_USER": "cook", "MQTT_PASSWORD": "thyme"}
 WAV_HEADER = 44
-
-
-@contextmanager
-def running(*command, **options):
-    with subprocess.Popen(command, stderr=subprocess.PIPE, **options) as process:
-        watchdog = threading.Timer(4 * PATIENCE, process.kill)
-        watchdog.start()
-        try:
-            yield process
-        finally:
-            watchdog.cancel()
-            process.kill()
 
 
 def read_until(pipe, text):
