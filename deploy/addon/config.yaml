@@ -18,5 +18,5 @@ options:
 schema:
   language: list(af|ar|bg|bn|ca|cs|cy|da|de|de-CH|el|en|es|et|eu|fa|fi|fr|ga|gu|he|hi|hr|hy|id|is|it|ka|kn|ko|lb|lt|lv|ml|ms|nb|ne|nl|pa|pl|pt|pt-BR|ro|ru|sk|sl|sr|sr-Latn|sv|sw|ta|te|tr|uk|ur|vi|zh-CN|zh-HK|zh-TW)
   wake_phrases: [str]
-  fallback: match(^tcp://\S+:\d+$)?
+  fallback: match(^(tcp://\S+:\d+)?$)?
   save_audio: bool
