@@ -2,6 +2,7 @@
 
 import argparse
 import asyncio
+import logging
 import os
 import signal
 import sys
@@ -11,9 +12,11 @@ from pathlib import Path
 from typing import Any
 
 from edge_asr._apps.serve.commands import Commands
+from edge_asr._apps.serve.log import LOG
+from edge_asr._apps.serve.speech_to_text import SpeechToText
 from edge_asr._base.errors import EdgeAsrError, import_extra
 from edge_asr._cli._options import add_source_options, source_options
-from edge_asr._cli._output import one_line
+from edge_asr._cli._output import one_line, print_warning
 from edge_asr._compile import compile
 from edge_asr._recognize.blob_source import is_blob, load_blob
 
@@ -43,6 +46,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--zeroconf", action="store_true", help="announce the server, for Home Assistant to find"
     )
+    parser.add_argument("--quiet", action="store_true", help="log no line for each utterance")
 
 
 def run(args: argparse.Namespace) -> None:
@@ -74,6 +78,8 @@ def run(args: argparse.Namespace) -> None:
             compile(grammar, **compiling, language=args.language) if args.more else load(args.blob)
         )
         commands.load([blob, *others])
+    LOG.setLevel(logging.WARNING if args.quiet else logging.INFO)
+    LOG.handlers = [_Lines()]
     with suppress(KeyboardInterrupt, asyncio.CancelledError):
         asyncio.run(_serve(args, commands, changes, others))
 
@@ -110,7 +116,7 @@ async def _serve(
             await stack.enter_async_context(aclosing(changes))
             await take(*await anext(changes))
         language = args.language or commands.language
-        server = serving(commands, args.uri, name=Path(args.blob).stem, language=language)
+        server = serving(args.uri, SpeechToText(commands, Path(args.blob).stem, language))
         uri = await stack.enter_async_context(server)
         _say(f"listening on {uri}")
         if args.zeroconf:
@@ -120,6 +126,12 @@ async def _serve(
         while changes and (change := await anext(changes, None)):
             await take(*change)
         await asyncio.Event().wait()
+
+
+class _Lines(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        with suppress(OSError):  # A log that cannot be written must not cost a command.
+            (_say if record.levelno == logging.INFO else print_warning)(record.getMessage())
 
 
 def _say(line: str) -> None:

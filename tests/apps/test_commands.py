@@ -4,6 +4,7 @@ import asyncio
 import json
 import os
 import pty
+import re
 import shutil
 import signal
 import subprocess
@@ -18,6 +19,7 @@ import soxr
 from edge_asr import Recognizer
 from edge_asr._language import read_grammar
 from tests.support.cli import EDGE_ASR, ROOT, run_cli
+from tests.support.in_process import covers
 from tests.support.require import require_module
 from tests.support.toy import pack, say, spell_out, toy_blob
 from tests.support.wav import wav_bytes
@@ -93,23 +95,33 @@ def test_a_pipe_is_answered_while_it_is_open(blob):
         assert json.loads(process.stdout.readline())["text"] == "stop"
 
 
-@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
-def test_serve(blob, number):
+@covers("--quiet", "serve")
+@pytest.mark.parametrize(("number", "is_quiet"), [(signal.SIGINT, False), (signal.SIGTERM, True)])
+def test_serve(blob, number, is_quiet):
     require_module("wyoming")
     from wyoming.audio import AudioChunk, AudioStop
     from wyoming.client import AsyncClient
 
     async def talk(process):
         async with AsyncClient.from_uri(process.stderr.readline().split()[-1]) as client:
-            for word, text in [("stop", "stop"), ("banana", ""), ("", "")]:
+            for word, text in [("stop", "stop"), ("go right", ""), ("goooo", ""), ("", "")]:
                 audio = say(0.3, word or 0.1, 0.3).tobytes()
                 await client.write_event(AudioChunk(16000, 2, 1, audio).event())
                 await client.write_event(AudioStop().event())
                 assert (await client.read_event()).data["text"] == text
-            assert stop(process, number) == (0, "")
+            return stop(process, number)
 
-    with running(*EDGE_ASR, "serve", blob, "--uri", "tcp://127.0.0.1:0") as process:
-        asyncio.run(talk(process))
+    options = ["--uri", "tcp://127.0.0.1:0", *["--quiet"] * is_quiet]
+    with running(*EDGE_ASR, "serve", blob, *options) as process:
+        status, log = asyncio.run(talk(process))
+    lines = [
+        '127.0.0.1: 0.9 s, accepted: "stop" -> halt',
+        '127.0.0.1: 1.2 s, rejected (low_confidence): "go left", unsure of: go, left',
+        '127.0.0.1: 1.0 s, rejected (incomplete): "go"',
+        "127.0.0.1: 0.7 s, rejected (no_speech)",
+    ]
+    assert status == 0
+    assert re.sub(r" \[[01]\.\d\d]", "", log).splitlines() == ([] if is_quiet else lines)
 
 
 def test_the_lights_example(rig, tmp_path, monkeypatch):

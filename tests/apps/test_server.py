@@ -1,12 +1,11 @@
 import asyncio
 import json
 import threading
-from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
-from edge_asr import EdgeAsrError
+from edge_asr import EdgeAsrError, Result
 from edge_asr._audio import load
 from tests.support.require import require_module
 from tests.support.wav import pcm, tones
@@ -22,6 +21,7 @@ from wyoming.info import Describe, Info  # noqa: E402
 from wyoming.ping import Ping, Pong  # noqa: E402
 
 from edge_asr._apps.serve import conversation, server  # noqa: E402
+from edge_asr._apps.serve.speech_to_text import SpeechToText  # noqa: E402
 
 pytestmark = pytest.mark.filterwarnings("ignore:dropped a client")
 CLIP = pcm(tones())
@@ -38,12 +38,12 @@ class Listener:
     def recognize(self, samples):
         self.heard.append(samples)
         self.may_answer.wait(10)
-        return SimpleNamespace(text=str(len(samples)))
+        return Result(True, str(len(samples)))
 
 
 def serve(scenario, listener=None, uri="tcp://127.0.0.1:0"):
     async def main():
-        serving = server.serving(listener or Listener(), uri, name="lights", language="en")
+        serving = server.serving(uri, SpeechToText(listener or Listener(), "lights", "en"))
         async with asyncio.timeout(20), serving as bound:
             return await scenario(bound)
 
@@ -170,7 +170,7 @@ def test_unix_socket_is_removed_but_never_replaces_a_file(tmp_path):
 
 def test_a_port_in_use():
     async def scenario(uri):
-        async with server.serving(Listener(), uri, name="", language=""):
+        async with server.serving(uri, SpeechToText(Listener(), "", "")):
             pass
 
     with pytest.raises(EdgeAsrError, match="cannot listen: Address already in use"):

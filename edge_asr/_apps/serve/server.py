@@ -3,39 +3,25 @@
 import asyncio
 import os
 from collections.abc import AsyncIterator, Callable
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import asynccontextmanager
 from pathlib import Path
-from typing import Protocol
 from urllib.parse import urlsplit
 
 from edge_asr._apps.serve.conversation import Conversation, describe
-from edge_asr._audio import Samples
+from edge_asr._apps.serve.speech_to_text import SpeechToText
 from edge_asr._base.errors import EdgeAsrError
-from edge_asr._runtime.result import Result
 
 MAX_CLIENTS = 64
 
 
-class Listener(Protocol):
-    def recognize(self, samples: Samples, /) -> Result: ...
-
-
 @asynccontextmanager
-async def serving(
-    recognizer: Listener, uri: str, *, name: str, language: str
-) -> AsyncIterator[str]:
+async def serving(uri: str, speech: SpeechToText) -> AsyncIterator[str]:
     """Serve until the block ends. Gives the URI in use, with the port chosen for port 0."""
-    info = describe(name, language)
+    info = describe(speech.name, speech.language)
     clients: set[asyncio.Task[None]] = set()
-    # An utterance decodes far faster than it is spoken, so one recognizer serves all in turn.
-    decoder = ThreadPoolExecutor(1)
-
-    async def transcribe(samples: Samples) -> str:
-        return (await asyncio.wrap_future(decoder.submit(recognizer.recognize, samples))).text
 
     def accept(reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
-        conversation = Conversation(reader, writer, info, transcribe)
+        conversation = Conversation(reader, writer, info, speech)
         if len(clients) >= MAX_CLIENTS:
             work = conversation.refuse(f"the limit of {MAX_CLIENTS} clients is reached")
         else:
@@ -54,7 +40,7 @@ async def serving(
         for task in clients:
             task.cancel()
         await asyncio.gather(*clients, return_exceptions=True)
-        decoder.shutdown(cancel_futures=True)
+        speech.close()
         if isinstance(address, str):
             Path(address).unlink(missing_ok=True)
 

@@ -1,0 +1,32 @@
+"""The server's log: a line at INFO for each utterance, and one at WARNING for each failure."""
+
+import json
+import logging
+
+from edge_asr._runtime.result import Result
+
+LOG = logging.getLogger("edge_asr.serve")
+_LONGEST_QUOTE = 500
+
+
+def quoted(text: str) -> str:
+    return json.dumps(
+        text[:_LONGEST_QUOTE] + "..." * (len(text) > _LONGEST_QUOTE), ensure_ascii=False
+    )
+
+
+def verdict(result: Result) -> str:
+    confidence = f"[{result.confidence:.2f}]"
+    if not result.accepted:
+        candidate = f": {quoted(result.candidate)} {confidence}" if result.candidate else ""
+        doubt = f", unsure of: {', '.join(result.doubtful)}" if result.doubtful else ""
+        return f"rejected ({result.reason}){candidate}{doubt}"
+    intent = f" -> {result.intent}" if result.intent else ""
+    if not result.text:
+        return f"withheld: {quoted(spoken(result))}{intent} {confidence}"
+    return f"accepted: {quoted(result.text)}{intent} {confidence}"
+
+
+def spoken(result: Result) -> str:
+    """Its `text` is what is sent, which for Home Assistant has digits and signs, or is withheld."""
+    return " ".join(word.text for word in result.words)
