@@ -9,11 +9,12 @@ import sys
 from collections.abc import AsyncGenerator
 from contextlib import AsyncExitStack, aclosing, suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from edge_asr._apps.serve.commands import Commands
 from edge_asr._apps.serve.log import LOG
 from edge_asr._apps.serve.speech_to_text import SpeechToText
+from edge_asr._apps.serve.wake_words import WakeWords
 from edge_asr._base.errors import EdgeAsrError, import_extra
 from edge_asr._cli._options import add_source_options, source_options
 from edge_asr._cli._output import one_line, print_warning
@@ -21,12 +22,35 @@ from edge_asr._compile import compile
 from edge_asr._recognize.blob_source import is_blob, load_blob
 
 _GRAMMAR_OPTIONS = ("model", "dictionary", "wake", "skip", "lists")
+# These mean nothing to wake words.
+_NEED_A_GRAMMAR = {
+    "also": "--also",
+    "rescore": "--rescore",
+    "threshold": "--threshold",
+    "skip": "--skip",
+    "lists": "--list",
+    "wake": "--wake",
+    "home_assistant": "--home-assistant",
+}
 
 _Changes = AsyncGenerator[tuple[bytes, str], None]
 
 
+class _Grammar(NamedTuple):
+    commands: Commands
+    others: list[bytes]  # of --also
+    changes: _Changes | None
+
+    async def take(self, blob: bytes, summary: str) -> None:
+        await asyncio.to_thread(self.commands.load, [blob, *self.others])
+        _say(f"compiled with {summary}")
+
+
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_source_options(parser)
+    (source,) = (action for action in parser._actions if action.dest == "blob")
+    source.nargs, source.required = "?", False  # Wake words need no grammar.
+    parser.set_defaults(usage_error=parser.error)
     parser.add_argument(
         "more",
         nargs="*",
@@ -46,42 +70,75 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--zeroconf", action="store_true", help="announce the server, for Home Assistant to find"
     )
+    parser.add_argument(
+        "--wake-word",
+        action="append",
+        default=[],
+        metavar="PHRASE",
+        help="offer this as a wake word for satellites; needs no grammar; may be repeated",
+    )
+    parser.add_argument(
+        "--wake-word-threshold",
+        type=float,
+        metavar="T",
+        help="the least confidence at which a wake word is detected, above 0 and up to 1",
+    )
     parser.add_argument("--quiet", action="store_true", help="log no line for each utterance")
 
 
 def run(args: argparse.Namespace) -> None:
+    if args.blob is None and not args.wake_word:
+        args.usage_error("give a blob or a grammar, or a --wake-word")
     import_extra("wyoming", "serve")
+    _check(args)
+    LOG.setLevel(logging.WARNING if args.quiet else logging.INFO)
+    LOG.handlers = [_Lines()]
+    grammar = None if args.blob is None else _load(args)
+    with suppress(KeyboardInterrupt, asyncio.CancelledError):
+        asyncio.run(_serve(args, grammar))
+
+
+def _check(args: argparse.Namespace) -> None:
     if args.zeroconf:
         import_extra("zeroconf", "serve")
         if not args.uri.startswith("tcp:"):
             raise EdgeAsrError("--zeroconf needs a --uri of tcp://HOST:PORT")
-    if (args.more or args.home_assistant is not None) and is_blob(args.blob):
+    if args.wake_word_threshold is not None:
+        if not args.wake_word:
+            raise EdgeAsrError("--wake-word-threshold needs a --wake-word")
+        if not 0 < args.wake_word_threshold <= 1:
+            raise EdgeAsrError("--wake-word-threshold must be above 0 and at most 1")
+    if args.blob is None:
+        for name, flag in _NEED_A_GRAMMAR.items():
+            if getattr(args, name) not in (None, []):
+                raise EdgeAsrError(f"{flag} is for commands, so it needs a blob or a grammar")
+    elif (args.more or args.home_assistant is not None) and is_blob(args.blob):
         raise EdgeAsrError(
             f"{args.blob}: a blob has its names built in; give the grammar, "
             "such as home-assistant:en"
         )
+
+
+def _load(args: argparse.Namespace) -> _Grammar:
     options = source_options(args)
     del options["source"]
     compiling = {name: options[name] for name in _GRAMMAR_OPTIONS}
     commands = Commands(args.blob, **options)
 
     def load(source: str) -> bytes:
-        """For a blob, --language is only announced."""
-        return load_blob(source, **compiling, language=None if is_blob(source) else args.language)
+        if not is_blob(source):
+            return load_blob(source, **compiling, language=args.language)
+        # Beside a blob, --language is only announced, and these two are the wake words' own.
+        unused = {"model": None, "dictionary": None} if args.wake_word else {}
+        return load_blob(source, **compiling | unused)
 
     others = [*map(load, args.also)]
     if args.home_assistant is not None:
-        changes = _followed(args, compiling | {"language": args.language})
-    else:
-        changes, grammar = None, [args.blob, *args.more]
-        blob = (
-            compile(grammar, **compiling, language=args.language) if args.more else load(args.blob)
-        )
-        commands.load([blob, *others])
-    LOG.setLevel(logging.WARNING if args.quiet else logging.INFO)
-    LOG.handlers = [_Lines()]
-    with suppress(KeyboardInterrupt, asyncio.CancelledError):
-        asyncio.run(_serve(args, commands, changes, others))
+        return _Grammar(commands, others, _followed(args, compiling | {"language": args.language}))
+    grammar = [args.blob, *args.more]
+    blob = compile(grammar, **compiling, language=args.language) if args.more else load(args.blob)
+    commands.load([blob, *others])
+    return _Grammar(commands, others, None)
 
 
 def _followed(args: argparse.Namespace, compiling: dict[str, Any]) -> _Changes:
@@ -99,33 +156,43 @@ def _followed(args: argparse.Namespace, compiling: dict[str, Any]) -> _Changes:
     return blobs(url, token, [args.blob, *args.more], compiling)
 
 
-async def _serve(
-    args: argparse.Namespace, commands: Commands, changes: _Changes | None, others: list[bytes]
-) -> None:
+async def _serve(args: argparse.Namespace, grammar: _Grammar | None) -> None:
     from edge_asr._apps.serve.server import serving
-
-    async def take(blob: bytes, summary: str) -> None:
-        await asyncio.to_thread(commands.load, [blob, *others])
-        _say(f"compiled with {summary}")
+    from edge_asr._apps.serve.services import Services
 
     if task := asyncio.current_task():
         with suppress(NotImplementedError):  # Windows has no such handlers.
             asyncio.get_running_loop().add_signal_handler(signal.SIGTERM, task.cancel)
     async with AsyncExitStack() as stack:
-        if changes:
-            await stack.enter_async_context(aclosing(changes))
-            await take(*await anext(changes))
-        language = args.language or commands.language
-        server = serving(args.uri, SpeechToText(commands, Path(args.blob).stem, language))
-        uri = await stack.enter_async_context(server)
+        speech, language = None, args.language
+        if grammar:
+            if grammar.changes:
+                await stack.enter_async_context(aclosing(grammar.changes))
+                await grammar.take(*await anext(grammar.changes))
+            language = language or grammar.commands.language
+            speech = SpeechToText(grammar.commands, Path(args.blob).stem, language)
+        services = Services(speech, _wake_words(args, language))
+        uri = await stack.enter_async_context(serving(args.uri, services))
         _say(f"listening on {uri}")
         if args.zeroconf:
             from edge_asr._apps.serve.announce import announced
 
             await stack.enter_async_context(announced(uri))
-        while changes and (change := await anext(changes, None)):
-            await take(*change)
+        while grammar and grammar.changes and (change := await anext(grammar.changes, None)):
+            await grammar.take(*change)
         await asyncio.Event().wait()
+
+
+def _wake_words(args: argparse.Namespace, language: str | None) -> WakeWords | None:
+    if not args.wake_word:
+        return None
+    return WakeWords(
+        args.wake_word,
+        language=language,
+        model=args.model,
+        dictionary=args.dictionary,
+        threshold=args.wake_word_threshold,
+    )
 
 
 class _Lines(logging.Handler):

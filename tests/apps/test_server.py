@@ -20,10 +20,10 @@ from wyoming.event import async_read_event  # noqa: E402
 from wyoming.info import Describe, Info  # noqa: E402
 from wyoming.ping import Ping, Pong  # noqa: E402
 
-from edge_asr._apps.serve import conversation, server  # noqa: E402
+from edge_asr._apps.serve import conversation, requests, server  # noqa: E402
+from edge_asr._apps.serve.services import Services  # noqa: E402
 from edge_asr._apps.serve.speech_to_text import SpeechToText  # noqa: E402
 
-pytestmark = pytest.mark.filterwarnings("ignore:dropped a client")
 CLIP = pcm(tones())
 
 
@@ -43,7 +43,9 @@ class Listener:
 
 def serve(scenario, listener=None, uri="tcp://127.0.0.1:0"):
     async def main():
-        serving = server.serving(uri, SpeechToText(listener or Listener(), "lights", "en"))
+        serving = server.serving(
+            uri, Services(SpeechToText(listener or Listener(), "lights", "en"))
+        )
         async with asyncio.timeout(20), serving as bound:
             return await scenario(bound)
 
@@ -125,12 +127,13 @@ def message(kind, payload=b"", **data):
         (message("audio-chunk", b"ab"), "needs a rate"),
         (message("audio-chunk", b"ab", rate=1, width=2, channels=1), "sample rate is 1"),
         (message("audio-chunk", bytes(40_000), rate=16000, width=2, channels=1), "limit of 1 s"),
+        (message("detect"), "start it with --wake-word"),
         (b'{"type": "descr', "idle for 0.3 s"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )
 def test_a_bad_client_is_told_why_and_the_next_is_served(monkeypatch, sent, reason):
-    monkeypatch.setattr(conversation, "MAX_AUDIO_SECONDS", 1)
+    monkeypatch.setattr(requests, "MAX_AUDIO_SECONDS", 1)
     if "idle" in reason:
         monkeypatch.setattr(conversation, "IDLE_SECONDS", 0.3)
 
@@ -170,7 +173,7 @@ def test_unix_socket_is_removed_but_never_replaces_a_file(tmp_path):
 
 def test_a_port_in_use():
     async def scenario(uri):
-        async with server.serving(uri, SpeechToText(Listener(), "", "")):
+        async with server.serving(uri, Services()):
             pass
 
     with pytest.raises(EdgeAsrError, match="cannot listen: Address already in use"):

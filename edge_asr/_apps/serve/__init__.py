@@ -1,1 +1,1 @@
-"""The Wyoming speech-to-text server."""
+"""The Wyoming server: speech-to-text and wake words."""

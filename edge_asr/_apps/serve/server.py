@@ -1,27 +1,29 @@
-"""A Wyoming speech-to-text server: its sockets and its limit on clients."""
+"""A Wyoming server: its sockets and its limit on clients."""
 
 import asyncio
 import os
+import socket
 from collections.abc import AsyncIterator, Callable
 from contextlib import asynccontextmanager
 from pathlib import Path
 from urllib.parse import urlsplit
 
-from edge_asr._apps.serve.conversation import Conversation, describe
-from edge_asr._apps.serve.speech_to_text import SpeechToText
+from edge_asr._apps.serve.conversation import Conversation
+from edge_asr._apps.serve.services import Services
 from edge_asr._base.errors import EdgeAsrError
 
 MAX_CLIENTS = 64
 
 
 @asynccontextmanager
-async def serving(uri: str, speech: SpeechToText) -> AsyncIterator[str]:
+async def serving(uri: str, services: Services) -> AsyncIterator[str]:
     """Serve until the block ends. Gives the URI in use, with the port chosen for port 0."""
-    info = describe(speech.name, speech.language)
     clients: set[asyncio.Task[None]] = set()
 
     def accept(reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
-        conversation = Conversation(reader, writer, info, speech)
+        # A wake-word client may be silent for good, so only this finds one that has lost power.
+        writer.get_extra_info("socket").setsockopt(socket.SOL_SOCKET, socket.SO_KEEPALIVE, 1)
+        conversation = Conversation(reader, writer, services)
         if len(clients) >= MAX_CLIENTS:
             work = conversation.refuse(f"the limit of {MAX_CLIENTS} clients is reached")
         else:
@@ -40,7 +42,8 @@ async def serving(uri: str, speech: SpeechToText) -> AsyncIterator[str]:
         for task in clients:
             task.cancel()
         await asyncio.gather(*clients, return_exceptions=True)
-        speech.close()
+        if services.speech:
+            services.speech.close()
         if isinstance(address, str):
             Path(address).unlink(missing_ok=True)
 
