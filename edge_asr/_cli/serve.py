@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 
 from edge_asr._apps.serve.commands import Commands
 from edge_asr._apps.serve.log import LOG
-from edge_asr._apps.serve.speech_to_text import SpeechToText
+from edge_asr._apps.serve.sockets import parse_uri
 from edge_asr._apps.serve.wake_words import WakeWords
 from edge_asr._base.errors import EdgeAsrError, import_extra
 from edge_asr._cli._options import add_source_options, source_options
@@ -31,7 +31,9 @@ _NEED_A_GRAMMAR = {
     "lists": "--list",
     "wake": "--wake",
     "home_assistant": "--home-assistant",
+    "fallback": "--fallback",
 }
+_FALLBACK_SECONDS = 15
 
 _Changes = AsyncGenerator[tuple[bytes, str], None]
 
@@ -83,6 +85,18 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="T",
         help="the least confidence at which a wake word is detected, above 0 and up to 1",
     )
+    parser.add_argument(
+        "--fallback",
+        metavar="URI",
+        help="pass what is rejected to this Wyoming speech-to-text server, such as Whisper",
+    )
+    parser.add_argument(
+        "--fallback-timeout",
+        type=float,
+        default=_FALLBACK_SECONDS,
+        metavar="S",
+        help="the longest wait for the fallback, in seconds (default: %(default)s)",
+    )
     parser.add_argument("--quiet", action="store_true", help="log no line for each utterance")
 
 
@@ -108,6 +122,10 @@ def _check(args: argparse.Namespace) -> None:
             raise EdgeAsrError("--wake-word-threshold needs a --wake-word")
         if not 0 < args.wake_word_threshold <= 1:
             raise EdgeAsrError("--wake-word-threshold must be above 0 and at most 1")
+    if args.fallback is not None:
+        parse_uri(args.fallback)
+    if not 0 < args.fallback_timeout <= 600:
+        raise EdgeAsrError("--fallback-timeout must be above 0 and at most 600")
     if args.blob is None:
         for name, flag in _NEED_A_GRAMMAR.items():
             if getattr(args, name) not in (None, []):
@@ -157,8 +175,10 @@ def _followed(args: argparse.Namespace, compiling: dict[str, Any]) -> _Changes:
 
 
 async def _serve(args: argparse.Namespace, grammar: _Grammar | None) -> None:
+    from edge_asr._apps.serve.fallback import Fallback
     from edge_asr._apps.serve.server import serving
     from edge_asr._apps.serve.services import Services
+    from edge_asr._apps.serve.speech_to_text import SpeechToText
 
     if task := asyncio.current_task():
         with suppress(NotImplementedError):  # Windows has no such handlers.
@@ -170,7 +190,8 @@ async def _serve(args: argparse.Namespace, grammar: _Grammar | None) -> None:
                 await stack.enter_async_context(aclosing(grammar.changes))
                 await grammar.take(*await anext(grammar.changes))
             language = language or grammar.commands.language
-            speech = SpeechToText(grammar.commands, Path(args.blob).stem, language)
+            fallback = Fallback(args.fallback, args.fallback_timeout) if args.fallback else None
+            speech = SpeechToText(grammar.commands, Path(args.blob).stem, language, fallback)
         services = Services(speech, _wake_words(args, language))
         uri = await stack.enter_async_context(serving(args.uri, services))
         _say(f"listening on {uri}")

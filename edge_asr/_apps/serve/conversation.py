@@ -2,6 +2,7 @@
 
 import asyncio
 from contextlib import suppress
+from typing import Any
 
 from wyoming.asr import Transcribe
 from wyoming.audio import AudioChunk, AudioStart, AudioStop
@@ -66,7 +67,7 @@ class Conversation:
         if AudioStart.is_type(event.type):
             (await self._current()).restart()
         elif Transcribe.is_type(event.type):
-            self._request = self._transcribing()
+            self._request = self._transcribing(event.data)
         elif Detect.is_type(event.type):
             self._request = await self._detecting(event.data.get("names") or [])
         return []
@@ -75,13 +76,13 @@ class Conversation:
         """Both `transcribe` and `detect` are optional."""
         if self._request is None:
             has_speech = self._services.speech is not None
-            self._request = self._transcribing() if has_speech else await self._detecting([])
+            self._request = self._transcribing({}) if has_speech else await self._detecting([])
         return self._request
 
-    def _transcribing(self) -> Transcribing:
+    def _transcribing(self, request: dict[str, Any]) -> Transcribing:
         if self._services.speech is None:
             raise EdgeAsrError("this server has only wake words; start it with a grammar")
-        return Transcribing(self._services.speech, self._client)
+        return Transcribing(self._services.speech, request, self._client)
 
     async def _detecting(self, names: object) -> Detecting:
         if self._services.wake_words is None:

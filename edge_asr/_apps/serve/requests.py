@@ -1,6 +1,7 @@
 """What becomes of a client's audio: a transcript, or detections of wake words."""
 
 import asyncio
+from typing import Any
 
 import numpy as np
 from wyoming.asr import Transcript
@@ -19,8 +20,10 @@ _TURN = SAMPLE_RATE // 10  # samples that are spotted before other clients get a
 
 
 class Transcribing:
-    def __init__(self, speech: SpeechToText, client: str) -> None:
-        self._speech, self._client = speech, client
+    def __init__(self, speech: SpeechToText, request: dict[str, Any], client: str) -> None:
+        if speech.fallback:
+            speech.fallback.check_origin(request)
+        self._speech, self._request, self._client = speech, request, client
         self.restart()
 
     def restart(self) -> None:
@@ -36,7 +39,8 @@ class Transcribing:
     async def stop(self) -> list[Event]:
         samples = np.concatenate([np.frombuffer(self._pcm, np.int16), self._converter.flush()])
         self.restart()
-        return [Transcript(text=await self._speech.transcribe(samples, self._client)).event()]
+        text = await self._speech.transcribe(samples, self._request, self._client)
+        return [Transcript(text=text).event()]
 
 
 class Detecting:

@@ -1,15 +1,14 @@
 """A Wyoming server: its sockets and its limit on clients."""
 
 import asyncio
-import os
 import socket
 from collections.abc import AsyncIterator, Callable
 from contextlib import asynccontextmanager
 from pathlib import Path
-from urllib.parse import urlsplit
 
 from edge_asr._apps.serve.conversation import Conversation
 from edge_asr._apps.serve.services import Services
+from edge_asr._apps.serve.sockets import cause_of, format_uri, parse_uri
 from edge_asr._base.errors import EdgeAsrError
 
 MAX_CLIENTS = 64
@@ -36,7 +35,7 @@ async def serving(uri: str, services: Services) -> AsyncIterator[str]:
     server = await _bind(uri, accept)
     address = server.sockets[0].getsockname()
     try:
-        yield _format_uri(address)
+        yield format_uri(address)
     finally:
         server.close()
         for task in clients:
@@ -51,24 +50,12 @@ async def serving(uri: str, services: Services) -> AsyncIterator[str]:
 async def _bind(
     uri: str, accept: Callable[[asyncio.StreamReader, asyncio.StreamWriter], None]
 ) -> asyncio.Server:
+    address = parse_uri(uri)
     try:
-        parts = urlsplit(uri)
-        if parts.scheme == "tcp" and parts.hostname and parts.port is not None:
-            return await asyncio.start_server(accept, parts.hostname, parts.port)
-        if parts.scheme == "unix" and (path := parts.netloc + parts.path):
-            return await asyncio.start_unix_server(accept, path)
+        if isinstance(address, str):
+            return await asyncio.start_unix_server(accept, address)
+        return await asyncio.start_server(accept, *address)
     except ValueError as error:
         raise EdgeAsrError(f"{uri}: {error}") from error
     except OSError as error:
-        cause = (
-            os.strerror(error.errno) if error.errno and error.errno > 0 else error.strerror or error
-        )
-        raise EdgeAsrError(f"{uri}: cannot listen: {cause}") from error
-    raise EdgeAsrError(f"{uri}: expected tcp://HOST:PORT or unix://PATH")
-
-
-def _format_uri(address: str | tuple[str, int]) -> str:
-    if isinstance(address, str):
-        return f"unix://{address}"
-    host, port = address[:2]
-    return f"tcp://[{host}]:{port}" if ":" in host else f"tcp://{host}:{port}"
+        raise EdgeAsrError(f"{uri}: cannot listen: {cause_of(error)}") from error

@@ -1,13 +1,23 @@
 """The speech-to-text service: from an utterance to its transcript."""
 
 import asyncio
+import time
+from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
-from typing import Protocol
+from typing import Any, Protocol
 
-from edge_asr._apps.serve.log import LOG, verdict
+from edge_asr._apps.serve.fallback import Fallback
+from edge_asr._apps.serve.log import LOG, quoted, verdict
 from edge_asr._audio import SAMPLE_RATE, Samples
+from edge_asr._base.errors import EdgeAsrError
+from edge_asr._base.text import fold
+from edge_asr._language.words import spoken_words
 from edge_asr._runtime.result import Result
+
+# Whisper makes words of silence, and talk without the wake phrase is not meant for us. A decoy
+# is passed on: most speech outside the grammar is nearer to some decoy than to any command.
+_NEVER_PASSED_ON = ("no_speech", "not_woken")
 
 
 class Listener(Protocol):
@@ -19,13 +29,34 @@ class SpeechToText:
     recognizer: Listener
     name: str
     language: str
+    fallback: Fallback | None = None
     # An utterance decodes far faster than it is spoken, so one recognizer serves all in turn.
     _decoder: ThreadPoolExecutor = field(default_factory=lambda: ThreadPoolExecutor(1), init=False)
 
-    async def transcribe(self, samples: Samples, client: str) -> str:
+    async def transcribe(self, samples: Samples, request: Mapping[str, Any], client: str) -> str:
+        """`request` is the data of the client's `transcribe` event."""
         result = await asyncio.wrap_future(self._decoder.submit(self.recognizer.recognize, samples))
-        LOG.info("%s: %.1f s, %s", client, len(samples) / SAMPLE_RATE, verdict(result))
-        return result.text
+        text, line = result.text, f"{client}: {len(samples) / SAMPLE_RATE:.1f} s, {verdict(result)}"
+        if self.fallback and not text and result.reason not in _NEVER_PASSED_ON:
+            began = time.monotonic()
+            try:
+                heard = await self.fallback.transcribe(samples, request, self.language)
+            except EdgeAsrError as error:
+                LOG.warning("%s", error)
+                line += "; the fallback failed"
+            else:
+                text = _after(result.wake or "", heard)
+                line += f"; the fallback heard {quoted(heard)} in {time.monotonic() - began:.1f} s"
+        LOG.info("%s", line)
+        return text
 
     def close(self) -> None:
         self._decoder.shutdown(cancel_futures=True)
+
+
+def _after(wake_phrase: str, text: str) -> str:
+    """A transcript has no wake phrase, whoever made it."""
+    wake, words = fold(wake_phrase).split(), list(spoken_words(text))
+    if not wake or [fold(word) for _, word in words[: len(wake)]] != wake:
+        return text
+    return text[words[len(wake)][0] :] if words[len(wake) :] else ""
