@@ -5,7 +5,7 @@ import threading
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager
 from functools import partial
-from typing import TYPE_CHECKING, cast
+from typing import TYPE_CHECKING, Any, cast
 
 from edge_asr._audio import SAMPLE_RATE, Chunk, Converter, Source, blocks
 from edge_asr._audio.microphone import microphone_blocks
@@ -21,6 +21,7 @@ from edge_asr._recognize.blob_source import (
     replaced_lists,
 )
 from edge_asr._recognize.swapping import SwappingDecoder
+from edge_asr._recognize.wake_window import TIMED_OUT, WindowWatcher
 from edge_asr._runtime.decoder import WOKEN, Decoder
 from edge_asr._runtime.result import Result, Waking
 
@@ -81,6 +82,8 @@ class Recognizer:
         longest: The longest utterance of a stream, in seconds.
         follow_up: The seconds after an accepted command in which another needs no wake phrase.
         on_wake: Called with a `Waking` as soon as a stream's wake phrase is heard.
+        on_wake_timeout: Called with the stream's time in seconds once a wake window has closed,
+            and no command was accepted in it.
         spot: Find the grammar's phrases inside running talk. A stream then gives no rejections.
 
     Example:
@@ -113,6 +116,7 @@ class Recognizer:
         longest: float | None = None,
         follow_up: float | None = None,
         on_wake: Callable[[Waking], object] | None = None,
+        on_wake_timeout: Callable[[float], object] | None = None,
         spot: bool = False,
     ) -> None:
         self._threshold = _DEFAULT_THRESHOLD if threshold is None else threshold
@@ -148,14 +152,16 @@ class Recognizer:
             return [_open(blobs, nbest, rescore, dictionary) for _ in range(2)]
 
         self._open_two, self._lists = open_two, kept_lists(lists)
-        self._live, self._single = map(SwappingDecoder, open_two(self._lists))
+        live, self._single = map(SwappingDecoder, open_two(self._lists))
+        self._live: Any = WindowWatcher(live) if on_wake_timeout else live
         self._compiling = threading.Lock()
         for option, value in options.items():
             self._live.set(option, value)
             self._single.set(option, value)
         self._single.set(lib.EASR_SINGLE_UTTERANCE, True)
-        self._live.set(lib.EASR_REPORT_WAKING, on_wake is not None)
-        self._on_wake, self._is_woken = on_wake, False
+        self._live.set(lib.EASR_REPORT_WAKING, bool(on_wake or on_wake_timeout))
+        self._on_wake, self._on_wake_timeout = on_wake, on_wake_timeout
+        self._is_woken = False
         self._converter: Converter | None = None
         self._rate: int = SAMPLE_RATE
         self._taking_audio = threading.Lock()
@@ -347,7 +353,7 @@ class Recognizer:
             with self._in_decoder:
                 self._pass_on_waking(self._live)
                 results = self._live.feed(converted)
-        return self._without_wakings(results)
+        return self._without_events(results)
 
     def finish(self) -> list[Result]:
         """End the stream, and return what remains. The next chunk starts a new one at time 0.
@@ -363,7 +369,7 @@ class Recognizer:
             converter, self._converter = self._converter, None
             results = self._live.feed(converter.flush()) if converter else []
             results += self._live.finish()
-        return self._without_wakings(results)
+        return self._without_events(results)
 
     def reset(self) -> None:
         """Drop the stream without a result. The next chunk starts a new one at time 0.
@@ -389,12 +395,14 @@ class Recognizer:
             self._is_woken = False
             decoder.wake()
 
-    def _without_wakings(self, results: list[Result]) -> list[Result]:
-        """Those go to `on_wake`, which may use the recognizer: no lock is held."""
+    def _without_events(self, results: list[Result]) -> list[Result]:
+        """Those go to the callbacks, which may use the recognizer: no lock is held."""
         for each in results:
             if each.reason == WOKEN and self._on_wake:
                 self._on_wake(Waking(each.wake or "", each.start, each.end, each.confidence))
-        return [each for each in results if each.reason != WOKEN]
+            elif each.reason == TIMED_OUT and self._on_wake_timeout:
+                self._on_wake_timeout(each.end)
+        return [each for each in results if each.reason not in (WOKEN, TIMED_OUT)]
 
     @contextmanager
     def _alone(self) -> Iterator[None]:
