@@ -6,9 +6,11 @@ from dataclasses import asdict
 
 from edge_asr._audio.meter import Meter
 from edge_asr._audio.microphone import microphone_blocks
+from edge_asr._base.errors import EdgeAsrError
 from edge_asr._cli._device import add_device_options
 from edge_asr._cli._options import add_recognizer_options, source_options, timeout_options
-from edge_asr._cli._output import one_line, print_json, print_result
+from edge_asr._cli._output import one_line, print_json, print_result, print_warning
+from edge_asr._cli._saving import add_saving_options, open_saved_audio
 from edge_asr._recognize.recognizer import Recognizer
 from edge_asr._runtime.result import Waking
 
@@ -21,6 +23,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         action="store_true",
         help="also print a line when the wake phrase is heard, and when no command follows it",
     )
+    add_saving_options(parser)
     add_device_options(parser)
 
 
@@ -46,13 +49,20 @@ def run(args: argparse.Namespace) -> None:
         **timeout_options(args),
         on_wake=on_wake if args.wake_events else None,
         on_wake_timeout=on_wake_timeout if args.wake_events else None,
+        keep_audio=args.save_audio is not None,
     )
+    saved = open_saved_audio(args)
     with suppress(KeyboardInterrupt), closing(microphone_blocks(args.device)) as blocks:
         try:
             for block in blocks:
                 for result in recognizer.feed(block):
                     meter.clear()
                     print_result(result, None, args.json, timed=True)
+                    if saved and result.audio is not None:
+                        try:
+                            saved.add(result.audio, result)
+                        except EdgeAsrError as error:
+                            print_warning(error)
                 if meter.is_visible:
                     meter.show(block, one_line(recognizer.partial))
         finally:

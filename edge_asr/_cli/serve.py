@@ -11,6 +11,7 @@ from contextlib import AsyncExitStack, aclosing, suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from edge_asr._apps.saved_audio import SavedAudio
 from edge_asr._apps.serve.commands import Commands
 from edge_asr._apps.serve.log import LOG
 from edge_asr._apps.serve.sockets import parse_uri
@@ -18,6 +19,7 @@ from edge_asr._apps.serve.wake_words import WakeWords
 from edge_asr._base.errors import EdgeAsrError, import_extra
 from edge_asr._cli._options import add_source_options, source_options
 from edge_asr._cli._output import one_line, print_warning
+from edge_asr._cli._saving import add_saving_options, open_saved_audio
 from edge_asr._compile import compile
 from edge_asr._recognize.blob_source import is_blob, load_blob
 
@@ -97,6 +99,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="S",
         help="the longest wait for the fallback, in seconds (default: %(default)s)",
     )
+    add_saving_options(parser)
     parser.add_argument("--quiet", action="store_true", help="log no line for each utterance")
 
 
@@ -107,9 +110,10 @@ def run(args: argparse.Namespace) -> None:
     _check(args)
     LOG.setLevel(logging.WARNING if args.quiet else logging.INFO)
     LOG.handlers = [_Lines()]
+    saved = open_saved_audio(args)
     grammar = None if args.blob is None else _load(args)
     with suppress(KeyboardInterrupt, asyncio.CancelledError):
-        asyncio.run(_serve(args, grammar))
+        asyncio.run(_serve(args, grammar, saved))
 
 
 def _check(args: argparse.Namespace) -> None:
@@ -147,7 +151,7 @@ def _load(args: argparse.Namespace) -> _Grammar:
         if not is_blob(source):
             return load_blob(source, **compiling, language=args.language)
         # Beside a blob, --language is only announced, and these two are the wake words' own.
-        unused = {"model": None, "dictionary": None} if args.wake_word else {}
+        unused: dict[str, Any] = {"model": None, "dictionary": None} if args.wake_word else {}
         return load_blob(source, **compiling | unused)
 
     others = [*map(load, args.also)]
@@ -174,7 +178,9 @@ def _followed(args: argparse.Namespace, compiling: dict[str, Any]) -> _Changes:
     return blobs(url, token, [args.blob, *args.more], compiling)
 
 
-async def _serve(args: argparse.Namespace, grammar: _Grammar | None) -> None:
+async def _serve(
+    args: argparse.Namespace, grammar: _Grammar | None, saved: SavedAudio | None
+) -> None:
     from edge_asr._apps.serve.fallback import Fallback
     from edge_asr._apps.serve.server import serving
     from edge_asr._apps.serve.services import Services
@@ -191,8 +197,8 @@ async def _serve(args: argparse.Namespace, grammar: _Grammar | None) -> None:
                 await grammar.take(*await anext(grammar.changes))
             language = language or grammar.commands.language
             fallback = Fallback(args.fallback, args.fallback_timeout) if args.fallback else None
-            speech = SpeechToText(grammar.commands, Path(args.blob).stem, language, fallback)
-        services = Services(speech, _wake_words(args, language))
+            speech = SpeechToText(grammar.commands, Path(args.blob).stem, language, fallback, saved)
+        services = Services(speech, _wake_words(args, language, saved))
         uri = await stack.enter_async_context(serving(args.uri, services))
         _say(f"listening on {uri}")
         if args.zeroconf:
@@ -204,7 +210,9 @@ async def _serve(args: argparse.Namespace, grammar: _Grammar | None) -> None:
         await asyncio.Event().wait()
 
 
-def _wake_words(args: argparse.Namespace, language: str | None) -> WakeWords | None:
+def _wake_words(
+    args: argparse.Namespace, language: str | None, saved: SavedAudio | None
+) -> WakeWords | None:
     if not args.wake_word:
         return None
     return WakeWords(
@@ -213,6 +221,7 @@ def _wake_words(args: argparse.Namespace, language: str | None) -> WakeWords | N
         model=args.model,
         dictionary=args.dictionary,
         threshold=args.wake_word_threshold,
+        saved=saved,
     )
 
 

@@ -4,8 +4,11 @@ import math
 import threading
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager
+from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, Any, cast
+
+import numpy as np
 
 from edge_asr._audio import SAMPLE_RATE, Chunk, Converter, Source, blocks
 from edge_asr._audio.microphone import microphone_blocks
@@ -20,6 +23,7 @@ from edge_asr._recognize.blob_source import (
     load_blob,
     replaced_lists,
 )
+from edge_asr._recognize.keeping import AudioKeeper
 from edge_asr._recognize.swapping import SwappingDecoder
 from edge_asr._recognize.wake_window import TIMED_OUT, WindowWatcher
 from edge_asr._runtime.decoder import WOKEN, Decoder
@@ -31,6 +35,7 @@ if TYPE_CHECKING:
     from edge_asr._recognize.rescore import RescoringDecoder
 
 _DEFAULT_THRESHOLD = 0.5
+_USUAL_LONGEST = 30
 _TIMEOUTS = {
     "complete_pause": lib.EASR_COMPLETE_PAUSE_MS,
     "extensible_pause": lib.EASR_EXTENSIBLE_PAUSE_MS,
@@ -85,6 +90,7 @@ class Recognizer:
         on_wake_timeout: Called with the stream's time in seconds once a wake window has closed,
             and no command was accepted in it.
         spot: Find the grammar's phrases inside running talk. A stream then gives no rejections.
+        keep_audio: Give each result its `audio`.
 
     Example:
         The methods' examples go on from this one.
@@ -118,6 +124,7 @@ class Recognizer:
         on_wake: Callable[[Waking], object] | None = None,
         on_wake_timeout: Callable[[float], object] | None = None,
         spot: bool = False,
+        keep_audio: bool = False,
     ) -> None:
         self._threshold = _DEFAULT_THRESHOLD if threshold is None else threshold
         _check_range("threshold", self._threshold, 0, 1)
@@ -153,13 +160,18 @@ class Recognizer:
 
         self._open_two, self._lists = open_two, kept_lists(lists)
         live, self._single = map(SwappingDecoder, open_two(self._lists))
-        self._live: Any = WindowWatcher(live) if on_wake_timeout else live
+        # An utterance, and the longest that its result can be waited for.
+        seconds = (longest or _USUAL_LONGEST) + max(5, *(each or 0 for each in timeouts[:-1])) + 2
+        self._live: Any = AudioKeeper(live, seconds) if keep_audio else live
+        if on_wake_timeout:
+            self._live = WindowWatcher(self._live)
+        self._keeps_audio = keep_audio
         self._compiling = threading.Lock()
         for option, value in options.items():
             self._live.set(option, value)
             self._single.set(option, value)
         self._single.set(lib.EASR_SINGLE_UTTERANCE, True)
-        self._live.set(lib.EASR_REPORT_WAKING, bool(on_wake or on_wake_timeout))
+        self._live.set(lib.EASR_REPORT_WAKING, bool(on_wake or on_wake_timeout or keep_audio))
         self._on_wake, self._on_wake_timeout = on_wake, on_wake_timeout
         self._is_woken = False
         self._converter: Converter | None = None
@@ -286,11 +298,15 @@ class Recognizer:
             with self._in_decoder:
                 self._single.reset()
                 self._pass_on_waking(self._single)
+            pcm = bytearray()
             for block in blocks(audio, rate):
+                if self._keeps_audio:
+                    pcm += block.tobytes()
                 with self._in_decoder:
                     self._single.feed(block)
             with self._in_decoder:
-                return self._single.finish_single()
+                result: Result = self._single.finish_single()
+        return replace(result, audio=np.frombuffer(pcm, np.int16)) if self._keeps_audio else result
 
     def stream(self, audio: Source, rate: int | None = None) -> Iterator[Result]:
         """Yield a result for each utterance in a recording or a pipe, as soon as it ends.

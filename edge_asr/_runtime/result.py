@@ -1,7 +1,11 @@
 """What a recognizer heard."""
 
 from dataclasses import asdict, dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import NDArray
 
 SlotValue = str | int | float
 
@@ -75,6 +79,9 @@ class Result:
         wake: The wake phrase that it followed, if any.
         doubtful: Of a rejection: the candidate's words that were in doubt. There are none when the
             trouble is other speech next to them.
+        audio: With `keep_audio`, its 16 kHz mono int16 samples: the whole of a recording, or in a
+            stream the speech and a short margin. Otherwise None.
+        audio_start: The time of the first of those samples, in seconds from the start of the input.
 
     Example:
         >>> recognizer = edge_asr.Recognizer("examples/lights.jsgf")
@@ -98,6 +105,8 @@ class Result:
     slot_confidence: dict[str, float] = field(default_factory=dict)
     wake: str | None = None
     doubtful: tuple[str, ...] = ()
+    audio: "NDArray[np.int16] | None" = field(default=None, repr=False, compare=False)
+    audio_start: float = field(default=0.0, repr=False, compare=False)
     # Of a rejection: the candidate in full.
     _unrejected: "Result | None" = field(default=None, repr=False, compare=False)
     # Of a whole recording: the mean log likelihood of a frame.

@@ -6,7 +6,9 @@ import tracemalloc
 import numpy as np
 import pytest
 
-from tests.flags.chords import BLOB, CHORDS, speak
+from edge_asr import Recognizer
+from edge_asr._corpus import read_corpus
+from tests.flags.chords import BLOB, CHORDS, MODEL, speak
 from tests.support.in_process import covers, run_main
 from tests.support.serving import AsyncClient, audio, chunks, send, serve, transcript
 
@@ -173,3 +175,18 @@ def test_the_language_is_the_grammars(tmp_path):
 def test_bad_options(arguments, status, reason):
     done = run_main("serve", *arguments, "--uri", "nowhere")
     assert done.status == status and reason in done.stderr
+
+
+@covers("--save-audio", "serve")
+@covers("--save-limit", "serve")
+def test_commands_and_wake_words_are_saved(tmp_path):
+    async def scenario(uri):
+        await exchange(uri, Detect(), *said(TALK, FIRST))
+        return [await transcript(uri, speak(w)) for w in ("hey off", "- " * 60 + "hey off")]
+
+    texts, log = serve(scenario, BLOB, *WORDS, "--save-audio", tmp_path, "--save-limit", "200k")
+    wake, command = read_corpus(tmp_path / "guesses.tsv")
+    assert texts == ["off", "off"] and "over --save-limit" in log[2]
+    assert (wake.text, command.text) == ("", "off") and log[1].endswith(command.path.name)
+    assert np.array_equal(command.load(), speak("hey off"))
+    assert Recognizer(f"{FIRST}\n", model=MODEL).recognize(wake.path).text == FIRST

@@ -90,7 +90,7 @@ class Conversation:
         if not isinstance(names, list) or not all(isinstance(name, str) for name in names):
             raise EdgeAsrError("the names of wake words must be a list of strings")
         spotter = await asyncio.to_thread(self._services.wake_words.spotter, names)
-        return Detecting(spotter, self._client)
+        return Detecting(spotter, self._services.wake_words.saved, self._client)
 
     async def _receive(self) -> Event | None:
         # A satellite that is muted or paused keeps its connection, and sends nothing.

@@ -1,12 +1,35 @@
 """The server's log: a line at INFO for each utterance, and one at WARNING for each failure."""
 
+import asyncio
 import json
 import logging
 
+from edge_asr._apps.saved_audio import SavedAudio
+from edge_asr._audio import Samples
+from edge_asr._base.errors import EdgeAsrError
 from edge_asr._runtime.result import Result
 
 LOG = logging.getLogger("edge_asr.serve")
 _LONGEST_QUOTE = 500
+
+
+async def record(
+    line: str,
+    saved: SavedAudio | None,
+    samples: Samples | None,
+    result: Result,
+    *,
+    client: str,
+    **notes: str | None,
+) -> None:
+    """Logs an utterance, and keeps it if there is a folder for that. `notes` are for the folder."""
+    if saved and samples is not None and len(samples):
+        try:
+            name = await asyncio.to_thread(saved.add, samples, result, client=client, **notes)
+            line += f"; saved as {name}"
+        except EdgeAsrError as error:
+            LOG.warning("%s", error)
+    LOG.info("%s: %s", client, line)
 
 
 def quoted(text: str) -> str:

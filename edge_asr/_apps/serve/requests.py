@@ -8,7 +8,8 @@ from wyoming.asr import Transcript
 from wyoming.event import Event
 from wyoming.wake import Detection, NotDetected
 
-from edge_asr._apps.serve.log import LOG, quoted
+from edge_asr._apps.saved_audio import SavedAudio
+from edge_asr._apps.serve.log import quoted, record
 from edge_asr._apps.serve.speech_to_text import SpeechToText
 from edge_asr._apps.serve.wake_words import Spotted, Spotter
 from edge_asr._apps.serve.wire import ChunkConverter
@@ -46,8 +47,8 @@ class Transcribing:
 class Detecting:
     """Spotting takes about a thousandth of the audio's time, so it needs no thread."""
 
-    def __init__(self, spotter: Spotter, client: str) -> None:
-        self._spotter, self._client = spotter, client
+    def __init__(self, spotter: Spotter, saved: SavedAudio | None, client: str) -> None:
+        self._spotter, self._saved, self._client = spotter, saved, client
         self.restart()
 
     def restart(self) -> None:
@@ -66,21 +67,24 @@ class Detecting:
                 await asyncio.sleep(0)
             piece = samples[start : start + _TURN]
             self._samples += len(piece)
-            events += [self._detection(each) for each in self._spotter.feed(piece)]
+            events += [await self._detection(each) for each in self._spotter.feed(piece)]
         return events
 
     async def stop(self) -> list[Event]:
         spotted = self._spotter.feed(self._converter.flush()) + self._spotter.finish()
-        events = [self._detection(each) for each in spotted]
+        events = [await self._detection(each) for each in spotted]
         if not self._has_detected:
             events.append(NotDetected().event())
         self.restart()
         return events
 
-    def _detection(self, spotted: Spotted) -> Event:
+    async def _detection(self, spotted: Spotted) -> Event:
         self._has_detected = True
         result = spotted.result
-        LOG.info("%s: wake word: %s [%.2f]", self._client, quoted(result.text), result.confidence)
+        line = f"wake word: {quoted(result.text)} [{result.confidence:.2f}]"
+        await record(
+            line, self._saved, result.audio, result, client=self._client, verdict="wake_word"
+        )
         elapsed = 1000 * self._samples // SAMPLE_RATE
         return Detection(
             spotted.name, elapsed if self._timestamp is None else self._timestamp

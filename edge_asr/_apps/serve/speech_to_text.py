@@ -7,8 +7,9 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from typing import Any, Protocol
 
+from edge_asr._apps.saved_audio import SavedAudio
 from edge_asr._apps.serve.fallback import Fallback
-from edge_asr._apps.serve.log import LOG, quoted, verdict
+from edge_asr._apps.serve.log import LOG, quoted, record, verdict
 from edge_asr._audio import SAMPLE_RATE, Samples
 from edge_asr._base.errors import EdgeAsrError
 from edge_asr._base.text import fold
@@ -30,13 +31,15 @@ class SpeechToText:
     name: str
     language: str
     fallback: Fallback | None = None
+    saved: SavedAudio | None = None
     # An utterance decodes far faster than it is spoken, so one recognizer serves all in turn.
     _decoder: ThreadPoolExecutor = field(default_factory=lambda: ThreadPoolExecutor(1), init=False)
 
     async def transcribe(self, samples: Samples, request: Mapping[str, Any], client: str) -> str:
         """`request` is the data of the client's `transcribe` event."""
         result = await asyncio.wrap_future(self._decoder.submit(self.recognizer.recognize, samples))
-        text, line = result.text, f"{client}: {len(samples) / SAMPLE_RATE:.1f} s, {verdict(result)}"
+        text, heard = result.text, None
+        line = f"{len(samples) / SAMPLE_RATE:.1f} s, {verdict(result)}"
         if self.fallback and not text and result.reason not in _NEVER_PASSED_ON:
             began = time.monotonic()
             try:
@@ -47,7 +50,7 @@ class SpeechToText:
             else:
                 text = _after(result.wake or "", heard)
                 line += f"; the fallback heard {quoted(heard)} in {time.monotonic() - began:.1f} s"
-        LOG.info("%s", line)
+        await record(line, self.saved, samples, result, client=client, fallback=heard)
         return text
 
     def close(self) -> None:

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
+from edge_asr._apps.saved_audio import SavedAudio
 from edge_asr._apps.serve.log import LOG, quoted
 from edge_asr._audio import Samples
 from edge_asr._base.errors import EdgeAsrError, GrammarError
@@ -50,13 +51,14 @@ class WakeWords:
         model: StrPath | None = None,
         dictionary: StrPath | None = None,
         threshold: float | None = None,
+        saved: SavedAudio | None = None,
     ) -> None:
         if model is None:  # It misses fewer, and a server has the memory.
             model = default_model(language_named(language) if language else None, is_large=True)
         words = [_compiled(phrase, language, model, dictionary) for phrase in phrases]
         self.by_name = {name_of(word.phrase): word for word in words}
         self.language = language or language_of_blob(words[0].blob)
-        self._threshold = threshold
+        self._threshold, self.saved = threshold, saved
 
     def spotter(self, names: Sequence[str]) -> "Spotter":
         """No names stand for all."""
@@ -71,7 +73,8 @@ class WakeWords:
         return Spotter({asked: self._open(self.by_name[key]) for key, asked in known.items()})
 
     def _open(self, word: WakeWord) -> Recognizer:
-        return Recognizer(word.blob, spot=True, threshold=self._threshold)
+        keeps = self.saved is not None
+        return Recognizer(word.blob, spot=True, threshold=self._threshold, keep_audio=keeps)
 
 
 def _compiled(
