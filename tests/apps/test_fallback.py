@@ -7,8 +7,10 @@ import numpy as np
 import pytest
 
 from edge_asr import Result
+from edge_asr._apps.serve.negations import Negations
 from tests.flags.chords import BLOB, CHORDS, speak
 from tests.support.in_process import covers, run_main
+from tests.support.require import require_module
 from tests.support.serving import serve, transcript
 
 from wyoming.asr import Transcribe  # isort: skip
@@ -83,15 +85,41 @@ def test_the_wake_phrase_is_needed_and_is_left_out(options, socket):
     assert text == "Add juice." and "(not_woken)" in log[0]
 
 
-def test_a_decoy_is_passed_on(options, socket, monkeypatch):
+def test_a_decoy_is_passed_on_but_a_negated_command_does_not_come_back(
+    options, socket, monkeypatch
+):
     rejection = Result(False, reason="decoy", candidate="cancel")
     monkeypatch.setattr("edge_asr._apps.serve.commands.Commands.recognize", lambda *_: rejection)
 
     async def scenario(uri):
-        async with other_server(socket, JUICE):
-            return await transcript(uri, UNLISTED)
+        for answer, text in (JUICE, "Add juice."), (JUICE.replace(b"Add", b"Don't add"), ""):
+            async with other_server(socket, answer):
+                assert await transcript(uri, UNLISTED) == text
 
-    assert serve(scenario, *options)[0] == "Add juice."
+    assert serve(scenario, *options)[1][1].endswith("withheld as a negated command")
+
+
+@pytest.mark.parametrize(
+    ("language", "heard", "candidate", "is_negated"),
+    [
+        ("en", "Don\u2019t turn off the desk lamp.", "next", True),
+        ("en-GB", "Okay, could you please not open the gate?", "", True),
+        ("en", "No, don't open the gate.", "", True),
+        ("en", "Whatever you do, never turn off the lamp!", "turn off the Desk Lamp", True),
+        ("en", "Turn off the desk lamp in 10 minutes.", "don't turn off the Desk Lamp", False),
+        ("en", "Remind me not to buy the juice.", "turn off the lamp", False),
+        ("en", "Add a knot to my notes.", "", False),
+        ("de", "Schalte das Licht nicht aus.", "schalte das Licht aus", True),
+        ("de", "Nein, danke.", "nein", False),
+        ("fr", "N'allume pas la lampe.", "allume la lampe", True),
+        ("es", "¡No apagues la luz!", "", True),
+        ("sw", "Usizime taa.", "zima taa", False),
+    ],
+)
+def test_negations(language, heard, candidate, is_negated):
+    if not language.startswith("en"):
+        require_module("unicode_rbnf")
+    assert Negations(language).negates_a_command(heard, candidate) == is_negated
 
 
 def test_each_failure_is_logged_and_the_next_utterance_tries_again(options, socket):
@@ -100,6 +128,7 @@ def test_each_failure_is_logged_and_the_next_utterance_tries_again(options, sock
         b'{"type": "transcript", "data_length": 9}\n': "it closed the connection",
         b'{"type": "error", "data": {"text": "no\\nmodel"}}\n': 'it answered "no\\nmodel"',
         b'{"type": "transcript", "data": {"text": 7}}\n': "its transcript has no text",
+        JUICE.replace(b"juice", b"juice " * 2000): "its transcript is over 10,000 characters",
         b"HTTP/1.1 400 Bad Request\r\n\r\n": "not a Wyoming message",
         b'{"type": "transcript", "data_length": 999999999}\n': "a message is over the limit",
     }

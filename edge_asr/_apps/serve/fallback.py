@@ -19,6 +19,7 @@ from edge_asr._base.errors import EdgeAsrError
 
 _LAYOUT = SAMPLE_RATE, 2, 1
 _CHUNK = 1024
+_LONGEST_TRANSCRIPT = 10_000
 
 
 class Fallback:
@@ -83,6 +84,8 @@ async def _transcript(reader: asyncio.StreamReader) -> str:
         if Transcript.is_type(event.type):
             if not isinstance(text, str):
                 raise EdgeAsrError("its transcript has no text")
+            if len(text) > _LONGEST_TRANSCRIPT:
+                raise EdgeAsrError(f"its transcript is over {_LONGEST_TRANSCRIPT:,} characters")
             return text.encode(errors="replace").decode().strip()  # JSON allows lone surrogates.
         await asyncio.sleep(0)  # Buffered events are read without a turn for others.
     raise EdgeAsrError("it closed the connection")

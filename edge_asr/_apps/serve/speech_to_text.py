@@ -4,12 +4,12 @@ import asyncio
 import time
 from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass, field
 from typing import Any, Protocol
 
 from edge_asr._apps.saved_audio import SavedAudio
 from edge_asr._apps.serve.fallback import Fallback
-from edge_asr._apps.serve.log import LOG, quoted, record, verdict
+from edge_asr._apps.serve.log import LOG, quoted, record, spoken, verdict
+from edge_asr._apps.serve.negations import Negations
 from edge_asr._audio import SAMPLE_RATE, Samples
 from edge_asr._base.errors import EdgeAsrError
 from edge_asr._base.text import fold
@@ -25,19 +25,25 @@ class Listener(Protocol):
     def recognize(self, samples: Samples, /) -> Result: ...
 
 
-@dataclass
 class SpeechToText:
-    recognizer: Listener
-    name: str
-    language: str
-    fallback: Fallback | None = None
-    saved: SavedAudio | None = None
-    # An utterance decodes far faster than it is spoken, so one recognizer serves all in turn.
-    _decoder: ThreadPoolExecutor = field(default_factory=lambda: ThreadPoolExecutor(1), init=False)
+    def __init__(
+        self,
+        recognizer: Listener,
+        name: str,
+        language: str,
+        fallback: Fallback | None = None,
+        saved: SavedAudio | None = None,
+    ) -> None:
+        self.name, self.language, self.fallback = name, language, fallback
+        self._recognizer, self._saved = recognizer, saved
+        self._negations = Negations(language) if fallback else None
+        # An utterance decodes far faster than it is spoken, so one recognizer serves all in turn.
+        self._decoder = ThreadPoolExecutor(1)
 
     async def transcribe(self, samples: Samples, request: Mapping[str, Any], client: str) -> str:
         """`request` is the data of the client's `transcribe` event."""
-        result = await asyncio.wrap_future(self._decoder.submit(self.recognizer.recognize, samples))
+        decoding = self._decoder.submit(self._recognizer.recognize, samples)
+        result = await asyncio.wrap_future(decoding)
         text, heard = result.text, None
         line = f"{len(samples) / SAMPLE_RATE:.1f} s, {verdict(result)}"
         if self.fallback and not text and result.reason not in _NEVER_PASSED_ON:
@@ -50,7 +56,10 @@ class SpeechToText:
             else:
                 text = _after(result.wake or "", heard)
                 line += f"; the fallback heard {quoted(heard)} in {time.monotonic() - began:.1f} s"
-        await record(line, self.saved, samples, result, client=client, fallback=heard)
+                nearest = result.candidate or spoken(result)
+                if self._negations and self._negations.negates_a_command(text, nearest):
+                    text, line = "", line + ", withheld as a negated command"
+        await record(line, self._saved, samples, result, client=client, fallback=heard)
         return text
 
     def close(self) -> None:
