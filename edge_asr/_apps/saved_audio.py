@@ -45,7 +45,7 @@ class SavedAudio:
         self._manifest, self._guesses = self._folder / _MANIFEST, self._folder / _GUESSES
         self._lock = threading.Lock()
         self._used = 0
-        self._manifest_size: int | None = None  # as it was left, to notice others' changes
+        self._left: list[int] = []  # the sizes of the lists, to notice others' changes
         try:
             self._prepare()
         except OSError as error:
@@ -75,7 +75,7 @@ class SavedAudio:
             )
         with self._lock:
             try:
-                if self._was_changed() or self._used + weight > self._limit:
+                if self._sizes() != self._left or self._used + weight > self._limit:
                     self._make_room(weight)
                 self._write(name, wav, line)
             except OSError as error:
@@ -90,16 +90,19 @@ class SavedAudio:
         self._folder.mkdir(0o700, parents=True, exist_ok=True)
         for name, kind in _KINDS.items():
             if not kind.may_replace(path := self._folder / name):
-                raise EdgeAsrError(f"{path}: not made by --save-audio; choose another folder")
+                raise EdgeAsrError(
+                    f"{path}: not made by --save-audio, or saved in another form; "
+                    "rename it, or choose another folder"
+                )
         _append(self._manifest, b"")
         _append(self._guesses, b"")
 
-    def _was_changed(self) -> bool:
-        is_whole = self._manifest.exists() and self._guesses.exists()
-        return not is_whole or self._manifest.stat().st_size != self._manifest_size
+    def _sizes(self) -> list[int]:
+        lists = self._manifest, self._guesses
+        return [path.stat().st_size if path.exists() else -1 for path in lists]
 
     def _write(self, name: str, wav: bytes, line: bytes) -> None:
-        self._manifest_size, clip = None, self._folder / name
+        self._left, clip = [], self._folder / name
         file = open(clip, "xb", opener=_private)  # noqa: SIM115
         try:
             with file:
@@ -109,14 +112,14 @@ class SavedAudio:
             clip.unlink()  # Nothing would ever delete a clip that is not listed.
             raise
         _append(self._guesses, _guess(json.loads(line)) + b"\n")
-        self._manifest_size = self._manifest.stat().st_size
+        self._left = self._sizes()
 
     def _make_room(self, wanted: int) -> None:
         """Also drops the rows of clips that are gone, and one that a power cut left unfinished."""
         self._prepare()
         *lines, last = self._manifest.read_bytes().split(b"\n")
         rows = {line + b"\n": _parsed(line) for line in [*lines, *[last] * bool(_parsed(last))]}
-        guesses = self._guesses.read_bytes().splitlines()[1:]
+        guesses = self._guesses.read_bytes().splitlines() or [_HEADER]
         weights = self._deletable(rows, {_clip_in(line): line for line in guesses})
         self._used = sum(weights.values())
         if self._used + wanted > self._limit:
@@ -127,8 +130,7 @@ class SavedAudio:
                     (self._folder / name).unlink()
                 self._used -= weight
         _replace(self._manifest, b"".join(line for line in rows if self._is_current(line)))
-        kept = [_HEADER, *filter(self._is_current, guesses), b""]
-        _replace(self._guesses, b"\n".join(kept))
+        _replace(self._guesses, b"".join(g + b"\n" for g in guesses if self._is_current(g)))
 
     def _deletable(
         self, rows: dict[bytes, dict[str, Any]], guesses: dict[str | None, bytes]

@@ -173,3 +173,16 @@ def test_a_fallback_that_is_the_server_itself(options, socket):
 )
 def test_bad_options(arguments, reason):
     assert reason in run_main("serve", *arguments, "--uri", "nowhere").stderr
+
+
+def test_a_command_that_home_assistant_would_not_read_is_passed_on(options, socket, tmp_path):
+    require_module("hassil")
+    block = "{sentences: [set two, set off], required_keywords: [off]}"
+    (tmp_path / "g.yaml").write_text(f"intents:\n  A: {{data: [{block}]}}")
+
+    async def scenario(uri):
+        async with other_server(socket, JUICE):
+            return await transcript(uri, speak("set two"))
+
+    text, log = serve(scenario, tmp_path / "g.yaml", *options[1:])
+    assert text == "Add juice." and 'withheld: "set two" -> A' in log[-1]

@@ -84,6 +84,17 @@ def test_it_goes_on_after_a_deleted_folder_a_full_disk_and_a_power_cut(tmp_path)
     assert len(clips) == 2 and listed(folder) == listed(folder / "guesses.tsv") == clips
 
 
+def test_guesses_that_an_editor_saved_meanwhile_are_not_garbled(tmp_path):
+    guesses, saved = tmp_path / "guesses.tsv", SavedAudio(tmp_path, LIMIT)
+    names = fill(saved, 1)
+    guesses.write_text(guesses.read_text().replace("\n", "\r\n").rstrip(), "utf-8-sig")
+    names += fill(saved, 1)
+    guesses.write_text(guesses.read_text("utf-8-sig"), "utf-16")
+    with pytest.raises(EdgeAsrError, match="not made by --save-audio, or saved in another form"):
+        fill(saved, 1)
+    assert listed(guesses) == names
+
+
 def test_any_text_stays_in_its_cell(tmp_path):
     saved = SavedAudio(tmp_path, LIMIT)
     odd = Result(True, words=(Word('"añil', 0, 1, 1), Word("a\tb", 0, 1, 1)))
