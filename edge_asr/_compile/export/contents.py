@@ -8,6 +8,7 @@ from typing import Any
 
 from edge_asr import __version__
 from edge_asr._compile.export.c_text import array_rows, enumeration
+from edge_asr._language.readers.home_assistant.read import SECTION
 
 SIGNATURE = "Written by edge-asr export."
 PUBLIC_HEADER = "edge_asr.h"
@@ -19,6 +20,8 @@ _NOTE = f"{SIGNATURE} Exporting again replaces it. Version {__version__}."
 _SPDX = "SPDX-License-Identifier: Apache-2.0"
 _C_BANNER = f"/* {_NOTE}\n * {_SPDX} */\n"
 _HASH_BANNER = f"# {_NOTE}\n# {_SPDX}\n"
+# In a grammar's header, so that the credit outlasts the export of another grammar beside it.
+_CREDIT_MARK = "/* Home Assistant's standard sentences are under CC BY 4.0; see NOTICE. */\n"
 
 
 def _shipped(pattern: str, folder_in_clone: str = "") -> list[Path]:
@@ -62,6 +65,9 @@ def grammar_files(blob: bytes, facts: dict[str, Any], prefix: str) -> dict[str, 
         slots=enumeration("SLOT", facts["slots"], prefix),
     )
     source = _filled("commands.c", prefix, rows=array_rows(blob))
+    # The intents' names tell, whether the sentences came from the package, a checkout or a copy.
+    if SECTION in facts["sections"] and any(re.match("Hass[A-Z]", i) for i in facts["intents"]):
+        header = _CREDIT_MARK + header
     return {f"{prefix}.h": _C_BANNER + header, f"{prefix}.c": _C_BANNER + source}
 
 
@@ -77,12 +83,14 @@ def examples(prefix: str) -> dict[str, str]:
     }
 
 
-def documents(prefix: str) -> dict[str, str]:
-    """What any project may have of its own."""
+def documents(prefix: str, headers: Iterable[str]) -> dict[str, str]:
+    """What any project may have of its own. `headers` are those of the folder's grammars."""
+    is_owed = any(_CREDIT_MARK in header for header in headers)
+    credit = f"{_filled('sentences-credit')}\n" if is_owed else ""
     (licence,), (notice,) = _shipped("LICENSE"), _shipped("NOTICE")
     return {
         "LICENSE": licence.read_text("utf-8"),
-        "NOTICE": f"{_NOTE}\n\n{_filled('NOTICE')}\n{notice.read_text('utf-8')}",
+        "NOTICE": f"{_NOTE}\n\n{credit}{_filled('NOTICE')}\n{notice.read_text('utf-8')}",
         "README.md": f"<!-- {_NOTE} -->\n{_filled('README.md', prefix)}",
         "library.properties": _HASH_BANNER + _filled("library.properties", prefix),
     }

@@ -88,7 +88,9 @@ def _plan(folder: Path, grammar: dict[str, str], prefix: str) -> tuple[dict[str,
     for name, text in files.items():
         if is_foreign(name, text):
             raise EdgeAsrError(f"{folder / name}: would be replaced; export to a new folder")
-    for name, text in contents.documents(prefix).items():
+    kept = (folder / name for name in grammars - files.keys() if name.endswith(".h"))
+    headers = [grammar[f"{prefix}.h"], *(path.read_text("utf-8", "replace") for path in kept)]
+    for name, text in contents.documents(prefix, headers).items():
         free = (each for each in (name, f"edge-asr-{name}") if not is_foreign(each, text))
         if (chosen := next(free, None)) is not None:
             files[chosen] = text
