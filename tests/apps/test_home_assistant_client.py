@@ -70,6 +70,17 @@ def test_a_name_begins_with_that_of_its_device(home):
     assert names(read(home)).keys() == {"lamp", "Kettle Power"}
 
 
+@pytest.mark.parametrize(
+    ("version", "name"), [("2026.10.3", "Reading Light"), ("2026.11.0", "Smart Bulb Reading Light")]
+)
+def test_a_name_that_the_user_gave_is_that_of_the_version(home, version, name):
+    entry = {"aliases": [None], "next_name_part": "device", "device_id": "d"}
+    home.add("light.a", "ignored", entry | {"name": "Reading Light"})
+    home.add("sensor.a", "ignored", entry | {"name": None, "original_name": "Power"})
+    home.version, home.devices = version, [{"id": "d", "name": "Smart Bulb"}]
+    assert names(read(home)).keys() == {"lamp", name, "Smart Bulb Power"}
+
+
 def test_an_older_version_has_names_beside_aliases_and_may_lack_commands(home):
     home.version = "2025.6.1"
     home.add("fan.b", "Fan", {"aliases": ["Blower"]})

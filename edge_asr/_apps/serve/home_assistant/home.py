@@ -9,6 +9,8 @@ from edge_asr._language.readers.home_assistant.document import Document, literal
 TRIGGER_INTENT = "SentenceTrigger"
 # Since this version an entity goes by its aliases alone, among which null is its own name.
 _NAME_IS_AN_ALIAS = (2026, 4)
+# Before this version a name that the user gave is the whole name.
+_DEVICE_BEFORE_GIVEN_NAME = (2026, 11)
 
 _Record = dict[str, Any]
 
@@ -69,15 +71,17 @@ async def _entities(client: Client) -> list[Document]:
         if version < _NAME_IS_AN_ALIAS:
             aliases = [None, *aliases]
         shown = str(attributes.get("friendly_name") or object_id.replace("_", " "))
-        own = _full_name(entry, devices) if entry and "next_name_part" in entry else shown
+        own = _full_name(entry, devices, version) if entry and "next_name_part" in entry else shown
         for alias in aliases:
             name = (own if alias is None else alias).strip()
             values.append(literal_value(name, name, context))
     return values
 
 
-def _full_name(entry: _Record, devices: dict[str, _Record]) -> str:
+def _full_name(entry: _Record, devices: dict[str, _Record], version: tuple[int, ...]) -> str:
     """The registry says whether a name begins with the device's, and that with its parent's."""
+    if entry.get("name") and version < _DEVICE_BEFORE_GIVEN_NAME:
+        return str(entry["name"])
     parts = [entry.get("original_name") if entry.get("name") is None else entry["name"]]
     owner = entry
     for link in "device", "parent_device":
