@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from edge_asr import GrammarError, Recognizer, compile
+from edge_asr import EdgeAsrWarning, GrammarError, Recognizer, compile
 from edge_asr._compile.blob.container import split_sections
 from edge_asr._language import read_grammar
 from tests.support.cli import ROOT
@@ -65,6 +65,59 @@ def test_a_folder_of_custom_sentences_is_merged(tmp_path):
     }
     write(tmp_path, files)
     assert sentences(read_grammar(tmp_path)) == {"move up", "move down", "stop"}
+
+
+def saying(sentence):
+    return f"intents: {{A: {{data: [{{sentences: [{sentence}]}}]}}}}"
+
+
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [
+        ("en/list.yaml", "- a\n- list"),
+        ("en/text.yaml", "to do"),
+        ("en/other.yaml", "note: nothing"),
+        ("en/vosk.yaml", "sentences: [stop]"),
+        ("en/block.yaml", "data: [{sentences: [stop]}]"),
+        ("en/configuration.yaml", "conversation: {intents: {B: stop}}"),
+        ("en/short.yml", saying("stop")),
+        ("en/broken.yml", "a: ["),
+        ("en/capitals.YAML", saying("stop")),
+        ("en-US/region.yaml", saying("stop")),
+        ("loose.yaml", saying("stop")),
+    ],
+)
+def test_what_home_assistant_passes_over_is_passed_over(tmp_path, name, text):
+    files = {name: text, "en/deep/a.yaml": saying("go"), "de/a.yaml": saying("los")}
+    write(tmp_path / "custom_sentences", files)
+    with pytest.warns(EdgeAsrWarning, match=f"{name}.*passed over") as caught:
+        assert sentences(read_grammar(tmp_path / "custom_sentences")) == {"go"}
+    assert len(caught) == 1
+
+
+def test_a_file_that_is_named_or_lies_elsewhere_is_not_passed_over(tmp_path):
+    write(tmp_path, {"custom_sentences/en/a.yml": saying("go"), "own/a.yml": saying("stop")})
+    graph = read_grammar([tmp_path / "custom_sentences/en/a.yml", tmp_path / "own"])
+    assert sentences(graph) == {"go", "stop"}
+    write(tmp_path, {"list.yaml": "- a"})
+    with pytest.raises(GrammarError, match="not a Home Assistant sentence file"):
+        read_grammar([tmp_path / "own", tmp_path / "list.yaml"])
+
+
+def test_the_intents_of_configuration_yaml(tmp_path):
+    files = {
+        "configuration.yaml": "automation: !include automations.yaml\nhttp: {key: !secret k}\n"
+        "conversation:\n  intents:\n    Feed: ['feed [the] cat']\n    Stop: halt\n",
+        "split.yaml": "conversation: !include conversation.yaml",
+        "conversation.yaml": "intents:\n  Stop:\n    - halt",
+    }
+    write(tmp_path, files)
+    graph = read_grammar(tmp_path / "configuration.yaml")
+    assert sentences(graph) == {"feed cat", "feed the cat", "halt"}
+    assert meaning(graph, "halt") == ("Stop", {})
+    with pytest.raises(GrammarError, match="give the file that it names"):
+        read_grammar(tmp_path / "split.yaml")
+    assert sentences(read_grammar(tmp_path / "conversation.yaml")) == {"halt"}
 
 
 def test_json_as_a_file_and_as_text(tmp_path):

@@ -100,6 +100,16 @@ def test_fractions_and_multipliers(tmp_path, span, said, value):
     assert meaning(graph, said) == (value and ("A", {"x": value}))
 
 
+@pytest.mark.parametrize("span", ["from: 15.5, to: 17.9", "from: .5, to: 5, step: 2.5"])
+def test_the_fraction_of_a_bound_is_dropped_as_in_hassil(tmp_path, span):
+    graph = template_graph(tmp_path, "{x}", f"lists: {{x: {{range: {{{span}}}}}}}")
+    theirs = hassil.Intents.from_dict(
+        {"language": "en", **yaml.safe_load((tmp_path / "s.yaml").read_text())}
+    )
+    values = {meaning(graph, said)[1]["x"] for said in sentences(graph)}
+    assert values == set(theirs.slot_lists["x"].get_numbers()) and len(values) == 3
+
+
 THINGS = """lists:
   name:
     values:

@@ -142,13 +142,12 @@ def _range(span: Table) -> Document:
     def number(key: str, pattern: str, default: str | None = None) -> str:
         text = field(span, key, Text, required=default is None)
         if (text or default is None) and not re.fullmatch(pattern, text):
-            kind = "a number" if key == "multiplier" else "a whole number"
-            raise GrammarError(f"{text.place}: '{key}' must be {kind} of up to 9 digits")
+            raise GrammarError(f"{text.place}: '{key}' must be a number of up to 9 digits")
         return str(text or default).replace("_", "")
 
-    whole = r"[-+]?[0-9][0-9_]{0,11}(\.0{0,9})?"
+    bound = r"[-+]?([0-9][0-9_]{0,11}(\.[0-9]{0,9})?|\.[0-9]{1,9})"  # hassil drops a fraction.
     found: Document = {
-        key: int(float(number(key, whole, default)))
+        key: int(float(number(key, bound, default)))
         for key, default in (("from", None), ("to", None), ("step", "1"))
     }
     found["multiplier"] = number("multiplier", r"[-+]?([0-9]{0,9}\.)?[0-9]{1,9}", "1")

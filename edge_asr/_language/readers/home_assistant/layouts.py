@@ -2,11 +2,12 @@
 
 import json
 import os
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from pathlib import Path
 
-from edge_asr._base.errors import GrammarError, import_extra
+from edge_asr._base.errors import GrammarError, import_extra, warn
 from edge_asr._base.text import names_standard_sentences
+from edge_asr._language.readers.home_assistant.configuration import conversation_of, put_in_blocks
 from edge_asr._language.readers.home_assistant.document import (
     TOP_LEVEL_KEYS,
     expect,
@@ -58,13 +59,34 @@ def sentence_folder(folder: str, language: str) -> str:
     return os.path.join(sentences, found)
 
 
-def merged_files(texts: Iterable[tuple[str, str]], limit: SizeLimit) -> Table:
+def is_loaded(file: str, language: str) -> bool:
+    """Whether Home Assistant would read a file, if it lies in `custom_sentences`."""
+    if not (parts := _within_custom_sentences(file)):
+        return True
+    known = import_extra("home_assistant_intents", "hass").get_languages()
+    folder = _nearest(language, known) or language
+    if parts[0] == folder and file.endswith(".yaml"):
+        return True
+    if parts[0] == folder or parts[0] not in known:
+        warn(f"{file}: passed over, as Home Assistant reads only custom_sentences/{folder}/*.yaml")
+    return False
+
+
+def _within_custom_sentences(file: str) -> tuple[str, ...]:
+    path = Path(os.path.abspath(file))
+    root = next((folder for folder in path.parents if folder.name == "custom_sentences"), None)
+    return () if root is None else path.relative_to(root).parts
+
+
+def merged_files(
+    texts: Iterable[tuple[str, str]], in_folders: Collection[str], limit: SizeLimit
+) -> Table:
     """`texts` are file names with their texts. The others amend the standard sentences."""
     given = sorted(texts, key=lambda pair: not names_standard_sentences(pair[0]))
     repository = _Repository({os.path.realpath(file) for file, _ in given}, limit)
     whole = placed(Table(), given[0][0])
     for file, text in given:
-        table = _top_level(text, file)
+        table = _top_level(text, file, file in in_folders)
         for companion in repository.companions(file):
             merge(whole, companion)
         merge(whole, repository.in_intents(table, file) if "data" in table else table)
@@ -79,19 +101,30 @@ def _is_from(name: str, file: str) -> bool:
     return isinstance(name, Text) and name.place.startswith(file + ":")
 
 
-def _top_level(text: str, file: str) -> Table:
-    table = parse_markup(text, file)
+def _top_level(text: str, file: str, in_folder: bool = False) -> Table:
+    """As in Home Assistant, a folder may hold YAML files of other kinds."""
+    is_custom = in_folder and _within_custom_sentences(file)
+    table = (None if is_custom else conversation_of(text, file)) or parse_markup(text, file)
     if table is None:
         return placed(Table(), file)
-    if isinstance(table, Table) and "sentences" in table and "intents" not in table:
-        return with_intent(table, file)
-    if not isinstance(table, Table) or table.keys().isdisjoint((*TOP_LEVEL_KEYS, "data")):
+    keys = TOP_LEVEL_KEYS if is_custom else (*TOP_LEVEL_KEYS, "data", "sentences")
+    if not isinstance(table, Table) or table.keys().isdisjoint(keys):
         if isinstance(table, Table) and table.keys() <= {"language", "settings"}:
             return table
-        raise GrammarError(
+        complaint = (
             f"{table.place}: not a Home Assistant sentence file: it must have 'intents:', "
             "'lists:', 'expansion_rules:' or 'skip_words:' at its top level"
         )
+        if not in_folder:
+            raise GrammarError(complaint)
+        warn(f"{complaint}; passed over")
+        return placed(Table(), file)
+    if is_custom:
+        table.pop("data", None)
+    elif "sentences" in table and "intents" not in table:
+        return with_intent(table, file)
+    elif isinstance(intents := table.get("intents"), Table):
+        put_in_blocks(intents)
     table.pop("responses", None)
     return table
 

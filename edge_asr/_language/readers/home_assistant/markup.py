@@ -44,6 +44,14 @@ def parse_markup(text: str, file: str) -> Any:
         raise GrammarError(f"{file}: nested too deeply") from None
 
 
+def parse_yaml_entry(text: str, file: str, key: str) -> Any:
+    """The top level with that key alone. The other entries need only be well formed."""
+    try:
+        return _Yaml(file).read(text, key)
+    except RecursionError:
+        raise GrammarError(f"{file}: nested too deeply") from None
+
+
 class _Size:
     """Counts what is built, as aliases can make a short file stand for a huge one."""
 
@@ -64,7 +72,7 @@ class _Yaml:
         self._file = file
         self._size = _Size()
 
-    def read(self, text: str) -> Any:
+    def read(self, text: str, only: str | None = None) -> Any:
         try:
             root = self._yaml.compose(text, self._yaml.SafeLoader)
         except self._yaml.reader.ReaderError as error:
@@ -75,6 +83,10 @@ class _Yaml:
             raise GrammarError(f"{place}: not valid YAML: {error.problem}") from None
         except (ValueError, OverflowError):
             raise GrammarError(f"{self._file}: not valid YAML: an escape is out of range") from None
+        if only is not None:
+            if root is None or root.id != "mapping":
+                return None
+            root.value = [(key, child) for key, child in root.value if key.value == only]
         return None if root is None else self._value(root)
 
     def _place(self, mark: Any, past_quote: bool = False) -> str:
@@ -83,7 +95,10 @@ class _Yaml:
     def _value(self, node: Any) -> Any:
         place = self._place(node.start_mark)
         if node.tag.startswith("!"):
-            raise GrammarError(f"{place}: {node.tag[:40]!r} has no meaning in a sentence file")
+            advice = "; give the file that it names" * (node.tag == "!include")
+            raise GrammarError(
+                f"{place}: {node.tag[:40]!r} has no meaning in a sentence file{advice}"
+            )
         if node.id == "scalar":
             return None if node.tag.endswith(":null") else self._text(node)
         self._size.count(place)

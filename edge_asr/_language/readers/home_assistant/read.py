@@ -16,7 +16,7 @@ from edge_asr._language.readers.home_assistant.document import (
     expect,
     literal_value,
 )
-from edge_asr._language.readers.home_assistant.layouts import merged_files
+from edge_asr._language.readers.home_assistant.layouts import is_loaded, merged_files
 from edge_asr._language.readers.home_assistant.markup import Table, parse_markup
 from edge_asr._language.readers.home_assistant.templates import Templates
 from edge_asr._language.readers.home_assistant.transcript import Transcriber
@@ -54,11 +54,14 @@ def read_home_assistant(
             for spoken, value, _ in entries
         ]
 
+    language = symbols.language.code
+    sources = [each for each in sources if not each.in_folder or is_loaded(each.file, language)]
     if not sources:
         return
     file = sources[0].file
-    document = checked(merged_files([(each.file, each.text) for each in sources], limit))
-    document["language"] = symbols.language.code
+    in_folders = {each.file for each in sources if each.in_folder}
+    document = checked(merged_files([(s.file, s.text) for s in sources], in_folders, limit))
+    document["language"] = language
     templates = Templates(document, file, outside=outside, can_say=symbols.can_say)
     for name in document["intents"]:
         sentences = [sentence.expression for sentence in templates.sentences(name)]
@@ -70,7 +73,7 @@ def read_home_assistant(
     if not document["intents"] and not grammar.intents and not grammar.phrases:
         raise GrammarError(
             f"{file}: there are no sentences; for the standard ones, put "
-            f"home-assistant:{symbols.language.code} first"
+            f"home-assistant:{language} first"
         )
     skipped = [phrase(text, text.place) for text in document["skip_words"]]
     grammar.skip += [words for words in skipped if words.items]
