@@ -81,6 +81,25 @@ def test_a_name_that_the_user_gave_is_that_of_the_version(home, version, name):
     assert names(read(home)).keys() == {"lamp", name, "Smart Bulb Power"}
 
 
+def test_triggers_and_the_answers_to_questions(home):
+    def asking(answers, key="action"):
+        return {key: "assist_satellite.ask_question", "data": {"answers": answers}}
+
+    nested = {"choose": [{"sequence": [asking([{"sentences": ["sure", "{{ x }}", True, 2]}])]}]}
+    other = {"action": "notify.me", "data": {"answers": [{"sentences": "not asked"}]}}
+    home.configs = {
+        "automation.a": {"actions": [nested, other, asking("{{ answers }}")]},
+        "script.b": {"sequence": asking([{"sentences": "in {n} minutes"}], "service")},
+    }
+    for entity_id in home.configs:
+        home.add(entity_id, "x")
+        home.hidden.add(entity_id)
+    home.triggers = ["good night [{who}]"]
+    assert (read(home)["trigger_sentences"], read(home)["answer_sentences"]) == (home.triggers, [])
+    home.add("assist_satellite.c", "Satellite")
+    assert read(home)["answer_sentences"] == ["2", "<yes_or_no>", "in {n} minutes", "sure"]
+
+
 def test_an_older_version_has_names_beside_aliases_and_may_lack_commands(home):
     home.version = "2025.6.1"
     home.add("fan.b", "Fan", {"aliases": ["Blower"]})

@@ -19,6 +19,7 @@ class StandIn:
         self.version, self.token, self.state, self.port = "2026.12.2", TOKEN, "RUNNING", 0
         self.attributes, self.entries, self.hidden = {}, {}, set()
         self.devices, self.areas, self.floors, self.triggers = [], [], [], []
+        self.configs = {}  # of automations and scripts
         self.overrides = {}  # a command's whole answer
         self.redirect = None
         self.logins = 0
@@ -90,6 +91,8 @@ class StandIn:
             "config/area_registry/list": self.areas,
             "config/floor_registry/list": self.floors,
             "conversation/sentences/list": {"trigger_sentences": self.triggers},
+            "automation/config": {"config": self.configs.get(asked.get("entity_id"))},
+            "script/config": {"config": self.configs.get(asked.get("entity_id"))},
         }
         return self.overrides.get(
             asked["type"], {"success": True, "result": results[asked["type"]]}

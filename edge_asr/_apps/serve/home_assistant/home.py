@@ -4,9 +4,14 @@ import re
 from typing import Any
 
 from edge_asr._apps.serve.home_assistant.client import Client, Unavailable
-from edge_asr._language.readers.home_assistant.document import Document, literal_value
+from edge_asr._apps.serve.home_assistant.questions import read_answers
+from edge_asr._language.readers.home_assistant.document import (
+    ANSWERS,
+    TRIGGERS,
+    Document,
+    literal_value,
+)
 
-TRIGGER_INTENT = "SentenceTrigger"
 # Since this version an entity goes by its aliases alone, among which null is its own name.
 _NAME_IS_AN_ALIAS = (2026, 4)
 # Before this version a name that the user gave is the whole name.
@@ -16,7 +21,7 @@ _Record = dict[str, Any]
 
 
 async def read_home(client: Client) -> Document:
-    """A sentence file, with the lists `name`, `area` and `floor`."""
+    """A sentence file, with the lists `name`, `area` and `floor`, and what automations wait for."""
     try:
         return await _read(client)
     except (AttributeError, KeyError, TypeError) as error:
@@ -28,35 +33,23 @@ async def _read(client: Client) -> Document:
     # While it starts, it has only some of its entities.
     if (await client.ask_if_known("get_config", {})).get("state", "RUNNING") != "RUNNING":
         raise Unavailable("it is starting or stopping")
+    states = {state["entity_id"]: state["attributes"] for state in await client.ask("get_states")}
     lists = {
-        "name": await _entities(client),
+        "name": await _entities(client, states),
         "area": _places(await client.ask("config/area_registry/list"), is_floor=False),
         "floor": _places(await client.ask("config/floor_registry/list"), is_floor=True),
     }
-    home: Document = {}
-    if triggers := await _triggers(client):
-        lists["trigger"] = triggers
-        home["intents"] = {TRIGGER_INTENT: {"data": [{"sentences": ["{trigger}"]}]}}
-    return home | {"lists": {name: {"values": _tidy(values)} for name, values in lists.items()}}
-
-
-async def _triggers(client: Client) -> list[Document]:
-    """The sentences of automations. As values of a list, those that cannot be said are left out.
-
-    In a trigger, every list is a wildcard.
-    """
     automations = await client.ask_if_known("conversation/sentences/list", {})
-    sentences = automations.get("trigger_sentences", ())
-    return [{"in": text, "out": text} for text in sentences if "{" not in text]
-
-
-async def _entities(client: Client) -> list[Document]:
-    exposed = (await client.ask("homeassistant/expose_entity/list"))["exposed_entities"]
-    states = {
-        state["entity_id"]: state["attributes"]
-        for state in await client.ask("get_states")
-        if exposed.get(state["entity_id"], {}).get("conversation")
+    return {
+        "lists": {name: {"values": _tidy(values)} for name, values in lists.items()},
+        TRIGGERS: sorted({str(text) for text in automations.get("trigger_sentences", ())}),
+        ANSWERS: await read_answers(client, list(states)),
     }
+
+
+async def _entities(client: Client, every_state: dict[str, _Record]) -> list[Document]:
+    exposed = (await client.ask("homeassistant/expose_entity/list"))["exposed_entities"]
+    states = {k: v for k, v in every_state.items() if exposed.get(k, {}).get("conversation")}
     entries = await client.ask("config/entity_registry/get_entries", entity_ids=list(states))
     devices = {d["id"]: d for d in await client.ask_if_known("config/device_registry/list", [])}
     version = tuple(map(int, re.findall(r"[0-9]{1,9}", client.version)[:2]))

@@ -15,6 +15,7 @@ from edge_asr._apps.serve.home_assistant.client import Refused
 from edge_asr._apps.serve.home_assistant.follow import homes
 from edge_asr._base.errors import EdgeAsrError, warn
 from edge_asr._compile import compile
+from edge_asr._language.readers.home_assistant.document import ANSWERS, TRIGGERS, Document
 
 _PLACE_IN_HOME = re.compile(r"^<grammar \d+>:\d+:\d+")  # in a text that the user never sees
 
@@ -37,13 +38,18 @@ async def blobs(
                     warn(f"{error}; keeping the names from before")
                     continue
                 has_served = True
-                counts = (f"{kind}s: {len(each['values'])}" for kind, each in home["lists"].items())
-                yield blob, ", ".join(counts)
+                yield blob, _summary(home)
     except Refused as error:
         if not has_served:
             raise
         # Home Assistant may ban an address that goes on failing to log in.
         warn(f"{error}; keeping the names that it gave, and no longer following them")
+
+
+def _summary(home: Document) -> str:
+    parts = {f"{kind}s": each["values"] for kind, each in home["lists"].items()}
+    parts |= {"triggers": home[TRIGGERS], "answers": home[ANSWERS]}
+    return ", ".join(f"{kind}: {len(items)}" for kind, items in parts.items())
 
 
 async def _compile_apart(grammar: list[str], options: dict[str, Any], warned: set[str]) -> bytes:

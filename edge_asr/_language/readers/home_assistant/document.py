@@ -9,7 +9,16 @@ from edge_asr._language.syntax import fixed_value
 
 Document = dict[str, Any]
 
-TOP_LEVEL_KEYS = ("intents", "lists", "expansion_rules", "skip_words", "responses")
+TRIGGERS, ANSWERS = "trigger_sentences", "answer_sentences"  # These two are not hassil's.
+TOP_LEVEL_KEYS = (
+    "intents",
+    "lists",
+    "expansion_rules",
+    "skip_words",
+    "responses",
+    TRIGGERS,
+    ANSWERS,
+)
 _KINDS: dict[type, str] = {Table: "a mapping", Items: "a list", Text: "text"}
 _TRUE, _FALSE = ("true", "yes", "on", "1"), ("false", "no", "off", "0")
 
@@ -69,6 +78,7 @@ def checked(file: Table) -> Document:
             for name in intents
         },
         "skip_words": _texts(file, "skip_words"),
+        **{key: texts for key in (TRIGGERS, ANSWERS) if (texts := _texts(file, key))},
         **_definitions(file),
     } | ({"ignore_whitespace": True} if _ignores_whitespace(file) else {})
 
@@ -123,7 +133,8 @@ def _conditions(table: Table) -> Document:
 def _list(definition: Table) -> Document:
     if "values" in definition:
         values = field(definition, "values", Items)
-        return {"values": [_list_value(value, values.place) for value in values]}
+        listed: Document = {"values": [_list_value(value, values.place) for value in values]}
+        return listed | ({"wildcard": True} if flag(definition, "wildcard") else {})
     if "range" in definition:
         return {"range": _range(field(definition, "range", Table))}
     if not flag(definition, "wildcard"):

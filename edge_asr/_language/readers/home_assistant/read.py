@@ -1,14 +1,22 @@
 """Adding Home Assistant's sentences to a grammar, and getting them back from a blob."""
 
 import json
+import math
 import re
 import zlib
 from decimal import Decimal
+from itertools import chain
 
 from edge_asr._base.errors import GrammarError, ModelError, warn
 from edge_asr._base.text import names_standard_sentences
+from edge_asr._language.automata.skipping import SKIP_PENALTY
 from edge_asr._language.automata.symbols import Symbols
 from edge_asr._language.languages import Loanword
+from edge_asr._language.readers.home_assistant.automations import (
+    INTENTS,
+    add_intents,
+    triggers_need_skip_words,
+)
 from edge_asr._language.readers.home_assistant.document import (
     TOP_LEVEL_KEYS,
     Document,
@@ -20,14 +28,26 @@ from edge_asr._language.readers.home_assistant.layouts import is_loaded, merged_
 from edge_asr._language.readers.home_assistant.markup import Table, parse_markup
 from edge_asr._language.readers.home_assistant.templates import Templates
 from edge_asr._language.readers.home_assistant.transcript import Transcriber
+from edge_asr._language.readers.home_assistant.unlisted import unlisted_words
 from edge_asr._language.readers.lists import Lists
 from edge_asr._language.readers.phrases import phrase
 from edge_asr._language.readers.sources import Source
 from edge_asr._language.size_limit import MAX_FILE_BYTES, SizeLimit
-from edge_asr._language.syntax import Choice, Grammar, Rule
+from edge_asr._language.syntax import (
+    VOID,
+    Choice,
+    Expression,
+    Grammar,
+    Repeat,
+    Rule,
+    Series,
+    optional,
+    weighted,
+)
 
 SECTION = "HASS"  # of a blob: the sentences, from which `serve` writes its transcripts
 
+_NAMES = ("area", "name")  # the lists of a home
 _KEYS = "|".join([*TOP_LEVEL_KEYS, "sentences"])
 _YAML = re.compile(rf"^(?:{_KEYS}):[ \t]*([#{{\[].*)?$", re.M)
 _JSON = re.compile(rf'\s*\{{\s*"(?:{_KEYS}|language|settings)"\s*:')
@@ -62,12 +82,33 @@ def read_home_assistant(
     in_folders = {each.file for each in sources if each.in_folder}
     document = checked(merged_files([(s.file, s.text) for s in sources], in_folders, limit))
     document["language"] = language
-    templates = Templates(document, file, outside=outside, can_say=symbols.can_say)
+    add_intents(document, symbols.language, symbols.can_say, outside)
+    is_standard = any(names_standard_sentences(each.file) for each in sources)
+
+    def unlisted() -> Expression:
+        """Only the standard sentences are sure to run where there is room for it."""
+        if not is_standard:
+            return VOID
+        own = [outside(k) or document["lists"].get(k, {}).get("values", ()) for k in _NAMES]
+        return unlisted_words(symbols.language, symbols.can_say, chain(*own))
+
+    phrases = (phrase(text, text.place) for text in document["skip_words"])
+    skipped = [words for words in phrases if words.items]
+    margin: list[Expression] = []
+    if is_standard and triggers_need_skip_words(document):
+        # As words of the command they stay in its result, where a trigger can match them.
+        margin = [optional(Repeat(weighted(Choice([*skipped]), math.exp(-SKIP_PENALTY))))]
+    else:
+        grammar.skip += skipped
+    templates = Templates(
+        document, file, outside=outside, can_say=symbols.can_say, unlisted=unlisted
+    )
     for name in document["intents"]:
         sentences = [sentence.expression for sentence in templates.sentences(name)]
         # Most homes have nothing to say to some of the standard intents.
-        if sentences or not names_standard_sentences(name.place):
-            grammar.intents.append(Rule(str(name), Choice(sentences), name.place))
+        if sentences or not (names_standard_sentences(name.place) or name in INTENTS.values()):
+            body = Series([*margin, Choice(sentences), *margin]) if margin else Choice(sentences)
+            grammar.intents.append(Rule(str(name), body, name.place))
     for reason, place in templates.left_out.items():
         warn(f"{place}: {reason}")
     if not document["intents"] and not grammar.intents and not grammar.phrases:
@@ -75,9 +116,7 @@ def read_home_assistant(
             f"{file}: there are no sentences; for the standard ones, put "
             f"home-assistant:{language} first"
         )
-    skipped = [phrase(text, text.place) for text in document["skip_words"]]
-    grammar.skip += [words for words in skipped if words.items]
-    if any(names_standard_sentences(each.file) for each in sources):
+    if is_standard:
         grammar.skip_between = False
     grammar.has_fragments = True
     grammar.one_reading = templates.ranks_readings

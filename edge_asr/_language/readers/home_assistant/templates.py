@@ -54,7 +54,8 @@ class Sentence(NamedTuple):
 
 
 class Templates:
-    """`outside` gives the values of a list that is supplied apart from the files, or None."""
+    """`outside` gives the values of a list that is supplied apart from the files, or None.
+    `unlisted` gives what is heard in a wildcard's place, beside any values that it was given."""
 
     def __init__(
         self,
@@ -63,11 +64,13 @@ class Templates:
         *,
         outside: Callable[[str], list[Document] | None] = lambda _: None,
         can_say: Callable[[str], bool] = lambda _: True,
+        unlisted: Callable[[], Expression] = lambda: VOID,
     ) -> None:
         self.left_out: dict[str, str] = {}  # each reason, with the first place where it applies
         self._hassil = import_extra("hassil", "hass")
         self._document = document
         self._outside, self._can_say = cache(outside), cache(can_say)
+        self._unlisted = cache(unlisted)
         self._place = file
         self._budget = Budget(file)
         self._parsed: dict[str, Any] = {}
@@ -213,7 +216,9 @@ class Templates:
 
     def _list_named(self, name: str) -> Document:
         if (values := self._outside(name)) is not None:
-            self._document["lists"][name] = {"values": values}
+            lists = self._document["lists"]
+            is_wildcard = "wildcard" in lists.get(name, {})
+            lists[name] = {"values": values} | ({"wildcard": True} if is_wildcard else {})
         return self._block.get("lists", {}).get(name) or self._document["lists"].get(name, {})
 
     def _expansion_rule(self, name: str, needs: _Keys) -> Expression:
@@ -239,14 +244,17 @@ class Templates:
             return self._leave_out(f"{{{name}}} is not under 'lists'; what needs it is left out")
         if "range" in found:
             return VOID if needs else self._range(found["range"], slot)
-        if "wildcard" in found:
+        if "values" not in found:
             if names_standard_sentences(self._place):
                 return VOID
-            return self._leave_out(f"{{{name}}} is a wildcard; what needs it is left out")
+            self._leave_out(f"{{{name}}} is a wildcard; what needs it is left out")
+            return VOID if needs else self._unlisted()
         key = name, slot, reference.is_capture, reference.is_end_of_word, needs, self._conditions
         if key not in self._shared:
             self._shared[key] = rule = Rule(name, VOID, self._place)
             self._shared[key] = self._admitted(rule, reference, found["values"], needs)
+        if "wildcard" in found and not needs:
+            return _choice([self._shared[key], self._unlisted()])
         return self._shared[key]
 
     def _admitted(self, rule: Rule, reference: Any, values: list[Any], needs: _Keys) -> Expression:
@@ -282,8 +290,7 @@ class Templates:
             said = _fragments(util.remove_punctuation(util.normalize_text(text)))
             if given is None:
                 given = text if isinstance(item, dict) else fixed_value(text)
-        words = [word for _, word in spoken_words(re.sub(r"<.*?>|{.*?}|[][()|;\\]", " ", text))]
-        needed = [word for word in words if any(map(str.isalnum, word))]
+        needed = needed_words(text)
         if isinstance(item, dict) and "language" in item:
             needed = [Loanword(word, item["language"]) for word in needed]
             said = Series([SPACE, *(Word(word, self._place) for word in needed)])
@@ -349,6 +356,12 @@ class Templates:
     def _leave_out(self, reason: str, place: str = "") -> Expression:
         self.left_out.setdefault(reason, place or self._place)
         return VOID
+
+
+def needed_words(template: str) -> list[str]:
+    """Those of its own that must have a pronunciation."""
+    words = [word for _, word in spoken_words(re.sub(r"<.*?>|{.*?}|[][()|;\\]", " ", template))]
+    return [word for word in words if any(map(str.isalnum, word))]
 
 
 def _fragments(text: str) -> Series:

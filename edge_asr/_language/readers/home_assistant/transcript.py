@@ -6,17 +6,19 @@ so the words are matched against the templates again, and the text along the mat
 
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from decimal import Decimal
 from functools import cache
+from itertools import islice, product
 from typing import Any
 
 from edge_asr._base.errors import import_extra
 from edge_asr._base.text import fold
 from edge_asr._language.languages import ENGLISH, Language, language_named
 from edge_asr._language.lexicon.numbers import BELOW_TWENTY, SCALES, TENS
-from edge_asr._language.readers.home_assistant.document import Document
+from edge_asr._language.readers.home_assistant.automations import INTENTS, Triggers
+from edge_asr._language.readers.home_assistant.document import ANSWERS, TRIGGERS, Document
 from edge_asr._language.readers.home_assistant.templates import Sentence, Templates
 from edge_asr._language.syntax import (
     Choice,
@@ -46,24 +48,63 @@ class Transcriber:
         templates = Templates(document, file)
         self._sentences = {name: list(templates.sentences(name)) for name in document["intents"]}
         self._common = self._definitions(document)
+        self._has_automations = TRIGGERS in document or ANSWERS in document
+        triggers = document.get(TRIGGERS)
+        self._triggers = Triggers(triggers, self._language) if triggers else None
+        self._skipped = [words for text in document["skip_words"] if (words := fold(text).split())]
 
     def knows(self, intent: str | None) -> bool:
         return intent in self._sentences
 
     def write(self, text: str, intent: str, slots: Mapping[str, Any]) -> str | None:
-        """None if hassil would not give that intent with those slots for any spelling."""
+        """None if hassil would not give that intent with those slots for any spelling.
+
+        Home Assistant tries its triggers first, so a spelling that fires one comes before all.
+        Next comes one that an answer has, in case a question is open.
+        """
+        valid: list[str] = []
+        answers: set[str] = set()
+        for before, command, after in self._splits(text.split()):
+            spellings = self._spellings(command, intent, slots)
+            own = [*(spellings if self._has_automations else islice(spellings, 1))]
+            for written in *own, command, *self._spellings(command, INTENTS[TRIGGERS], {}):
+                if fired := self._firing(before, written, after):
+                    return fired
+            valid += own
+            answers.update(map(fold, self._spellings(command, INTENTS[ANSWERS], {})))
+        return min(valid, key=lambda written: fold(written) not in answers, default=None)
+
+    def _firing(self, before: str, command: str, after: str) -> str | None:
+        """With as many of its skip words as a trigger takes."""
+        parts = product((before, ""), [command], (after, ""))
+        texts = dict.fromkeys(" ".join(filter(None, each)) for each in parts)
+        return next(filter(self._triggers.match, texts), None) if self._triggers else None
+
+    def _splits(self, words: list[str]) -> Iterator[tuple[str, str, str]]:
+        """Each way to part a command from the skip words around it, the longest command first."""
+        folded = [*map(fold, words)]
+        starts, ends = [0], [len(words)]
+        for at in starts:
+            after = {at + len(p) for p in self._skipped if folded[at : at + len(p)] == p}
+            starts += sorted(after.difference(starts))
+        for at in ends:
+            before = {at - len(p) for p in self._skipped if folded[:at][-len(p) :] == p}
+            ends += sorted(before.difference(ends), reverse=True)
+        for start, end in product(starts, ends):
+            if start < end:
+                yield " ".join(words[:start]), " ".join(words[start:end]), " ".join(words[end:])
+
+    def _spellings(self, text: str, intent: str, slots: Mapping[str, Any]) -> Iterator[str]:
         for in_digits in True, False:  # A range may forbid digits.
             matcher = _Matcher(
                 text, slots, "{:f}".format if in_digits else self._spell, self._language
             )
-            for sentence in self._sentences[intent]:
-                with suppress(
-                    RecursionError
-                ):  # hassil cannot follow a rule that begins with itself.
+            for sentence in self._sentences.get(intent, ()):
+                # hassil cannot follow a rule that begins with itself.
+                with suppress(RecursionError):
                     for written in matcher.spellings(sentence.expression):
                         if self._is_read_as(written, sentence, slots):
-                            return written
-        return None
+                            yield written
 
     def _spell(self, number: Decimal) -> str:
         try:
