@@ -17,7 +17,7 @@ from edge_asr._language.tags import DECOY, Tag, TagKind
 _MOST_COPIES = 2  # of a decoy's word. Past that, one copy leads on to what follows any.
 _LARGEST_SHARE = 0.5  # of the room, for one kind
 _FEW_WORDS = 2
-_HEAD_START, _UNLIKE, _MOST_COMPARED = 7.0, 40, 60  # nats; about four sounds; words
+_HEAD_START, _UNLIKE, _MOST_COMPARED = 9.5, 40, 60  # nats; about four sounds; words
 _SHARED_FROM = 3  # So many words that lead to one state get a state before them, for any gap.
 # About what each takes in a blob.
 _WORD_BYTES, _UNIT_BYTES, _BRANCH_BYTES, _GAP_BYTES = 36, 9, 3, 60

@@ -17,14 +17,14 @@ from edge_asr._language.decoys.word_lists import Member, Phrase, WordLists
 
 # What a path pays for leaving the grammar, in the nats of a grammar's weights.
 COSTS = {
-    "negations": 3.0,
+    "negations": 8.0,  # Clatter and talk before a command must not pass for one.
     "opposites": 0.5,
     "near wake phrases": 1.5,
-    "classes": 4.0,
+    "classes": 5.5,
     "numbers": 2.5,
-    "units": 1.5,
-    "courtesies": 5.0,
-    "misplaced words": 1.5,
+    "units": 4.0,
+    "courtesies": 6.0,
+    "misplaced words": 2.0,
     "sound-alikes": 5.0,
     "near values": 8.0,
 }
