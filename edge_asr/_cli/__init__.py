@@ -19,7 +19,7 @@ _COMMANDS = {
     "compile": "turn a grammar into a blob",
     "recognize": "recognize commands in recordings",
     "listen": "recognize commands from a microphone",
-    "serve": "run a Wyoming speech-to-text server",
+    "serve": "run a Wyoming server of speech-to-text and wake words",
     "eval": "measure accuracy on a labelled corpus",
     "export": "write C sources for firmware",
     "inspect": "describe a blob or a model",

@@ -104,7 +104,7 @@ def _read_labelled(corpus: StrPath) -> list[Trial]:
         if not is_command and utterance.text is None and utterance.slots is None:
             raise CorpusError(
                 f"{os.fspath(corpus)}: {utterance.path} has no text, intent or slots; "
-                "give recordings that are no command with --other"
+                "label it, or give recordings that are no command with --other"
             )
         trials.append(Trial(utterance, is_command))
     return trials
