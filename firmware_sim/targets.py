@@ -51,6 +51,8 @@ def _linux(prefix: str, emulator: str, cpu: str, *flags: str) -> Target:
 TARGETS = {
     # The emulated board has megabytes; the limits are those of a common small Cortex-M4.
     "cortex-m4": _cortex_m("cortex-m4", "mps2-an386", 25, flash_kib=256, ram_kib=64),
+    # Built for an RP2040 with a Pico's memory. The board's Cortex-M3 runs that code as it is.
+    "cortex-m0": _cortex_m("cortex-m0plus", "mps2-an385", 25, flash_kib=2048, ram_kib=264),
     "microbit": _cortex_m("cortex-m0", "microbit", 16, flash_kib=256, ram_kib=16),
     # The cores of the Raspberry Pi Zero 2 and 3, of the Pi 5, and of the Pi 2.
     "aarch64": _linux("aarch64-linux-gnu-", "qemu-aarch64", "cortex-a53"),

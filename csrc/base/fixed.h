@@ -49,7 +49,7 @@ static inline int8_t easr_saturate8(int32_t value) {
     __asm__("ssat %0, #8, %0" : "+r"(value));
     return (int8_t)value;
 #else
-    return (int8_t)(value < -128 ? -128 : value > 127 ? 127 : value);
+    return (int8_t)((int8_t)value == value ? value : value >> 31 ^ 127);
 #endif
 }
 

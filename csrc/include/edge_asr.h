@@ -44,7 +44,7 @@ typedef enum {
     EASR_WAKE_WINDOW_MS = 5,      /* the wait for a command after the wake phrase. Default 5000 */
     EASR_LONGEST_MS = 6,          /* the longest utterance. Default 30000 */
     EASR_IDLE_GATE = 7,           /* 1: rest while the room is quiet. Default 1 */
-    EASR_SIMD = 8,                /* 0: scalar code only. The results are the same. Default 1 */
+    EASR_SIMD = 8,                /* 0: no AVX2 or NEON. The results are the same. Default 1 */
     EASR_FOLLOW_UP_MS = 9,        /* the wake window after an accepted command. Default 0: none */
     EASR_REPORT_WAKING = 10,      /* 1: a wake phrase gives a result, EASR_WOKEN. Default 0 */
     EASR_SPOT = 11                /* 1: find phrases inside talk, with no rejections. Default 0 */

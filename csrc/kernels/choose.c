@@ -1,14 +1,19 @@
 #include "kernels.h"
 
 const easr_kernels *easr_choose_kernels(bool simd) {
+#if defined(EASR_DSP) /* Every such CPU runs them, and its flash has no room for a second set. */
+    (void)simd;
+    return easr_simd_kernels();
+#else
     static const easr_kernels scalar = {easr_spectrum_scalar,  easr_dense_scalar,
                                         easr_depthwise_scalar, easr_rescale_scalar,
                                         easr_nearest_scalar,   easr_scores_scalar};
-#if defined(EASR_AVX2) || defined(EASR_NEON) || defined(EASR_DSP)
+#if defined(EASR_AVX2) || defined(EASR_NEON)
     const easr_kernels *fastest = simd ? easr_simd_kernels() : NULL;
     return fastest ? fastest : &scalar;
 #else
     (void)simd;
     return &scalar;
+#endif
 #endif
 }

@@ -70,14 +70,18 @@ def test_the_network_gives_the_same_scores_as_on_the_host(name, folder_for, tmp_
     assert not matches_host(device, blob, audio // 2)
 
 
-@pytest.mark.parametrize("name", ["cortex-m4", "aarch64", "aarch64-dotprod", "armv7"])
+@pytest.mark.parametrize("name", sorted(TARGETS.keys() - {"microbit"}))
 def test_inputs_at_their_limits_give_the_same_scores(name, folder_for, tmp_path):
-    """The Cortex-M4's dense layer takes a path of its own for -128 next to a positive input."""
+    """The Cortex-M4's dense layer takes a path of its own for -128 next to a positive input, and
+    the scalar one fills 16 bits with four products."""
     model = network_model()
     network = unpack_network(model.quantizer)
     (block,) = network.blocks
     steep = block.depthwise._replace(gains_q16=np.full(32, 8000, np.int16))
-    network = network._replace(blocks=[block._replace(depthwise=steep)])
+    weights = block.pointwise.weights.copy()
+    weights[:2] = [[-64], [63]]
+    block = block._replace(depthwise=steep, pointwise=block.pointwise._replace(weights=weights))
+    network = network._replace(blocks=[block])
     quantizer = learned_quantizer(network, model.quantizer.codebooks, 16)
     blob = chord_blob(tmp_path, RULES, replace(model, quantizer=quantizer))
     build(TARGETS[name], blob, folder_for(name))
