@@ -226,7 +226,7 @@ static bool open_graph(easr_blob *blob, const section *found) {
     }
     uint32_t node = 0;
     bool valid = true;
-    blob->awake_node = 0;
+    blob->awake_node = blob->wildcard_senone = 0;
     for (uint32_t at = 0; at <= last && valid; at++) {
         const uint32_t word = graph[at], value = word >> EASR_KIND_BITS;
         switch (word & EASR_KIND_MASK) {
@@ -235,6 +235,9 @@ static bool open_graph(easr_blob *blob, const section *found) {
                     word >> EASR_SENONE_SHIFT <
                         (word & EASR_NON_EMITTING ? EASR_LEVELS : blob->settings->senones);
             blob->awake_node = word & EASR_AWAKE && easr_is_pause(word) ? at : blob->awake_node;
+            if (word & EASR_WILDCARD) {
+                blob->wildcard_senone = word >> EASR_SENONE_SHIFT;
+            }
             node = word;
             break;
         case EASR_ARC:
@@ -247,7 +250,7 @@ static bool open_graph(easr_blob *blob, const section *found) {
             break;
         }
     }
-    return valid;
+    return valid && blob->wildcard_senone < blob->settings->dense_senones;
 }
 
 EASR_COLD int easr_blob_open(easr_blob *blob, const void *data, size_t bytes) {

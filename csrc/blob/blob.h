@@ -23,6 +23,7 @@ enum {
     EASR_FINAL = 1 << 4,         /* its first arc leads to EASR_END */
     EASR_EXTENSIBLE = 1 << 5,    /* more words can follow */
     EASR_AWAKE = 1 << 6,         /* the pause after the wake phrase */
+    EASR_WILDCARD = 1 << 7,      /* its senone is priced as the garbage model is */
     EASR_SENONE_SHIFT = 8
 };
 #define EASR_END 0x3FFFFFFFu
@@ -125,10 +126,11 @@ typedef struct {
     const easr_u32 *intent_names, *slot_names;
     const char *text;
     uint32_t quantizer_bytes;
-    uint16_t streams, codes; /* of the table, and so of the quantizer */
-    int32_t sum_scale_q8;    /* the scale for sums over frames, as if each were of 20 ms */
-    uint32_t line_bytes;     /* of all senones, for one code of one stream */
-    uint32_t awake_node;     /* the pause after the wake phrase; 0 if the grammar has none */
+    uint16_t streams, codes;  /* of the table, and so of the quantizer */
+    int32_t sum_scale_q8;     /* the scale for sums over frames, as if each were of 20 ms */
+    uint32_t line_bytes;      /* of all senones, for one code of one stream */
+    uint32_t awake_node;      /* the pause after the wake phrase; 0 if the grammar has none */
+    uint32_t wildcard_senone; /* a dense one; 0 if the grammar has no wildcard */
     uint16_t intents, slots;
 } easr_blob;
 

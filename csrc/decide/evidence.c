@@ -153,22 +153,30 @@ EASR_COLD void easr_gather(easr_gatherer *g, easr_judge *j, const easr_candidate
     *g = (easr_gatherer){j, candidate, span, .role = role, .is_last = true};
     examine(j, sentence.last, role == EASR_ALONE ? 0 : UINT32_MAX);
     EACH_WORD(word, search, sentence) {
+        g->first = &j->notes[word];
+        if (easr_is_wildcard(search, word)) {
+            continue;
+        }
         const int32_t frames = g->frames < 0xFFFF ? frames_of(search, word) : 0;
         g->words++;
         g->frames += frames;
         g->excess += frames * j->notes[word].mean;
         g->peak = easr_max(g->peak, j->notes[word].level);
-        g->first = &j->notes[word];
     }
     g->closeness = closeness_of(g);
 }
 
 EASR_COLD bool easr_next_evidence(easr_gatherer *g, easr_evidence *e) {
     const easr_search *search = g->judge->search;
-    const uint16_t word = word_from(search, g->rest.last, g->rest.bound);
-    if (word == g->rest.bound) {
-        return false;
-    }
+    uint16_t word;
+    /* A wildcard explains its speech, and is no evidence for or against the other words. */
+    do {
+        word = word_from(search, g->rest.last, g->rest.bound);
+        if (word == g->rest.bound) {
+            return false;
+        }
+        g->rest.last = easr_at(search, word)->previous;
+    } while (easr_is_wildcard(search, word));
     const easr_note *note = &g->judge->notes[word];
     const int32_t frames = frames_of(search, word), frame_ms = (int32_t)search->frame_ms;
     /* One made-up word, at half the allowance, stands in for the others when they are few. */
@@ -204,6 +212,5 @@ EASR_COLD bool easr_next_evidence(easr_gatherer *g, easr_evidence *e) {
         }
     }
     g->is_last = false;
-    g->rest.last = easr_at(search, word)->previous;
     return true;
 }

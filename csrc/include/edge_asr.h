@@ -153,6 +153,12 @@ int32_t easr_result_value_text(const easr_result *result, int slot, int index, c
                                size_t size);
 int easr_result_value_number(const easr_result *result, int slot, int index, int32_t *number,
                              int *decimals);
+
+/* When the words of a value were said, such as those that a wildcard stands for. A number or a
+ * fixed value gives EASR_ERROR_ABSENT. */
+int easr_result_value_times(const easr_result *result, int slot, int index, int64_t *start_ms,
+                            int64_t *end_ms);
+
 /* The confidence that a slot holds what was said; EASR_ERROR_ABSENT if it is not set. */
 int easr_result_slot_confidence(const easr_result *result, int slot);
 

@@ -56,8 +56,7 @@ EASR_COLD int32_t easr_join_words(easr_cursor at, uint32_t depth, char *text, si
     return easr_terminate(write_words(at, depth, length, text, size), text, size);
 }
 
-/* What ran over the end of the input is cut to it. */
-static int64_t ms_of(const easr_result *result, uint32_t frame) {
+EASR_COLD int64_t easr_ms_of(const easr_result *result, uint32_t frame) {
     const easr_search *search = &result->listener->search;
     const uint32_t age = easr_since(search, frame), least = result->listener->past_end;
     return (int64_t)((search->frame - (age > least ? age : least)) * search->frame_ms);
@@ -106,7 +105,7 @@ EASR_COLD int64_t easr_result_start_ms(const easr_result *result) {
     if (!result) {
         return EASR_ERROR_ARGUMENT;
     }
-    int64_t start = ms_of(result, result->start);
+    int64_t start = easr_ms_of(result, result->start);
     if (result->reason == EASR_ACCEPTED) {
         easr_result_word(result, 0, &start, NULL, NULL);
     }
@@ -114,7 +113,7 @@ EASR_COLD int64_t easr_result_start_ms(const easr_result *result) {
 }
 
 EASR_COLD int64_t easr_result_end_ms(const easr_result *result) {
-    return result ? ms_of(result, result->end) : EASR_ERROR_ARGUMENT;
+    return result ? easr_ms_of(result, result->end) : EASR_ERROR_ARGUMENT;
 }
 
 EASR_COLD int32_t easr_result_text(const easr_result *result, char *text, size_t size) {
@@ -141,10 +140,10 @@ EASR_COLD const char *easr_result_word(const easr_result *result, int index, int
     const easr_search *search = &result->listener->search;
     const easr_span span = {word, easr_at(search, word)->previous};
     if (start_ms) {
-        *start_ms = ms_of(result, easr_at(search, span.bound)->frame);
+        *start_ms = easr_ms_of(result, easr_at(search, span.bound)->frame);
     }
     if (end_ms) {
-        *end_ms = ms_of(result, easr_at(search, word)->frame);
+        *end_ms = easr_ms_of(result, easr_at(search, word)->frame);
     }
     if (confidence) {
         *confidence =

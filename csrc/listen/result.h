@@ -9,6 +9,9 @@ static inline easr_cursor easr_end_of(const easr_result *result) {
     return easr_at_end(&result->listener->search, &result->candidate.path);
 }
 
+/* The time of a frame. What ran over the end of the input is cut to it. */
+int64_t easr_ms_of(const easr_result *result, uint32_t frame);
+
 /* Writes `piece` so that it ends at `end`, as far as there is room, and returns its length. */
 uint32_t easr_write_before(const char *piece, uint32_t end, char *text, size_t size);
 

@@ -171,6 +171,27 @@ EASR_COLD int easr_result_value_number(const easr_result *result, int slot, int 
     return EASR_OK;
 }
 
+EASR_COLD int easr_result_value_times(const easr_result *result, int slot, int index,
+                                      int64_t *start_ms, int64_t *end_ms) {
+    if (!result || !start_ms || !end_ms) {
+        return EASR_ERROR_ARGUMENT;
+    }
+    int status = EASR_ERROR_ABSENT;
+    easr_cursor at;
+    if (find_value(result, slot, index, &at) && at.tag->kind == EASR_TAG_WORDS) {
+        for (uint32_t depth = 1; easr_step_within(&at, &depth);) {
+            if (!at.tag) {
+                if (status != EASR_OK) {
+                    *end_ms = easr_ms_of(result, easr_at(at.search, at.here)->frame);
+                }
+                *start_ms = easr_ms_of(result, easr_at(at.search, at.earlier)->frame);
+                status = EASR_OK;
+            }
+        }
+    }
+    return status;
+}
+
 EASR_COLD int32_t easr_result_slot_text(const easr_result *result, int slot, char *text,
                                         size_t size) {
     const int last = easr_result_slot_count(result, slot) - 1;

@@ -7,11 +7,24 @@ static bool beats(const easr_path *a, const easr_path *b) {
     return b->history == EASR_NONE || (a->spoken == b->spoken ? a->cost < b->cost : a->spoken);
 }
 
+/* A wildcard gains nothing on the garbage model. So a sentence that goes on with one past the end
+ * of another is better if it costs less than a pause there would. */
+static bool outlasts(const easr_judge *j, const easr_path *path, const easr_path *held) {
+    const easr_search *search = j->search;
+    return path->has_wildcard && held->end - path->start + search->gap < path->end - path->start &&
+           easr_scaled(j, (int32_t)((uint32_t)path->cost - (uint32_t)held->cost)) / 4 <
+               easr_unexplained(j, easr_since(search, path->end), easr_since(search, held->end),
+                                easr_background(j, j->speaker.peak, j->speaker.talk));
+}
+
 static void insert(easr_listener *l, const easr_token *token, easr_result *sentence) {
     const uint32_t *signatures = l->search.history.signatures;
     easr_path *path = &sentence->candidate.path;
     easr_result *list = l->sentences;
     uint32_t at = 0;
+    if (outlasts(&l->judge, path, &list->candidate.path)) {
+        easr_results_clear(l, list, l->search.nbest);
+    }
     while (at + 1 < l->search.nbest && !easr_is_empty(&list[at]) &&
            signatures[list[at].candidate.path.history] != signatures[path->history]) {
         at++;
@@ -45,8 +58,12 @@ EASR_COLD void easr_verdict_propose(easr_listener *l, uint32_t newest, uint32_t 
 
 static void rate(easr_listener *l, easr_result *sentence, int32_t most) {
     const easr_path *path = &sentence->candidate.path;
-    const int32_t own = easr_confidence(&l->judge, &sentence->candidate,
-                                        easr_sentence_of(&l->judge, path), easr_role_of(l));
+    const easr_span span = easr_sentence_of(&l->judge, path);
+    int32_t own = easr_confidence(&l->judge, &sentence->candidate, span, easr_role_of(l));
+    if (path->has_wildcard) {
+        /* Speech next to its words tells nothing against them, so they must pass as if spotted. */
+        own = easr_min(own, easr_confidence(&l->judge, &sentence->candidate, span, EASR_SPOTTED));
+    }
     /* The wake phrase must stand by itself, or a long command would carry it. */
     const int32_t woken = easr_wake_credit(l, sentence);
     sentence->rated = true;

@@ -20,10 +20,16 @@ EASR_COLD bool easr_path_trace(const easr_search *search, const easr_token *toke
                                easr_path *path) {
     const uint32_t node = easr_node_of(search, token);
     uint16_t first = token->history;
-    bool has_word = false;
+    bool has_word = false, has_wildcard = false, extensible = node & EASR_EXTENSIBLE;
     for (; easr_at(search, first)->previous != EASR_NONE;
          first = easr_at(search, first)->previous) {
-        has_word = has_word || easr_word_at(search, first);
+        if (easr_word_at(search, first)) {
+            if (easr_is_wildcard(search, first)) {
+                has_wildcard = true;
+                extensible |= !has_word; /* One that comes last can always go on. */
+            }
+            has_word = true;
+        }
     }
     const easr_backpointer *origin = easr_at(search, first);
     uint32_t label;
@@ -36,7 +42,8 @@ EASR_COLD bool easr_path_trace(const easr_search *search, const easr_token *toke
                         .rival = EASR_NONE,
                         .closeness = token->closeness,
                         .whole = node & EASR_FINAL && easr_search_passable(search, label),
-                        .extensible = node & EASR_EXTENSIBLE,
+                        .extensible = extensible,
+                        .has_wildcard = has_wildcard,
                         .decoy = meaning_of(search, token->history, label).decoy};
     path->spoken = has_word && (path->cost < 0 || easr_since(search, path->start) > search->quiet);
     return has_word;

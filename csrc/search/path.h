@@ -16,6 +16,7 @@ typedef struct {
     bool extensible : 1;     /* the grammar lets more words follow that */
     bool spoken : 1;         /* it has a word, and was not squeezed into silence */
     bool decoy : 1;
+    bool has_wildcard : 1;
 } easr_path;
 
 /* False if the token has no word yet. */

@@ -7,6 +7,10 @@
 #define SPENT INT32_MAX    /* the cost of a non-emitting token once it has moved on */
 #define FARTHEST (1 << 27) /* no cost strays further from 0 between frames */
 
+/* A quiet frame costs a wildcard one such part of the speech penalty. Dearer, and it ends at a
+ * hesitation; cheaper, and it runs on to the next clatter. */
+#define IDLE_PARTS 24
+
 EASR_STATIC_ASSERT(EASR_MAX_BEAM < FARTHEST && FARTHEST <= SPENT / 4, costs_do_not_overflow);
 
 EASR_HOT int32_t senone_excess(const easr_search *s, uint32_t senone) {
@@ -234,6 +238,10 @@ void easr_search_score(easr_search *s, const easr_kernels *kernels, const uint8_
 void easr_search_step(easr_search *s, easr_prices prices) {
     const easr_settings *settings = s->blob->settings;
     if (!s->repeats) {
+        /* A wildcard leaves quiet frames to a pause. With none, the next line undoes this one. */
+        const int32_t idle = prices.pause ? 0 : (int32_t)(settings->speech_penalty / IDLE_PARTS);
+        s->costs.costs[s->blob->wildcard_senone] =
+            (uint16_t)(s->costs.best + prices.garbage + idle);
         s->costs.costs[0] = (uint16_t)(s->costs.best + prices.garbage + prices.pause);
         s->garbage_cost += (int64_t)settings->table_offset + s->costs.best + prices.garbage;
         advance(s, prices, true);

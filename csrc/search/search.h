@@ -116,4 +116,9 @@ static inline uint32_t easr_word_at(const easr_search *search, uint16_t history)
     return search->blob->labels[easr_at(search, history)->label].word;
 }
 
+/* Whether the word that a backpointer closes is a wildcard. */
+static inline bool easr_is_wildcard(const easr_search *search, uint16_t word) {
+    return search->blob->graph[easr_at(search, word)->from.node] & EASR_WILDCARD;
+}
+
 #endif

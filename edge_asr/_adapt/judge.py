@@ -57,8 +57,11 @@ class Judge:
         return results
 
     def guesses(self, model: Model, clips: Sequence[Clip]) -> list[Hypothesis]:
-        """Each clip's best hypothesis."""
-        return [_hypotheses(result, model)[0] for result in self.recognize(model, clips, nbest=2)]
+        """Each clip's best hypothesis. One with a wildcard does not say what was said."""
+        return [
+            Hypothesis((), 0.0) if result._has_wildcard else _hypotheses(result, model)[0]
+            for result in self.recognize(model, clips, nbest=2)
+        ]
 
     def verdicts(self, model: Model, clips: Sequence[Clip]) -> list[Verdict]:
         forward = self.recognize(model, clips, nbest=2)

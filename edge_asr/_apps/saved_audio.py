@@ -22,7 +22,7 @@ import soundfile
 from edge_asr._audio import SAMPLE_RATE, Samples
 from edge_asr._base.errors import EdgeAsrError
 from edge_asr._base.files import Kind, StrPath
-from edge_asr._base.text import read_text
+from edge_asr._base.text import GARBAGE, read_text
 from edge_asr._runtime.result import Result
 
 _MANIFEST, _GUESSES = "manifest.jsonl", "guesses.tsv"
@@ -184,7 +184,8 @@ def _guess(row: dict[str, Any]) -> bytes:
     """The words, and not the text: for Home Assistant that has digits and signs."""
     result = row["result"]
     words = " ".join(word["text"] for word in result["words"])
-    text, candidate = (words, "") if row["verdict"] == "accepted" else ("", words)
+    is_transcript = row["verdict"] == "accepted" and GARBAGE not in words
+    text, candidate = (words, "") if is_transcript else ("", words)
     cells = [row["path"], text, row["verdict"], f"{result['confidence']:.2f}"]
     cells += [result.get("candidate") or candidate, row["fallback"] or ""]
     line = io.StringIO()

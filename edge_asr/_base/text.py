@@ -8,6 +8,7 @@ from edge_asr._base.errors import EdgeAsrError, warn
 from edge_asr._base.files import StrPath
 
 MAX_TEXT_BYTES = 1 << 29
+GARBAGE = "<GARBAGE>"  # the word that a wildcard gives in a result
 
 _UNICODE = ["ascii", "utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32"]
 _JSGF_ENCODING = re.compile(rb"\s*#JSGF[ \t]+[\w.]+[ \t]+([\w-]+)", re.IGNORECASE)

@@ -10,9 +10,11 @@ from edge_asr._compile.boundaries import Boundaries, EpsilonArc, Step, wakes
 from edge_asr._compile.decoy_nodes import Commands, DecoyNodes
 from edge_asr._compile.nodes import NO_LABEL, PAUSE_STATE, Link, Links, Nodes, cost_units, shifted
 from edge_asr._compile.pronounce import Pronunciations, Units, filler_states
+from edge_asr._compile.wildcard import WildcardNodes
 from edge_asr._language.decoys import DecoyGraph
 from edge_asr._language.graph import WordGraph
 from edge_asr._language.tags import TagKind
+from edge_asr._language.wildcard import WILDCARD
 
 _PAUSE = ""  # among the things that may come next, which are otherwise contexts
 # So many words before a decoy, and contexts after one, are worth nodes of their own.
@@ -20,7 +22,7 @@ _FEW_WORDS, _FEW_NEXTS = 40, 5
 _SCHWAS = (("AH",), ("ə",))
 _REPEATED_SHARE = 0.33
 _CACHED = (
-    *("non_emitting", "pauses", "starts", "nexts", "entries", "rest", "rejoin"),
+    *("non_emitting", "pauses", "starts", "nexts", "entries", "rest", "rejoin", "wildcard"),
     *("states", "inner_states", "last_states", "cost"),
 )
 
@@ -59,6 +61,7 @@ class _Expansion:
         self._tying, self._settings, self._tied = model.tying, model.settings, tied
         self._filler = [tied.get(state, state) for state in filler_states(pronunciations, model)]
         self._nodes = Nodes()
+        self._wildcards = WildcardNodes(graph, self._boundaries, self._nodes, model)
         self._unfilled: list[tuple[int, int, str, frozenset[str], bool]] = []
         self._after_wake: int | None = None
         # Per instance, so that the caches go when it does.
@@ -183,6 +186,9 @@ class _Expansion:
         links: list[Link] = []
         by_first_states: dict[tuple[int, ...], list[Link]] = {}
         for step, units, word in self._starts(state)[context]:
+            if step.word == WILDCARD:
+                links += shifted(self._wildcard(state, step), self._cost(step.cost))
+                continue
             cost = self._cost(step.cost, self._word_penalty(step, left, units))
             if len(units) == 1:
                 links += shifted(self._last_unit(step, left, units[0], word), cost)
@@ -193,6 +199,17 @@ class _Expansion:
         for first, rests in by_first_states.items():
             links += self._nodes.chain(first, self._nodes.union(rests))
         return self._nodes.union(links)
+
+    def _wildcard(self, state: int, step: Step) -> Links:
+        """Its "pronunciations" are the contexts that it gives the next word."""
+        nexts = self._nexts(step.target)
+        lefts = dict.fromkeys(self._context(units[0]) for units in self._pronunciations[WILDCARD])
+        targets = [
+            self._arrive(step, left, nexts | {_PAUSE} if left == SILENCE else nexts)
+            for left in lefts
+            if nexts or left == SILENCE
+        ]
+        return self._wildcards.links(state, step, targets)
 
     def _word_penalty(self, step: Step, left: str, units: Units) -> float:
         """Some words of numbers add too little sound to pay it all, and would be dropped: the "a"

@@ -1,6 +1,7 @@
 """The words of a grammar in the units of a model."""
 
 from collections.abc import Callable
+from contextlib import suppress
 
 from edge_asr._acoustics import SILENCE, Model
 from edge_asr._base.errors import EdgeAsrError, ModelError, warn
@@ -12,8 +13,10 @@ from edge_asr._language.languages import Language, language_named
 from edge_asr._language.languages.loanwords import like
 from edge_asr._language.lexicon.ipa import from_arpabet
 from edge_asr._language.lexicon.normalize import without_symbols
+from edge_asr._language.wildcard import WILDCARD
 
 _FILLER = ("AH", "M")
+_ANY_SOUND = ("AH", "S", "M")  # a vowel, a fricative and a nasal; more contexts gained nothing
 
 Units = tuple[str, ...]
 Pronunciations = dict[str, list[Units]]  # a word as the grammar has it, to the ways of saying it
@@ -41,6 +44,9 @@ def pronounce(graph: WordGraph, model: Model, dictionary: StrPath | None) -> Pro
     labels = dict.fromkeys(arc.label for arcs in graph.arcs for arc in arcs)
     pronunciations: Pronunciations = {}
     words = dict.fromkeys(label for label in labels if isinstance(label, str))
+    if WILDCARD in words:
+        del words[WILDCARD]
+        pronunciations[WILDCARD] = _edges_of_wildcard(model)
     # Many language models are in capitals throughout, which then mark no initialism.
     ignores_case = graph.is_ngram and not any(word.islower() for word in words)
     if lexicon is not None:
@@ -58,6 +64,15 @@ def pronounce(graph: WordGraph, model: Model, dictionary: StrPath | None) -> Pro
                 raise
             raise type(error)(f"{graph.places[word]}: {error}") from error
     return pronunciations
+
+
+def _edges_of_wildcard(model: Model) -> list[Units]:
+    """The contexts that it gives the words on either side."""
+    edges: list[Units] = [(SILENCE,)]
+    for phone in _ANY_SOUND if model.tying.needs_dictionary and model.tying.uses_context else ():
+        with suppress(ModelError):
+            edges += _in_units("", [(phone,), from_arpabet((phone,))], model)[:1]
+    return edges
 
 
 def _variants(word: str, lexicon: Pronouncer, place: str | None) -> list[Units]:

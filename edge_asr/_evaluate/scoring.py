@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import kaldialign
 
-from edge_asr._base.text import fold
+from edge_asr._base.text import GARBAGE, fold
 from edge_asr._corpus import Utterance, split_words
 from edge_asr._language.languages import ENGLISH, Language
 from edge_asr._runtime.result import Result
@@ -49,13 +49,15 @@ class Clip:
     def sentence(self) -> tuple[str, ...]:
         """What was said, in the grammar's spelling where the decoder's hypothesis shows that."""
         agrees = not any(pair.wrong for pair in self.candidate_alignment)
-        if agrees or (self.understood and not self.spoken):
+        if not self.heard._has_wildcard and (agrees or (self.understood and not self.spoken)):
             return tuple(fold(self.heard.text).split())
         return self.spoken
 
     @cached_property
     def candidate_alignment(self) -> list[Pair]:
         heard = comparable(split_words(self.heard.text), self.language)
+        if self.heard._has_wildcard and _covers(self.heard.text, self.reference, self.language):
+            heard = self.reference
         # A result parts long numbers, and Chinese, where a transcript need not.
         if not self.language.is_english and "".join(heard) == "".join(self.reference):
             heard = self.reference
@@ -79,10 +81,16 @@ class Clip:
     @cached_property
     def slot_pairs(self) -> dict[str, Pair]:
         said, heard = self.utterance.slots or {}, self.heard.slots
-        return {
+        pairs = {
             name: Pair(_slot_text(said.get(name)), _slot_text(heard.get(name)))
             for name in sorted({*said, *heard})
         }
+        for name in self.heard.slot_times:
+            label, value = pairs[name].said, heard[name]
+            text = " ".join(map(str, value)) if isinstance(value, list) else str(value)
+            if _covers(text, comparable(split_words(label), self.language), self.language):
+                pairs[name] = Pair(label, label)
+        return pairs
 
     @property
     def slots_match(self) -> bool:
@@ -126,6 +134,18 @@ def comparable(words: Iterable[str], language: Language = ENGLISH) -> list[str]:
         else:
             spelled += word.replace("-", " ").split()
     return spelled
+
+
+def _covers(text: str, said: list[str], language: Language) -> bool:
+    """Whether they agree, where each wildcard of the text stands for one word or more."""
+    ends = {0}
+    for word in text.split():
+        if word == GARBAGE:
+            ends = set(range(min(ends, default=len(said)) + 1, len(said) + 1))
+        else:
+            own = comparable(split_words(word), language)
+            ends = {at + len(own) for at in ends if said[at : at + len(own)] == own}
+    return len(said) in ends
 
 
 def _slot_text(value: object) -> str:

@@ -9,7 +9,7 @@ import numpy as np
 
 from edge_asr._audio import SAMPLE_RATE, Samples
 from edge_asr._native import lib
-from edge_asr._runtime.result import Result
+from edge_asr._runtime.result import Result, Span
 
 # A command may have begun before the search shows it, so the new decoder hears this much again.
 _REPLAYED = SAMPLE_RATE
@@ -105,13 +105,20 @@ class SwappingDecoder:
 
 
 def _later(result: Result, seconds: float) -> Result:
+    def span(own: Span) -> Span:
+        return round(own[0] + seconds, 3), round(own[1] + seconds, 3)
+
     def times(item: Any) -> dict[str, Any]:
-        return {"start": round(item.start + seconds, 3), "end": round(item.end + seconds, 3)}
+        return dict(zip(("start", "end"), span((item.start, item.end)), strict=True))
 
     return replace(
         result,
         **times(result),
         words=tuple(replace(word, **times(word)) for word in result.words),
+        slot_times={
+            name: [*map(span, own)] if isinstance(own, list) else span(own)
+            for name, own in result.slot_times.items()
+        },
         alternatives=tuple(_later(other, seconds) for other in result.alternatives),
         _unrejected=result._unrejected and _later(result._unrejected, seconds),
     )

@@ -10,8 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from edge_asr._base.errors import ModelError
+from edge_asr._base.text import GARBAGE
 from edge_asr._native import ffi, lib
-from edge_asr._runtime.result import Result, SlotValue, Word
+from edge_asr._runtime.result import Result, SlotValue, Span, Word
 
 UNITS_PER_NAT = 16  # The runtime keeps costs as integers, in 1/16 nat.
 WOKEN = "woken"  # the reason of a result that is only a wake phrase
@@ -54,6 +55,15 @@ def _read_value(result: Any, slot: int, index: int) -> SlotValue:
     if lib.easr_result_value_number(result, slot, index, number, decimals) != lib.EASR_OK:
         return _written(lib.easr_result_value_text, result, slot, index) or ""
     return number[0] / 10 ** decimals[0] if decimals[0] else number[0]
+
+
+def _read_span(result: Any, slot: int, index: int) -> Span | None:
+    ms = ffi.new("int64_t[2]")
+    if lib.easr_result_value_times(result, slot, index, ms, ms + 1) != lib.EASR_OK:
+        return None
+    return (
+        (ms[0] / 1000, ms[1] / 1000) if GARBAGE in str(_read_value(result, slot, index)) else None
+    )
 
 
 def arena_size(blob: bytes, nbest: int = 1) -> int:
@@ -169,7 +179,8 @@ class Decoder:
             return best
         emptied: dict[str, Any] = {"text": "", "intent": None, "slots": {}, "words": ()}
         doubtful = self._doubtful(best.words) if best.reason == "low_confidence" else ()
-        return replace(best, **emptied, slot_confidence={}, doubtful=doubtful, _unrejected=best)
+        emptied |= {"slot_confidence": {}, "slot_times": {}}
+        return replace(best, **emptied, doubtful=doubtful, _unrejected=best)
 
     def _doubtful(self, words: tuple[Word, ...]) -> tuple[str, ...]:
         """Confidences multiply, so two words nearer to the threshold than to 1 can fail it."""
@@ -198,6 +209,7 @@ class Decoder:
                 for slot, name in enumerate(self._slots)
                 if (confidence := lib.easr_result_slot_confidence(result, slot)) >= 0
             },
+            slot_times=dict(self._read_times(result)) if GARBAGE in text else {},
             wake=_written(lib.easr_result_wake_text, result),
         )
 
@@ -208,6 +220,12 @@ class Decoder:
         ms, confidence = ffi.new("int64_t[2]"), ffi.new("int *")
         for text in _until_null(lambda i: lib.easr_result_word(result, i, ms, ms + 1, confidence)):
             yield Word(_string(text), ms[0] / 1000, ms[1] / 1000, confidence[0] / lib.EASR_CERTAIN)
+
+    def _read_times(self, result: Any) -> Iterator[tuple[str, Span | list[Span]]]:
+        for slot, name in enumerate(self._slots):
+            values = range(lib.easr_result_slot_count(result, slot))
+            if spans := [span for index in values if (span := _read_span(result, slot, index))]:
+                yield name, spans if lib.easr_result_slot_is_list(result, slot) else spans[0]
 
     def _read_slots(self, result: Any) -> Iterator[tuple[str, SlotValue | list[SlotValue]]]:
         for slot, name in enumerate(self._slots):

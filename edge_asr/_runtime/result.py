@@ -3,11 +3,14 @@
 from dataclasses import asdict, dataclass, field
 from typing import TYPE_CHECKING, Any
 
+from edge_asr._base.text import GARBAGE
+
 if TYPE_CHECKING:
     import numpy as np
     from numpy.typing import NDArray
 
 SlotValue = str | int | float
+Span = tuple[float, float]  # a start and an end, in seconds
 
 
 @dataclass(frozen=True)
@@ -79,6 +82,8 @@ class Result:
         wake: The wake phrase that it followed, if any.
         doubtful: Of a rejection: the candidate's words that were in doubt. There are none when the
             trouble is other speech next to them.
+        slot_times: The start and end of each slot that holds a wildcard, whose word is "<GARBAGE>".
+            For a list, those of each such value.
         audio: With `keep_audio`, its 16 kHz mono int16 samples: the whole of a recording, or in a
             stream the speech and a short margin. Otherwise None.
         audio_start: The time of the first of those samples, in seconds from the start of the input.
@@ -105,12 +110,17 @@ class Result:
     slot_confidence: dict[str, float] = field(default_factory=dict)
     wake: str | None = None
     doubtful: tuple[str, ...] = ()
+    slot_times: dict[str, Span | list[Span]] = field(default_factory=dict)
     audio: "NDArray[np.int16] | None" = field(default=None, repr=False, compare=False)
     audio_start: float = field(default=0.0, repr=False, compare=False)
     # Of a rejection: the candidate in full.
     _unrejected: "Result | None" = field(default=None, repr=False, compare=False)
     # Of a whole recording: the mean log likelihood of a frame.
     _likelihood: float = field(default=0.0, repr=False, compare=False)
+
+    @property
+    def _has_wildcard(self) -> bool:
+        return any(word.text == GARBAGE for word in self.words)
 
     def to_dict(self) -> dict[str, Any]:
         """Return the object that `--json` prints, without `file`.
@@ -123,6 +133,8 @@ class Result:
         plain = {key: getattr(self, key) for key in keys}
         plain |= {"slots": dict(self.slots), "words": [asdict(word) for word in self.words]}
         plain |= {"slot_confidence": dict(self.slot_confidence), "wake": self.wake}
+        if self.slot_times:
+            plain["slot_times"] = dict(self.slot_times)
         if not self.accepted:
             plain |= {"reason": self.reason, "candidate": self.candidate}
             plain["doubtful"] = list(self.doubtful)

@@ -9,7 +9,7 @@ from edge_asr import EdgeAsrWarning, compile
 from edge_asr._apps.serve.commands import Commands
 from edge_asr._audio import load
 from edge_asr._language import read_grammar
-from edge_asr._language.readers.home_assistant import automations
+from edge_asr._language.automata.skipping import without_skip_phrases
 from edge_asr._language.readers.home_assistant.read import SECTION, transcriber_of
 from edge_asr._language.tags import DECOY
 from tests.support.graphs import sentences
@@ -36,7 +36,7 @@ STANDARD = {
     },
 }
 
-pytestmark = pytest.mark.filterwarnings("ignore:.*(is a wildcard|fits the intents)")
+pytestmark = pytest.mark.filterwarnings("ignore:.*(beside its wildcards|fits the intents)")
 
 
 @pytest.fixture(autouse=True)
@@ -75,8 +75,6 @@ def sent(grammar, said, **lists):
         ),
         ("wait for {n} minute[s]", "wait for ten minutes", "wait for 10 minutes"),
         ("good night [{who}]", "good night", "good night"),
-        ("good night [{who}]", "good night anna", None),
-        ("good night [{who}]", "good night desk lamp", None),
         # These are heard as standard sentences, whose usual spelling would not fire the trigger.
         ("set {what} ten percent", "set desk lamp to ten percent", "set Desk Lamp to ten percent"),
         ("{do} 10 percent", "set desk lamp to ten percent", "set Desk Lamp to 10 percent"),
@@ -102,12 +100,15 @@ def test_a_faulty_sentence_costs_no_other(faulty):
     assert len(caught) == 2
 
 
-def test_only_so_many_wildcards_get_decoys(monkeypatch):
-    monkeypatch.setattr(automations, "MAX_WILDCARDS", 1)
-    with pytest.warns(EdgeAsrWarning, match="only 1 wildcards"):
-        graph = read_grammar(home(["hello [{a}]", "bye [{b}]"]))
-    assert [*paths(graph, "hello anna")] and [*paths(graph, "bye")]
-    assert not [*paths(graph, "bye anna")]
+def test_wildcards_are_heard_but_never_alone():
+    with pytest.warns(EdgeAsrWarning, match="needs a word beside its wildcards"):
+        graph = read_grammar(home(["good night [{who}]", "[ok] {all}"], ["call me {who}"]))
+    heard = {text for text in sentences(without_skip_phrases(graph), 6) if "<GARBAGE>" in text}
+    assert heard == {
+        "good night <GARBAGE>",
+        "call me <GARBAGE>",
+        "add <GARBAGE> to my shopping list",
+    }
 
 
 def test_a_list_gives_a_trigger_s_wildcard_its_values():

@@ -9,9 +9,11 @@ import pytest
 from edge_asr import Result
 from edge_asr._apps.serve.negations import Negations
 from tests.flags.chords import BLOB, CHORDS, speak
+from tests.support.chords import write_chord_inputs
 from tests.support.in_process import covers, run_main
 from tests.support.require import require_module
 from tests.support.serving import serve, transcript
+from tests.support.toy import say
 
 from wyoming.asr import Transcribe  # isort: skip
 from wyoming.event import async_read_event  # isort: skip
@@ -73,6 +75,23 @@ def test_only_rejected_speech_is_passed_on(grammar, socket):
     assert (first[0].data["language"], second[0].data["language"]) == ("en", "pt")
     assert "name" not in second[0].data
     assert len(log) == 6 and "rejected (" in log[4] and 'fallback heard "Add juice." in' in log[4]
+
+
+def test_a_wildcard_is_passed_on_and_its_placeholder_is_never_sent(tmp_path, socket):
+    grammar, model = write_chord_inputs(tmp_path, "public <a> = add (milk | <GARBAGE>) {item};")
+    listed, unlisted = (say(0.4, "add", item, 0.4) for item in ("milk", "zebrux"))
+
+    async def scenario(uri):
+        async with other_server(socket, JUICE.replace(b"juice", b"do not disturb signs")):
+            return [await transcript(uri, sound) for sound in (listed, unlisted)]
+
+    texts, log = serve(scenario, grammar, "--model", model, "--fallback", f"unix://{socket}")
+    assert texts == ["add milk", "Add do not disturb signs."]
+    assert 'open-ended: "add <GARBAGE>"' in log[1]
+    texts, log = serve(scenario, grammar, "--model", model, "--save-audio", tmp_path / "heard")
+    assert texts == ["add milk", ""] and "needs --fallback" in log[1]
+    rows = (tmp_path / "heard/guesses.tsv").read_text().splitlines()
+    assert [row.split("\t")[1] for row in rows] == ["text", "add milk", ""]
 
 
 def test_the_wake_phrase_is_needed_and_is_left_out(options, socket):

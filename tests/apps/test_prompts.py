@@ -22,6 +22,10 @@ def test_prompts_are_sentences_of_the_grammar_and_cover_its_words():
     assert texts(LIGHTS, 5) == prompts[:5]
 
 
+def test_a_sentence_with_a_wildcard_is_no_prompt():
+    assert set(texts(read_grammar("public <a> = play (jazz | <GARBAGE>);"))) == {"play jazz"}
+
+
 def test_a_short_list_in_any_script_is_repeated_evenly(tmp_path):
     (tmp_path / "list.txt").write_text("go\nseventeen\n你好\n", encoding="utf-8")
     counts = Counter(texts(read_grammar(tmp_path / "list.txt")))

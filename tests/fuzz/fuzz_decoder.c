@@ -55,6 +55,7 @@ static void read_result(const easr_decoder *decoder, const easr_result *result) 
         for (int i = 0, decimals; i <= easr_result_slot_count(result, slot) && i < 4; i++) {
             easr_result_value_number(result, slot, i, &number, &decimals);
             easr_result_value_text(result, slot, i, text, sizeof text);
+            easr_result_value_times(result, slot, i, &start, &end);
         }
     }
 }

@@ -12,6 +12,7 @@ from edge_asr._compile.blob import migrated_blob, resize_blob
 from edge_asr._language import Arc, read_grammar
 from edge_asr._language.tags import Tag, TagKind
 from tests.fuzz.mending import mended
+from tests.support.chords import chord_blob
 from tests.support.require import require_tool
 from tests.support.toy import pack, spell_out, toy_graph, toy_model
 
@@ -27,6 +28,7 @@ public <a> = (<item> {v[]})+ [c (1..9) {n}];
 <item> = a | b:0.5!float | (-0.2..-0.1);
 public <b> = cab <digits> {v} | ba <time> {t};
 """
+OPEN_RULES = "public <a> = a (b | <GARBAGE>) {x} [c <GARBAGE> {y[]}]; public <b> = <GARBAGE> c;"
 
 
 def learned_model(depth=1):
@@ -63,6 +65,7 @@ def seeds_in(folder):
         pack(plain, learned_model(17), max_tokens=8, max_history=8, table_bits=4),
         pack(spell_out(skipping), max_tokens=400, table_bits=4),
         pack(toy_graph(folder, TYPED_RULES), max_tokens=40, max_history=40, table_bits=4),
+        chord_blob(folder, OPEN_RULES, decoys=False),
     ]
 
 

@@ -7,6 +7,7 @@ import argparse
 import re
 import tempfile
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path
 
@@ -17,6 +18,7 @@ from scipy.signal import fftconvolve
 import edge_asr
 from edge_asr import Recognizer, Result
 from edge_asr._audio import SAMPLE_RATE, Samples, load
+from edge_asr._base.text import GARBAGE
 from edge_asr._corpus import Utterance, read_corpus
 from edge_asr._evaluate.intervals import per_hour
 from tools.benchmarks.data import (
@@ -47,6 +49,10 @@ _UNLISTED = {
     "sweetener": r"\| sweetener",
 }
 _ENDING = r"\[with <extras>\]"
+_OPEN_ENDING = f"[with {GARBAGE} {{rest}}]"
+_EXTRAS = {"milkAmount", "sugarAmount"}
+_UNLISTED_DRINKS = ("americano", "cappuccino", "latte")
+_ONE_WORD_AND_WILDCARD = f"(play | add | call) {GARBAGE}"
 _LEVEL_RMS = 3000  # of the loudest block of an order
 _TRIM_BLOCK = 320
 _TRIM_DB = 30
@@ -80,6 +86,12 @@ def _silence(seconds: float) -> Wave:
 
 def _samples(wave: Wave) -> Samples:
     return np.rint(wave).clip(-32767, 32767).astype(np.int16)
+
+
+def _with_open_ending(order: Utterance) -> Utterance:
+    slots = order.slots or {}
+    kept = {name: value for name, value in slots.items() if name not in _EXTRAS}
+    return replace(order, slots=kept | ({"rest": GARBAGE} if _EXTRAS & slots.keys() else {}))
 
 
 class Scenes:
@@ -125,10 +137,44 @@ class Scenes:
 
     def unfinished(self) -> Rows:
         recognizer = self._without(_ENDING)
-        clips = [s for u, s in self._orders if {"milkAmount", "sugarAmount"} & set(u.slots or ())]
+        clips = [s for u, s in self._orders if _EXTRAS & set(u.slots or ())]
         as_files = (recognizer.recognize(samples).accepted for samples in clips)
         yield "unfinished: accepted without its ending", share(as_files)
         yield "the same, streamed", share(commands_in(recognizer, [s]) for s in clips)
+
+    def wildcards(self) -> Rows:
+        recognizer = self._without(_ENDING, _OPEN_ENDING)
+        orders = [(_with_open_ending(order), samples) for order, samples in self._orders]
+        pairs = [(order, recognizer.recognize(samples)) for order, samples in orders]
+        yield "extras as a wildcard: right and kept", share(r.slots == u.slots for u, r in pairs)
+        wrong = (r.accepted and r.slots != u.slots for u, r in pairs)
+        yield "the same: accepted with a wrong slot", share(wrong)
+        heard = (is_heard_once(u, commands_in(recognizer, [s])) for u, s in orders)
+        yield "the same, streamed: heard once and right", share(heard)
+        accepted = (recognizer.recognize(samples).accepted for samples in self._read)
+        yield "the same: `read` sentences accepted", share(accepted)
+
+        recognizer = self._without(
+            r"americano \| cappuccino \| espresso \| latte", f"{GARBAGE} | espresso"
+        )
+        drinks = [
+            ((order.slots or {})["coffeeDrink"], recognizer.recognize(s).slots.get("coffeeDrink"))
+            for order, s in self._orders
+        ]
+        listed = [(said, got) for said, got in drinks if said not in _UNLISTED_DRINKS]
+        unlisted = [got for said, got in drinks if said in _UNLISTED_DRINKS]
+        yield "a wildcard among the drinks: a listed one is heard", share(a == b for a, b in listed)
+        yield "the same: an unlisted one is the wildcard", share(got == GARBAGE for got in unlisted)
+        mistaken = (got not in (None, GARBAGE) for got in unlisted)
+        yield "the same: an unlisted one is taken for a listed one", share(mistaken)
+
+        yield from self._false_accepts(
+            {
+                "extras as a wildcard": self._without(_ENDING, _OPEN_ENDING),
+                "one word and a wildcard": self._of_rule(_ONE_WORD_AND_WILDCARD),
+                "the same after a wake phrase": self._of_rule(_ONE_WORD_AND_WILDCARD, WAKE_PHRASE),
+            }
+        )
 
     def hesitation(self) -> Rows:
         forced, recognizer = Recognizer(self._blob, threshold=0), Recognizer(self._blob)
@@ -180,6 +226,9 @@ class Scenes:
             "lights": Recognizer(_LIGHTS, model=self._model),
             "digit loop after a wake phrase": self._of_rule(DIGIT_LOOP, WAKE_PHRASE),
         }
+        yield from self._false_accepts(recognizers)
+
+    def _false_accepts(self, recognizers: dict[str, Recognizer]) -> Rows:
         for source, clips in [("`read`", self._read), ("`--speech`", talk_in(self._args.speech))]:
             seconds, counts = 0.0, dict.fromkeys(recognizers, 0)
             for samples in clips:
@@ -200,8 +249,8 @@ class Scenes:
     def _of_rule(self, rule: str, wake: str | None = None) -> Recognizer:
         return Recognizer(f"public <say> = {rule};", model=self._model, wake=wake)
 
-    def _without(self, pattern: str) -> Recognizer:
-        text, count = re.subn(pattern, "", self._args.coffee_grammar.read_text(), count=1)
+    def _without(self, pattern: str, instead: str = "") -> Recognizer:
+        text, count = re.subn(pattern, instead, self._args.coffee_grammar.read_text(), count=1)
         if not count:
             raise SystemExit(f"{self._args.coffee_grammar}: nothing matches {pattern}")
         return Recognizer(text, model=self._model)

@@ -3,6 +3,7 @@
 import random
 from collections import Counter, deque
 from collections.abc import Iterable
+from dataclasses import replace
 from functools import cache
 from itertools import pairwise
 from typing import NamedTuple
@@ -12,6 +13,7 @@ from edge_asr._base.text import fold
 from edge_asr._language.automata.skipping import without_skip_phrases
 from edge_asr._language.graph import Arc, WordGraph
 from edge_asr._language.languages.language import AnyLexicon
+from edge_asr._language.wildcard import WILDCARD
 
 USUAL_COUNT, LARGEST_DEFAULT_COUNT = 30, 100
 _CANDIDATES = 1000
@@ -38,12 +40,13 @@ def choose_prompts(graph: WordGraph, lexicon: AnyLexicon, count: int | None = No
         return known[0] if known else tuple(fold(word))  # Letters serve for any language.
 
     candidates = {}
-    for sentence in _sample_sentences(without_skip_phrases(graph)):
+    for sentence in _sample_sentences(_without_wildcards(without_skip_phrases(graph))):
         phones = [phone for word in sentence for phone in sounds(word)]
         units = {*phones, *pairwise(["", *phones, ""])}
         candidates[Prompt(" ".join(sentence), len(phones))] = (set(sentence), units)
     if not candidates:
-        raise GrammarError("the grammar has no sentence to record")
+        lack = " but with wildcards" * (WILDCARD in graph.places)
+        raise GrammarError(f"the grammar has no sentence to record{lack}")
     said = Counter({word: 0 for words, _ in candidates.values() for word in words})
     heard: Counter[object] = Counter()
 
@@ -61,6 +64,11 @@ def choose_prompts(graph: WordGraph, lexicon: AnyLexicon, count: int | None = No
         said.update(words)
         heard.update(units)
     return prompts
+
+
+def _without_wildcards(graph: WordGraph) -> WordGraph:
+    """A prompt is the transcript of its recording."""
+    return replace(graph, arcs=[[a for a in row if a.label != WILDCARD] for row in graph.arcs])
 
 
 def _sample_sentences(graph: WordGraph) -> list[_Sentence]:

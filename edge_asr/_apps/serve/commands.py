@@ -33,6 +33,8 @@ class Commands:
         assert self._current is not None
         recognizer, transcribers = self._current
         result = recognizer.recognize(samples)
+        if result._has_wildcard:  # Home Assistant would put the placeholder on a list.
+            return replace(result, text="")
         knowing = [each for each in transcribers if each.knows(result.intent)]
         if result.intent is None or not knowing:
             return result

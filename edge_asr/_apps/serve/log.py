@@ -46,7 +46,8 @@ def verdict(result: Result) -> str:
         return f"rejected ({result.reason}){candidate}{doubt}"
     intent = f" -> {result.intent}" if result.intent else ""
     if not result.text:
-        return f"withheld: {quoted(spoken(result))}{intent} {confidence}"
+        kind = "open-ended" if result._has_wildcard else "withheld"
+        return f"{kind}: {quoted(spoken(result))}{intent} {confidence}"
     return f"accepted: {quoted(result.text)}{intent} {confidence}"
 
 

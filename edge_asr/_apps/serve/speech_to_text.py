@@ -12,7 +12,7 @@ from edge_asr._apps.serve.log import LOG, quoted, record, spoken, verdict
 from edge_asr._apps.serve.negations import Negations
 from edge_asr._audio import SAMPLE_RATE, Samples
 from edge_asr._base.errors import EdgeAsrError
-from edge_asr._base.text import fold
+from edge_asr._base.text import GARBAGE, fold
 from edge_asr._language.words import spoken_words
 from edge_asr._runtime.result import Result
 
@@ -56,14 +56,22 @@ class SpeechToText:
             else:
                 text = _after(result.wake or "", heard)
                 line += f"; the fallback heard {quoted(heard)} in {time.monotonic() - began:.1f} s"
-                nearest = result.candidate or spoken(result)
-                if self._negations and self._negations.negates_a_command(text, nearest):
+                if self._negations and self._negations.negates_a_command(text, _nearest(result)):
                     text, line = "", line + ", withheld as a negated command"
+        elif result._has_wildcard:
+            line += "; its wildcard needs --fallback"
         await record(line, self._saved, samples, result, client=client, fallback=heard)
         return text
 
     def close(self) -> None:
         self._decoder.shutdown(cancel_futures=True)
+
+
+def _nearest(result: Result) -> str:
+    """The command that a negation would turn round. After a command's own first words, one is part
+    of its free speech: "play don't stop me now"."""
+    is_free = result._has_wildcard and result.words[0].text != GARBAGE
+    return "" if is_free else result.candidate or spoken(result)
 
 
 def _after(wake_phrase: str, text: str) -> str:

@@ -5,13 +5,15 @@ from collections.abc import Callable, Mapping, Sequence
 import numpy as np
 
 from edge_asr._base.errors import ModelError
-from edge_asr._compile.blob.search_graph import NON_EMITTING, Edge, Label, SearchGraph
+from edge_asr._compile.blob.search_graph import ANY_SPEECH, NON_EMITTING, Edge, Label, SearchGraph
 from edge_asr._language.automata.automaton import reachable
 from edge_asr._language.tags import DECOY, Tag, TagKind
 from edge_asr._runtime.decoder import UNITS_PER_NAT
 
 _NODE, _ARC, _COST, _LABEL = range(4)
-_FALLS_THROUGH, _NON_EMITTING, _FINAL, _EXTENSIBLE, _AWAKE = (1 << bit for bit in range(2, 7))
+_FALLS_THROUGH, _NON_EMITTING, _FINAL, _EXTENSIBLE, _AWAKE, _WILDCARD = (
+    1 << bit for bit in range(2, 8)
+)
 _SENONE_SHIFT = 8
 _END = 2**30 - 1
 _LEVELS = 4096
@@ -86,6 +88,8 @@ def pack_graph(
             else senones[state] << _SENONE_SHIFT
         )
         flags = _AWAKE if node == graph.after_wake else 0
+        if state == ANY_SPEECH:
+            flags |= _WILDCARD
         if node in graph.finals:
             flags |= _FINAL | (_EXTENSIBLE if edges and node not in complete else 0)
             words += [*_notes(graph.finals[node], label_number), _END << 2 | _ARC]

@@ -6,6 +6,7 @@ from typing import NamedTuple
 from edge_asr._language.tags import Tag
 
 NON_EMITTING = -1  # the state of a node that takes no frame; epsilon arcs join such nodes
+ANY_SPEECH = -2  # the state of a wildcard, which the runtime prices as it does the garbage model
 
 
 class Label(NamedTuple):
@@ -32,7 +33,7 @@ class SearchGraph:
     Only pauses are final. The decoder supplies the silence before node 0 itself.
     """
 
-    states: list[int]  # by node: its model state, or NON_EMITTING
+    states: list[int]  # by node: its model state, NON_EMITTING or ANY_SPEECH
     edges: list[list[Edge]]  # by source node
     finals: dict[int, Edge]  # node to the cost and label of ending there; `target` is unused
     intents: list[str]

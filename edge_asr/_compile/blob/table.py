@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from edge_asr._acoustics import Model
+from edge_asr._compile.blob.search_graph import ANY_SPEECH
 from edge_asr._runtime.decoder import UNITS_PER_NAT
 
 _SENONE_GROUP = 8  # senones that fill a word at 4 bits
@@ -34,11 +35,10 @@ class Table(NamedTuple):
 
 
 def choose_senones(model: Model, used: Iterable[int], garbage_states: int) -> Senones:
-    """Silence, then the garbage model, then the rest of what the graph uses."""
-    standing = dict.fromkeys(
-        [*range(model.silence_states), *model.garbage_states[:garbage_states].tolist()]
-    )
-    states = [*standing, *sorted(set(used).difference(standing))]
+    """Silence, the garbage model, any wildcard, then the rest of what the graph uses."""
+    own, garbage = set(used), model.garbage_states[:garbage_states].tolist()
+    standing = dict.fromkeys([*range(model.silence_states), *garbage, *own & {ANY_SPEECH}])
+    states = [*standing, *sorted(own.difference(standing))]
     dense = len(states) if len(states) <= _MOST_DENSE_SENONES else len(standing)
     # A copy of a senone changes no score, so copies fill the last group.
     states += states[-1:] * (-len(states) % _SENONE_GROUP)
@@ -46,7 +46,8 @@ def choose_senones(model: Model, used: Iterable[int], garbage_states: int) -> Se
 
 
 def compress(model: Model, states: list[int], bits: int) -> Table:
-    costs = -model.scores[states].astype(np.float32)
+    # A wildcard's table is never used, so it is a copy of silence's.
+    costs = -model.scores[np.maximum(states, 0)].astype(np.float32)
     floors = costs.min(axis=2, keepdims=True)
     costs = np.minimum(costs - floors, _WIDEST_STREAM_NATS)
     levels = 2**bits - 1
@@ -80,9 +81,10 @@ def with_penalty_balanced(model: Model) -> Model:
 
 
 def transition_costs(model: Model, states: list[int]) -> NDArray[np.uint8]:
-    """Self-loop and exit, by senone. A pause is free, as is the silence around a sentence."""
-    stay = model.stay[states].astype(np.float64).clip(1e-9, 1 - 1e-9)
+    """Self-loop and exit, by senone. Pauses and wildcards are free, as is the garbage model."""
+    stay = model.stay[np.maximum(states, 0)].astype(np.float64).clip(1e-9, 1 - 1e-9)
     nats = [model.settings.self_loop_penalty - np.log(stay), -np.log(1 - stay)]
     costs = np.rint(np.transpose(nats) * UNITS_PER_NAT).clip(0, 255)
     costs[0] = 0
+    costs[np.equal(states, ANY_SPEECH)] = 0
     return np.ascontiguousarray(costs, np.uint8)

@@ -10,6 +10,7 @@ from edge_asr._language.automata.automaton import (
     Budget,
     determinise,
     minimise,
+    reachable,
 )
 from edge_asr._language.automata.expressions import Translator
 from edge_asr._language.automata.fragments import join_fragments
@@ -21,6 +22,7 @@ from edge_asr._language.automata.symbols import Symbols
 from edge_asr._language.graph import Arc, WordGraph
 from edge_asr._language.syntax import Choice, Expression, Grammar, Rule
 from edge_asr._language.tags import Tag
+from edge_asr._language.wildcard import WILDCARD
 
 
 def graph_of_grammar(grammar: Grammar, file: str, symbols: Symbols) -> WordGraph:
@@ -82,6 +84,7 @@ def _graph_of_intents(grammar: Grammar, file: str, symbols: Symbols) -> WordGrap
     if grammar.has_fragments:
         automaton = join_fragments(automaton, budget, symbols.language.sign_words)
     automaton = symbols.silence(automaton, translator.places, budget)
+    _refuse_bare_wildcards(automaton, rules, file)
     automaton = determinise(tag_slots(automaton, budget), budget)
     automaton = minimise(place_intents(automaton, [rule.name for rule in rules], budget))
     tags = {label for edges in automaton.edges for label, _, _ in edges if isinstance(label, Tag)}
@@ -110,6 +113,28 @@ def _to_graph(
         raise GrammarError(f"{file}: the grammar has nothing that can be said")
     finals = {state: cost / COSTS_PER_NAT for state, cost in automaton.finals.items()}
     return WordGraph(arcs, finals, intents, {word: places.get(word, file) for word in words})
+
+
+def _refuse_bare_wildcards(automaton: Automaton, rules: list[Rule], file: str) -> None:
+    """Each path of the automaton begins with an intent tag."""
+    if not any(label == WILDCARD for edges in automaton.edges for label, _, _ in edges):
+        return
+    sources: list[list[int]] = [[] for _ in automaton.edges]
+    wildcards = []
+    for state, edges in enumerate(automaton.edges):
+        for label, target, _ in edges:
+            if label == WILDCARD:
+                wildcards.append((state, target))
+            if label == WILDCARD or not isinstance(label, str):
+                sources[target].append(state)
+    ending = reachable(automaton.finals, sources)
+    bare = reachable((state for state, target in wildcards if target in ending), sources)
+    tags = {label for label, target, _ in automaton.edges[0] if target in bare}
+    for rule in (rule for rule in rules if intent_tag(rule.name) in tags):
+        raise GrammarError(
+            f"{rule.place or file}: <{rule.name}> can be nothing but {WILDCARD}, and so would "
+            "accept anything; give it a word that must be said"
+        )
 
 
 def _refuse_wordless_loops(graph: WordGraph, file: str) -> None:

@@ -21,6 +21,7 @@ from edge_asr._language.syntax import (
     weighted,
 )
 from edge_asr._language.tags import Tag
+from edge_asr._language.wildcard import WILDCARD
 
 MAX_VALUES = 10_000  # of a sequence within one slot
 
@@ -68,7 +69,7 @@ class Substitutions:
     def _ways(self, item: Expression, place: str) -> list[_Way]:
         self._budget.spend(1)
         match item:
-            case Word(text):
+            case Word(text) if text != WILDCARD:
                 return [((text,), item)]
             case Tag():
                 return [((), item)]

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from edge_asr._language.decoys.gaps import Gaps, Move
 from edge_asr._language.decoys.sounds import Sounds, Units
+from edge_asr._language.wildcard import WILDCARD
 
 _MOST_FOLLOWED = 2000  # pairs of places, in looking for a homophone
 _LONGEST_TAIL = 60  # words that may come next; a longer list is not copied to a second place
@@ -41,7 +42,7 @@ class Brancher:
             if state in gaps.company(gap) or copied > _LONGEST_TAIL:
                 continue
             for move in moves:
-                if move.skipped or not self._sounds.of(move.word):
+                if move.skipped or move.word == WILDCARD or not self._sounds.of(move.word):
                     continue
                 onward = [(to, move.target, move.word) for to in self.after(gap, move.word)]
                 if not onward and self._is_slip(gap, move):

@@ -14,6 +14,7 @@ from edge_asr._language.decoys.numbers import NumberPlaces
 from edge_asr._language.decoys.sounds import DISTINCT, Neighbours, Sounds
 from edge_asr._language.decoys.waking import near_wake_phrases
 from edge_asr._language.decoys.word_lists import Member, Phrase, WordLists
+from edge_asr._language.wildcard import WILDCARD
 
 # What a path pays for leaving the grammar, in the nats of a grammar's weights.
 COSTS = {
@@ -29,6 +30,7 @@ COSTS = {
     "near values": 8.0,
 }
 LEADING = ("negations", "near wake phrases")
+_CONTRARY = ("opposites", "numbers", "units")  # too like a command to leave to a wildcard
 _LIKELIEST = 6  # Of a list, this many rank above the rest.
 _SHORTEST_REVERSED = 3  # letters
 _MOST_SHADOWED = 24  # branches of a phrase that commands begin with too
@@ -79,7 +81,22 @@ class Kinds:
             ("classes", self._classes(first, several=False)),
             ("classes", self._classes(rest, several=False)),
         ]:
-            yield from (Decoy(kind, branches) for branches in found if branches)
+            for branches in found:
+                if kept := [branch for branch in branches if self._is_wanted(kind, branch.gap)]:
+                    yield Decoy(kind, kept)
+
+    def _is_wanted(self, kind: str, gap: int) -> bool:
+        """What is merely unlisted is for a wildcard, where there is one."""
+        is_first = kind in LEADING and gap in self._openings
+        return gap not in self._open_ended or kind in _CONTRARY or is_first
+
+    @cached_property
+    def _open_ended(self) -> set[int]:
+        """The gaps at which a wildcard may begin, and those after one that may end a sentence."""
+        gaps = self._gaps
+        spans = [(g, m.target) for g in gaps.order for m in gaps.moves(g) if m.word == WILDCARD]
+        ends = {target for _, target in spans if gaps.ending(target) is not None}
+        return ends.union(*(gaps.company(gap) for gap, _ in spans))
 
     def _instead(self, spans: Iterable[_Span], phrase: Phrase) -> list[Branch]:
         """The phrase, said in place of whatever lies in each span."""
@@ -180,7 +197,7 @@ class Kinds:
         for gap in islice(places, _MOST_KEY_WORDS * 4):
             moves = [move for move in gaps.moves(gap) if not move.skipped]
             if len(moves) <= _MOST_CHOICES or gap == gaps.start:
-                words += [fold(move.word) for move in moves]
+                words += [fold(move.word) for move in moves if move.word != WILDCARD]
                 places += sorted({move.target for move in moves}.difference(places))
         unfit = lists.minor_words | lists.function_words | lists.openers | self._numbers.words
         return list(islice((w for w in dict.fromkeys(words) if w not in unfit), _MOST_KEY_WORDS))

@@ -12,11 +12,13 @@ from edge_asr._language.readers.locales import stated_language
 from edge_asr._language.readers.sources import Source
 from edge_asr._language.size_limit import SizeLimit, read_source
 from edge_asr._language.syntax import Expression, Grammar, Rule, Word, parts
+from edge_asr._language.wildcard import WILDCARD
 
 MAX_FILES = 1000
 SUFFIXES = (".jsgf", ".gram", ".jsg")
 _LIBRARY = "edge_asr."  # and then the code of a language
 _TYPES = "types.jsgf"
+_GARBAGE = "GARBAGE"  # as in SRGS, unless the grammar has a rule of that name
 
 
 def read_jsgf(
@@ -95,8 +97,12 @@ class _Linker:
             return next(iter(imported[name]))
         if not is_local:
             return _export(self._load(owner, grammar, place), simple, place)
+        if name == _GARBAGE:
+            return Rule(name, Word(WILDCARD, place), place)
         similar = difflib.get_close_matches(name[:100], [*grammar.rules, *imported], 1)
         hint = f"; did you mean <{similar[0]}>?" if similar else ""
+        if name.upper() == _GARBAGE and not similar:
+            hint = f"; did you mean <{_GARBAGE}>?"
         if not similar and name in _types_of(ENGLISH).public:
             hint = f"; for the built-in one, write: import <{self._library}.*>;"
             hint = hint if self._language.data_file(_TYPES) else f"; {_lack(self._language)}"

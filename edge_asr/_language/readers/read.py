@@ -30,6 +30,7 @@ from edge_asr._language.readers.sources import GrammarSource, Source, name_of, n
 from edge_asr._language.size_limit import SizeLimit
 from edge_asr._language.syntax import Choice, Expression, Grammar
 from edge_asr._language.tags import Tag, TagKind
+from edge_asr._language.wildcard import WILDCARD
 from edge_asr._language.words import spoken_words
 
 LANGUAGE_SECTION = "LANG"  # of a blob that is not in English: its code, which `serve` announces
@@ -90,6 +91,8 @@ def read_grammar(
         grammar, graph = _read_written(grammar, sources, given, limit, symbols, file)
     if grammar.skip:
         phrases = graph_of_expression(Choice(grammar.skip), f"{file}: skip phrases", symbols)
+        if WILDCARD in phrases.places:
+            raise GrammarError(f"{phrases.places[WILDCARD]}: a skip phrase cannot have {WILDCARD}")
         graph = with_skip_phrases(graph, phrases, grammar.skip_between, file)
     graph.files = [*dict.fromkeys([*(each.file for each in sources), *limit.files])]
     graph.language, graph.sections = spoken.code if source.language else "", grammar.sections

@@ -43,11 +43,11 @@ class SecondPass:
     def gains(self, samples: Samples, hypotheses: Sequence[Result]) -> Floats | None:
         """What the rescorer's log likelihood of each hypothesis has over the first-pass model's,
         less the same for the first: minus infinity where either has no path, None if the first has
-        none.
+        none or any has a wildcard.
 
         A difference leaves the grammar's part of a score as it was.
         """
-        if not all(
+        if any(hypothesis._has_wildcard for hypothesis in hypotheses) or not all(
             self._can_say(word.text) for hypothesis in hypotheses for word in hypothesis.words
         ):
             return None

@@ -5,9 +5,10 @@ import subprocess
 import pytest
 
 from edge_asr import EdgeAsrWarning, GrammarError, Recognizer, compile
-from tests.support.graphs import cost_of, graph_of, sentences
+from edge_asr._language.wildcard import WILDCARD
+from tests.support.graphs import all_paths, cost_of, graph_of, sentences
 from tests.support.require import require_module, require_tool
-from tools.benchmarks.meaning import meaning
+from tools.benchmarks.meaning import interpret, meaning
 
 hassil, yaml = require_module("hassil"), require_module("yaml")
 
@@ -62,6 +63,13 @@ def test_bare_on_and_numbers_are_words(tmp_path):
     assert [meaning(graph, word)[1]["x"] for word in ("on", "no", "7")] == ["on", "no", 7]
 
 
+def test_a_wildcard_fills_its_slot(tmp_path):
+    graph = template_graph(tmp_path, "play {x:song}[ now]", "lists: {x: {wildcard: true}}")
+    assert sentences(graph) == {"play <GARBAGE>", "play <GARBAGE> now"}
+    (labels,) = (labels for labels, _ in all_paths(graph, 2))
+    assert WILDCARD in labels and interpret(labels) == ("A", (("song", "<GARBAGE>"),))
+
+
 def test_endings_and_signs_join_the_word_before(tmp_path):
     graph = template_graph(tmp_path, "{x}[s] {1..2:n}[%]", "lists: {x: {values: [fan]}}")
     assert meaning(graph, "fans two percent") == ("A", {"x": "fan", "n": 2})
@@ -70,7 +78,7 @@ def test_endings_and_signs_join_the_word_before(tmp_path):
 @pytest.mark.parametrize(
     ("template", "rest", "message"),
     [
-        ("go[ {x}]", "lists: {x: {wildcard: true}}", "4:22: {x} is a wildcard"),
+        ("(go|{x})", "lists: {x: {wildcard: true}}", "4:22: a sentence needs a word beside"),
         ("go[ {name}]", "", "{name} is not under 'lists'"),
         ("go[ <area>]", "", "<area> is not defined"),
         ("go[ {x}]", "lists: {x: {values: [灯]}}", "5:22: '灯' cannot be pronounced"),

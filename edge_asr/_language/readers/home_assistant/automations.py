@@ -18,7 +18,6 @@ from edge_asr._language.readers.home_assistant.templates import Templates, neede
 YES_OR_NO = "<yes_or_no>"  # as an answer: those two words in the grammar's language
 
 INTENTS = {TRIGGERS: "SentenceTrigger", ANSWERS: "QuestionAnswer"}
-MAX_WILDCARDS = 100  # of triggers that get decoys, which take about 35 KiB each
 
 _YES_OR_NO = {
     "ca": "sí|no",
@@ -44,7 +43,6 @@ _YES_OR_NO = {
 }
 _AMOUNT = {"range": {"from": 0, "to": 100, "step": 1}}
 _WILDCARD: Document = {"wildcard": True}
-_NOTHING: Document = {"values": []}
 _TOKEN = re.compile(r"\{[^{}]*\}|[\w']+|[%°]")
 
 
@@ -58,43 +56,35 @@ def add_intents(
     user has listed for a wildcard, or None."""
     for key, intent in INTENTS.items():
         blocks = []
-        room = MAX_WILDCARDS
         for text in document.get(key, ()):
             if text == YES_OR_NO:
                 if language.primary not in _YES_OR_NO:
                     continue
                 text = placed(Text(f"({_YES_OR_NO[language.primary]})"), text.place)
-            # An answer is often a wildcard alone, whose decoys would stand against every command.
-            unheard = _WILDCARD if key == TRIGGERS and room > 0 else _NOTHING
             try:
-                blocks.append(block := _block(text, language, can_say, unheard))
+                blocks.append(block := _block(text, language, can_say))
             except GrammarError as error:
                 cause = str(error).removeprefix(f"{text.place}: ")
                 warn(f"{text.place}: {text[:40]!r} is left out: {cause}")
                 continue
-            room -= list(block["lists"].values()).count(_WILDCARD)
             for wildcard in block["lists"]:
                 if (values := outside(wildcard)) is not None:
-                    block["lists"][wildcard] = unheard | {"values": values}
-        if room <= 0:
-            warn(f"{document[key][0].place}: only {MAX_WILDCARDS} wildcards of triggers get decoys")
+                    block["lists"][wildcard] = _WILDCARD | {"values": values}
         if blocks:
             name = placed(Text(intent), document[key][0].place)
             blocks += document["intents"].pop(name, {}).get("data", [])
             document["intents"] = {name: {"data": blocks}} | document["intents"]
 
 
-def _block(
-    text: Text, language: Language, can_say: Callable[[str], bool], unheard: Document
-) -> Document:
-    """A wildcard before a unit is heard as a number, and any other gets the list `unheard`."""
+def _block(text: Text, language: Language, can_say: Callable[[str], bool]) -> Document:
+    """A wildcard before a unit is heard as a number."""
     words = needed_words(text)
     if not all(map(can_say, words)) or not (words or "{" in text):
         raise GrammarError(f"{text.place}: a word cannot be pronounced")
     if "<" in text:
         raise GrammarError(f"{text.place}: Home Assistant has no rules here")
     units = _units(language)
-    lists = {name: _AMOUNT if after in units else unheard for name, after in _wildcards(text)}
+    lists = {name: _AMOUNT if after in units else _WILDCARD for name, after in _wildcards(text)}
     block = {"sentences": [text], "lists": lists}
     alone = {"intents": {"": {"data": [block]}}, "lists": {}, "expansion_rules": {}}
     list(Templates(alone, text.place).sentences(""))  # raises if it is faulty

@@ -5,7 +5,6 @@ import math
 import re
 import zlib
 from decimal import Decimal
-from itertools import chain
 
 from edge_asr._base.errors import GrammarError, ModelError, warn
 from edge_asr._base.text import names_standard_sentences
@@ -47,7 +46,6 @@ from edge_asr._language.syntax import (
 
 SECTION = "HASS"  # of a blob: the sentences, from which `serve` writes its transcripts
 
-_NAMES = ("area", "name")  # the lists of a home
 _KEYS = "|".join([*TOP_LEVEL_KEYS, "sentences"])
 _YAML = re.compile(rf"^(?:{_KEYS}):[ \t]*([#{{\[].*)?$", re.M)
 _JSON = re.compile(rf'\s*\{{\s*"(?:{_KEYS}|language|settings)"\s*:')
@@ -87,10 +85,7 @@ def read_home_assistant(
 
     def unlisted() -> Expression:
         """Only the standard sentences are sure to run where there is room for it."""
-        if not is_standard:
-            return VOID
-        own = [outside(k) or document["lists"].get(k, {}).get("values", ()) for k in _NAMES]
-        return unlisted_words(symbols.language, symbols.can_say, chain(*own))
+        return unlisted_words(symbols.language, symbols.can_say) if is_standard else VOID
 
     phrases = (phrase(text, text.place) for text in document["skip_words"])
     skipped = [words for words in phrases if words.items]
@@ -101,7 +96,7 @@ def read_home_assistant(
     else:
         grammar.skip += skipped
     templates = Templates(
-        document, file, outside=outside, can_say=symbols.can_say, unlisted=unlisted
+        document, file, outside=outside, can_say=symbols.can_say, wildcards=True, unlisted=unlisted
     )
     for name in document["intents"]:
         sentences = [sentence.expression for sentence in templates.sentences(name)]

@@ -14,6 +14,7 @@ from edge_asr._language.automata.numbers import numbers
 from edge_asr._language.languages import Loanword
 from edge_asr._language.readers.home_assistant import contexts
 from edge_asr._language.readers.home_assistant.document import Document
+from edge_asr._language.readers.home_assistant.wildcards import BareWildcards
 from edge_asr._language.syntax import (
     NULL,
     VOID,
@@ -30,6 +31,7 @@ from edge_asr._language.syntax import (
     fixed_value,
     weighted,
 )
+from edge_asr._language.wildcard import WILDCARD
 from edge_asr._language.words import spoken_words
 
 MAX_PERMUTED = 8
@@ -55,7 +57,8 @@ class Sentence(NamedTuple):
 
 class Templates:
     """`outside` gives the values of a list that is supplied apart from the files, or None.
-    `unlisted` gives what is heard in a wildcard's place, beside any values that it was given."""
+    Without `wildcards`, one stands only for the values that it was given. `unlisted` gives the
+    decoys that go beside those values."""
 
     def __init__(
         self,
@@ -64,13 +67,16 @@ class Templates:
         *,
         outside: Callable[[str], list[Document] | None] = lambda _: None,
         can_say: Callable[[str], bool] = lambda _: True,
+        wildcards: bool = False,
         unlisted: Callable[[], Expression] = lambda: VOID,
     ) -> None:
         self.left_out: dict[str, str] = {}  # each reason, with the first place where it applies
         self._hassil = import_extra("hassil", "hass")
         self._document = document
         self._outside, self._can_say = cache(outside), cache(can_say)
+        self._wildcards = self._hears_any_speech = wildcards
         self._unlisted = cache(unlisted)
+        self._bare = BareWildcards()
         self._place = file
         self._budget = Budget(file)
         self._parsed: dict[str, Any] = {}
@@ -96,7 +102,7 @@ class Templates:
                 self._place = text.place
                 try:
                     template = self._parse(text)
-                    expression = self._sentence(template.expression)
+                    expression = self._anchored(template.expression)
                 except RecursionError:
                     raise GrammarError(f"{text.place}: nested too deeply") from None
                 if expression is not VOID:
@@ -111,6 +117,17 @@ class Templates:
                 cause = " ".join(str(error).split())[:200]
                 raise GrammarError(f"{place}: malformed template: {cause}") from None
         return self._parsed[text]
+
+    def _anchored(self, node: Any) -> Expression:
+        """A sentence that could be wildcards alone would accept anything, and loses them."""
+        self._hears_any_speech = self._wildcards
+        expression = self._sentence(node)
+        if not self._wildcards or not self._bare.can_fill(expression):
+            return expression
+        if not names_standard_sentences(self._place):
+            self._leave_out("a sentence needs a word beside its wildcards; they are left out")
+        self._hears_any_speech = False
+        return self._sentence(node)
 
     def _sentence(self, node: Any) -> Expression:
         kinds = self._hassil.expression
@@ -224,7 +241,7 @@ class Templates:
     def _expansion_rule(self, name: str, needs: _Keys) -> Expression:
         if (text := self._rule_named(name)) is None:
             return self._leave_out(f"<{name}> is not defined here; what needs it is left out")
-        key = name, needs, self._conditions
+        key = name, needs, self._conditions, self._hears_any_speech
         if key not in self._shared:
             rule = self._shared[key] = Rule(name, VOID, text.place)
             rule.body = self._convert(self._parse(text).expression, needs)
@@ -244,17 +261,18 @@ class Templates:
             return self._leave_out(f"{{{name}}} is not under 'lists'; what needs it is left out")
         if "range" in found:
             return VOID if needs else self._range(found["range"], slot)
+        wildcard: Expression = VOID
+        if "wildcard" in found and self._hears_any_speech and not needs:
+            word = Word(WILDCARD, self._place)
+            wildcard = word if reference.is_capture else Slot(word, slot, place=self._place)
         if "values" not in found:
-            if names_standard_sentences(self._place):
-                return VOID
-            self._leave_out(f"{{{name}}} is a wildcard; what needs it is left out")
-            return VOID if needs else self._unlisted()
+            return wildcard
         key = name, slot, reference.is_capture, reference.is_end_of_word, needs, self._conditions
         if key not in self._shared:
             self._shared[key] = rule = Rule(name, VOID, self._place)
             self._shared[key] = self._admitted(rule, reference, found["values"], needs)
         if "wildcard" in found and not needs:
-            return _choice([self._shared[key], self._unlisted()])
+            return _choice([self._shared[key], wildcard, self._unlisted()])
         return self._shared[key]
 
     def _admitted(self, rule: Rule, reference: Any, values: list[Any], needs: _Keys) -> Expression:
