@@ -105,6 +105,16 @@ def test_the_cortex_m4_kernels_find_registers_at_any_optimisation(level, tmp_pat
     assert "smlad" in call(["arm-none-eabi-objdump", "-d", "dsp_layers.o"], tmp_path)
 
 
+@pytest.mark.parametrize("level", ["-O0", "-Og", "-Os"])
+def test_the_assembly_builds_with_a_distributions_hardening(level, tmp_path):
+    flags = [level, "-fPIC", "-fstack-protector-strong", "-fno-omit-frame-pointer", "-mthumb", "-c"]
+    kernels = Path(__file__).parents[2] / "csrc/kernels"
+    sources = [str(kernels / name) for name in ("arm/dsp_layers.c", "scalar/layers.c")]
+    call([require_tool("arm-none-eabi-gcc"), "-mcpu=cortex-m0plus", *flags, *sources], tmp_path)
+    call([require_tool("arm-linux-gnueabihf-gcc"), *flags, *sources], tmp_path)
+    assert "smlad" in call(["arm-linux-gnueabihf-objdump", "-d", "dsp_layers.o"], tmp_path)
+
+
 def test_both_blocks_of_a_frame_at_rest_are_left_out_of_the_awake_work():
     device = Run(instructions=[9, 1, 1, 1, 1, 8], rested=[False, False, True, False, True, False])
     assert device.awake().tolist() == [9, 8]

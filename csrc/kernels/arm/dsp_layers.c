@@ -66,9 +66,10 @@ static void dense(const uint8_t *weights, const int8_t *input, size_t inputs, si
     bool saturated;
     const int32_t start = easr_dense_start(prepare(input, inputs, pairs, &saturated));
     for (size_t done = 0; done < outputs; done += 4) {
-        const uint8_t *tile = weights + (done & ~(size_t)7) * inputs + (done & 4) * 4;
-        const uint32_t *pair = pairs;
-        int32_t a = start, b = start, c = start, d = start, w0, w1;
+        /* Without `register`, GCC at -O0 copies each operand, and runs out of registers. */
+        register const uint8_t *tile = weights + (done & ~(size_t)7) * inputs + (done & 4) * 4;
+        register const uint32_t *pair = pairs;
+        register int32_t a = start, b = start, c = start, d = start, w0, w1;
         do {
             __asm__(EIGHT_INPUTS EIGHT_INPUTS
                     : [a] "+r"(a), [b] "+r"(b), [c] "+r"(c), [d] "+r"(d), [pair] "+r"(pair),
