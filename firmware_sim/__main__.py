@@ -7,6 +7,7 @@ import tempfile
 from pathlib import Path
 
 import edge_asr
+from edge_asr._compile.sizes import parse_size
 from firmware_sim.report import simulate
 from firmware_sim.targets import TARGETS
 from firmware_sim.updates import UPDATE_TARGET, simulate_update
@@ -17,6 +18,8 @@ def main() -> int:
     parser.add_argument("blob", type=Path)
     parser.add_argument("audio", type=Path)
     parser.add_argument("--target", choices=TARGETS, default="cortex-m4")
+    parser.add_argument("--flash", metavar="SIZE", help="the chip's, such as 512k")
+    parser.add_argument("--ram", metavar="SIZE", help="the chip's, such as 128k")
     parser.add_argument("--profile", action="store_true", help="count by function; slow")
     parser.add_argument(
         "--update", type=Path, metavar="NEW.easr", help="send it damaged, then whole, at run time"
@@ -25,11 +28,22 @@ def main() -> int:
     if args.update and (args.profile or args.target != UPDATE_TARGET):
         parser.error(f"--update needs {UPDATE_TARGET}, and no --profile")
     try:
+        flash, ram = parse_size(args.flash, "--flash"), parse_size(args.ram, "--ram")
         with tempfile.TemporaryDirectory() as folder:
             if args.update:
-                report = simulate_update(args.blob, args.update, args.audio, Path(folder))
+                report = simulate_update(
+                    args.blob, args.update, args.audio, Path(folder), flash=flash, ram=ram
+                )
             else:
-                report = simulate(args.blob, args.audio, args.target, Path(folder), args.profile)
+                report = simulate(
+                    args.blob,
+                    args.audio,
+                    args.target,
+                    Path(folder),
+                    args.profile,
+                    flash=flash,
+                    ram=ram,
+                )
     except edge_asr.EdgeAsrError as error:
         sys.exit(f"firmware_sim: error: {error}")
     print(json.dumps(report, indent=2, ensure_ascii=False))

@@ -1,7 +1,7 @@
-/* The driver defines flash_bytes and ram_bytes, so that what does not fit the chip does not link. */
+/* Any image links, so that the driver can tell by how much it exceeds a chip. */
 MEMORY {
-    FLASH (rx) : ORIGIN = 0x00000000, LENGTH = flash_bytes
-    RAM (rw) : ORIGIN = 0x20000000, LENGTH = ram_bytes
+    FLASH (rx) : ORIGIN = 0x00000000, LENGTH = 512M
+    RAM (rw) : ORIGIN = 0x20000000, LENGTH = 512M
 }
 
 ENTRY(on_reset)

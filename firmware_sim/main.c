@@ -8,7 +8,7 @@
 #if defined(UPDATE_ARENA_BYTES) /* A later blob may need more than the first. */
 static uint64_t arena[UPDATE_ARENA_BYTES / 8];
 #else
-static commands_arena arena;
+static uint64_t arena[COMMANDS_ARENA_BYTES / 8];
 #endif
 static char text[TEXT_BYTES];
 

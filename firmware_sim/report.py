@@ -14,10 +14,18 @@ _SETTLING_BLOCKS = 300  # for the energy VAD to learn the room
 
 
 def simulate(
-    blob: Path, audio: Path, name: str, folder: Path, with_profile: bool = False
+    blob: Path,
+    audio: Path,
+    name: str,
+    folder: Path,
+    with_profile: bool = False,
+    *,
+    flash: int | None = None,
+    ram: int | None = None,
 ) -> dict[str, Any]:
     """Builds and runs in `folder`."""
-    samples, target, facts = _audio.load(audio), TARGETS[name], edge_asr.inspect(blob)
+    target = TARGETS[name].with_memory(flash, ram)
+    samples, facts = _audio.load(audio), edge_asr.inspect(blob)
     build(target, blob, folder)
     device = run(target, folder, samples)
     report = {

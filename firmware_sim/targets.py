@@ -2,10 +2,12 @@
 
 import shlex
 import subprocess
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import NamedTuple
 
 from edge_asr import EdgeAsrError, export
+from edge_asr._compile.sizes import KIB, describe_size
 
 _HERE = Path(__file__).parent
 _FLAGS = shlex.split("-std=c99 -O2 -Wall -Wextra -Wconversion -Werror -ffunction-sections")
@@ -15,24 +17,47 @@ IMAGE = "firmware.elf"
 OUTPUT = "output.txt"
 
 
+class Memory(NamedTuple):
+    flash: int
+    ram: int
+
+
 @dataclass(frozen=True)
 class Target:
     prefix: str  # of the compiler and its tools
     flags: tuple[str, ...]
     emulator: tuple[str, ...]
-    is_bare: bool = False
     board: tuple[str, ...] = ("board_linux.c",)  # its sources
     libraries: tuple[str, ...] = ()
+    chip: Memory | None = None  # what the firmware must fit; None for a Linux process
+    emulated: Memory | None = None  # what the emulator's board has
+
+    @property
+    def is_bare(self) -> bool:
+        return self.chip is not None
 
     @property
     def tools(self) -> list[str]:
         return [f"{self.prefix}gcc", self.emulator[0]]
 
+    def with_memory(self, flash: int | None, ram: int | None) -> "Target":
+        if flash is None and ram is None:
+            return self
+        if self.chip is None or self.emulated is None:
+            raise EdgeAsrError("--flash and --ram are for bare boards, and this target runs Linux")
+        chip = Memory(
+            self.chip.flash if flash is None else flash, self.chip.ram if ram is None else ram
+        )
+        for name, asked, most in zip(Memory._fields, chip, self.emulated, strict=True):
+            if asked > most:
+                raise EdgeAsrError(f"--{name}: the emulated board has only {describe_size(most)}")
+        return replace(self, chip=chip)
 
-def _cortex_m(cpu: str, machine: str, megahertz: int, flash_kib: int, ram_kib: int) -> Target:
+
+def _cortex_m(cpu: str, machine: str, megahertz: int, chip: Memory, emulated: Memory) -> Target:
     flags = (
         f"-mcpu={cpu} -mthumb -DCLOCK_HZ={megahertz}000000u -nostartfiles --specs=nano.specs "
-        f"-Wl,--gc-sections,--defsym=flash_bytes={flash_kib}K,--defsym=ram_bytes={ram_kib}K"
+        "-Wl,--gc-sections"
     )
     emulator = (
         f"qemu-system-arm -M {machine} -display none -monitor none -serial none -nic none "
@@ -40,20 +65,27 @@ def _cortex_m(cpu: str, machine: str, megahertz: int, flash_kib: int, ram_kib: i
         "-semihosting-config enable=on,target=native,chardev=host -kernel"
     )
     script = ("-T", str(_HERE / "cortex_m.ld"))
-    board = ("board_cortex_m.c",)
-    return Target("arm-none-eabi-", (*flags.split(), *script), tuple(emulator.split()), True, board)
+    return Target(
+        "arm-none-eabi-",
+        (*flags.split(), *script),
+        tuple(emulator.split()),
+        ("board_cortex_m.c",),
+        chip=chip,
+        emulated=emulated,
+    )
 
 
 def _linux(prefix: str, emulator: str, cpu: str, *flags: str) -> Target:
     return Target(prefix, ("-static", *flags), (emulator, "-cpu", cpu))
 
 
+_MPS2, _MICROBIT = Memory(4096 * KIB, 4096 * KIB), Memory(256 * KIB, 16 * KIB)
 TARGETS = {
-    # The emulated board has megabytes; the limits are those of a common small Cortex-M4.
-    "cortex-m4": _cortex_m("cortex-m4", "mps2-an386", 25, flash_kib=256, ram_kib=64),
+    # The limits are those of a common small Cortex-M4.
+    "cortex-m4": _cortex_m("cortex-m4", "mps2-an386", 25, Memory(256 * KIB, 64 * KIB), _MPS2),
     # Built for an RP2040 with a Pico's memory. The board's Cortex-M3 runs that code as it is.
-    "cortex-m0": _cortex_m("cortex-m0plus", "mps2-an385", 25, flash_kib=2048, ram_kib=264),
-    "microbit": _cortex_m("cortex-m0", "microbit", 16, flash_kib=256, ram_kib=16),
+    "cortex-m0": _cortex_m("cortex-m0plus", "mps2-an385", 25, Memory(2048 * KIB, 264 * KIB), _MPS2),
+    "microbit": _cortex_m("cortex-m0", "microbit", 16, _MICROBIT, _MICROBIT),
     # The cores of the Raspberry Pi Zero 2 and 3, of the Pi 5, and of the Pi 2.
     "aarch64": _linux("aarch64-linux-gnu-", "qemu-aarch64", "cortex-a53"),
     "aarch64-dotprod": _linux("aarch64-linux-gnu-", "qemu-aarch64", "cortex-a76"),
@@ -99,9 +131,24 @@ def build(target: Target, blob: Path | bytes, folder: Path, update_arena_bytes: 
     if not all(path.exists() for path in objects):
         call([*compiler, "-c", *map(str, shared)], folder)
     call([*compiler, *map(str, own + objects), *target.libraries, "-o", IMAGE], folder)
+    if target.chip is not None:
+        _check_fit(memory(target, folder), target.chip)
 
 
-def memory(target: Target, folder: Path) -> tuple[int, int]:
+def _check_fit(needed: Memory, chip: Memory) -> None:
+    faults = [
+        f"{describe_size(need)} of {name}, and the chip has {describe_size(has)}"
+        for name, need, has in zip(("flash", "RAM"), needed, chip, strict=True)
+        if need > has
+    ]
+    if faults:
+        raise EdgeAsrError(
+            f"the firmware needs {'; it needs '.join(faults)}. Give your chip's memory with "
+            "--flash and --ram, or make a smaller blob with the same options of edge-asr compile"
+        )
+
+
+def memory(target: Target, folder: Path) -> Memory:
     """The image's bytes of flash and of RAM, the stack's reserve included."""
     text, data, bss = map(int, call([f"{target.prefix}size", IMAGE], folder).split()[6:9])
-    return text + data, data + bss
+    return Memory(text + data, data + bss)

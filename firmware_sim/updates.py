@@ -15,10 +15,19 @@ _BLOCK_SAMPLES = 16000 // BLOCKS_PER_SECOND
 _PAUSE_SECONDS = 2  # for the last command to end before the blob changes
 
 
-def simulate_update(old: Path, new: Path, audio: Path, folder: Path) -> dict[str, Any]:
+def simulate_update(
+    old: Path,
+    new: Path,
+    audio: Path,
+    folder: Path,
+    *,
+    flash: int | None = None,
+    ram: int | None = None,
+) -> dict[str, Any]:
     """Plays the recording once to each blob. The damaged copy arrives during the first."""
     arena_bytes = max(edge_asr.inspect(blob)["arena_bytes"] for blob in (old, new))
-    build(TARGETS[UPDATE_TARGET], old, folder, update_arena_bytes=arena_bytes)
+    target = TARGETS[UPDATE_TARGET].with_memory(flash, ram)
+    build(target, old, folder, update_arena_bytes=arena_bytes)
     clip = _audio.load(audio)
     first = np.concatenate([clip, quiet_room(_PAUSE_SECONDS)])
     blocks = len(first) // _BLOCK_SAMPLES
@@ -29,7 +38,7 @@ def simulate_update(old: Path, new: Path, audio: Path, folder: Path) -> dict[str
     damaged[len(damaged) // 2] ^= 1
     for block, blob in [(len(clip) // _BLOCK_SAMPLES // 2, bytes(damaged)), (blocks, whole)]:
         (folder / f"update-{block:08x}.easr").write_bytes(blob)
-    device = run(TARGETS[UPDATE_TARGET], folder, np.concatenate([first, clip]))
+    device = run(target, folder, np.concatenate([first, clip]))
 
     before, _ = on_host(old.read_bytes(), first, finish=False)
     after, checksum = on_host(whole, clip)

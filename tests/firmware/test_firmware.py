@@ -10,7 +10,7 @@ from edge_asr._acoustics.network import learned_quantizer, unpack_network
 from firmware_sim.profile import profile
 from firmware_sim.report import simulate
 from firmware_sim.simulation import Run, matches_host, run
-from firmware_sim.targets import TARGETS, build, call
+from firmware_sim.targets import TARGETS, build, call, memory
 from firmware_sim.updates import simulate_update
 from tests.support.chords import chord_blob, network_model
 from tests.support.require import require_tool
@@ -147,8 +147,29 @@ def test_the_report_gives_memory_and_work(folder_for, tmp_path):
 
 def test_what_does_not_fit_the_chip_is_refused(folder_for, tmp_path):
     words = "\n".join(f"{a}{b}{a}{b}" for a in "abcdefghijklmnop" for b in "qrstuvwxyz")
-    with pytest.raises(edge_asr.EdgeAsrError, match=r"RAM.* overflowed"):
+    with pytest.raises(
+        edge_asr.EdgeAsrError, match=r"needs \d+ bytes .* of RAM, .* has 16384 bytes"
+    ):
         build(TARGETS["microbit"], chord_blob(tmp_path, words), folder_for("microbit"))
+
+
+def test_the_chips_memory_can_be_given(folder_for, tmp_path):
+    blob, folder = chord_blob(tmp_path, RULES, output=tmp_path / "b.easr"), folder_for("cortex-m4")
+    soundfile.write(tmp_path / "clip.wav", AUDIO, 16000)
+    build(TARGETS["cortex-m4"], blob, folder)
+    flash, ram = memory(TARGETS["cortex-m4"], folder)
+    arguments = tmp_path / "b.easr", tmp_path / "clip.wav", "cortex-m4", folder
+    assert simulate(*arguments, flash=flash, ram=ram)["same_as_host"]
+    with pytest.raises(
+        edge_asr.EdgeAsrError, match=rf"{flash} bytes .* flash.* {ram} bytes .* RAM"
+    ):
+        simulate(*arguments, flash=flash - 1, ram=ram - 1)
+
+
+@pytest.mark.parametrize(("name", "why"), [("microbit", "has only 16384"), ("armv7", "runs Linux")])
+def test_memory_that_the_emulator_cannot_give_is_refused(name, why):
+    with pytest.raises(edge_asr.EdgeAsrError, match=why):
+        TARGETS[name].with_memory(None, 32768)
 
 
 def test_a_damaged_update_is_refused_and_a_whole_one_takes_over(folder_for, tmp_path):
