@@ -1,5 +1,6 @@
 """An export stands alone: its licence, its needs, its neighbours, and exporting over it."""
 
+import json
 import os
 import shutil
 from pathlib import Path
@@ -8,7 +9,7 @@ import pytest
 
 import edge_asr
 from edge_asr import EdgeAsrError, EdgeAsrWarning
-from tests.compile.test_export import check
+from tests.compile.test_export import STRICT, check
 from tests.support.chords import chord_blob
 from tests.support.require import require_tool
 from tests.support.toy import say
@@ -33,6 +34,8 @@ def test_it_carries_its_licence_credits_and_version(blob, tmp_path):
     assert files.pop("LICENSE") == (ROOT / "LICENSE").read_text()
     assert files.pop("NOTICE").endswith((ROOT / "NOTICE").read_text())
     assert f"# edge-asr {edge_asr.__version__}\n" in files.pop("README.md")
+    manifest = json.loads(files.pop("library.json"))
+    assert (manifest["version"], manifest["license"]) == (edge_asr.__version__, "Apache-2.0")
     for text in files.values():
         first, second, *_ = text.splitlines()
         assert edge_asr.__version__ in first and "SPDX-License-Identifier: Apache-2.0" in second
@@ -50,6 +53,26 @@ def test_it_needs_only_memory_functions(blob, tmp_path, flags):
     helpers = ("__aeabi_", "__clzsi2") if flags == "-O2" else ()
     of_libc = {name for name in needed if not name.startswith(helpers)}
     assert {"memcpy"} <= of_libc <= {"memcmp", "memcpy", "memmove", "memset"}
+
+
+@pytest.mark.parametrize("compiler", ["g++", "clang++"])
+def test_cpp_may_include_every_header(blob, tmp_path, compiler):
+    edge_asr.export(blob, tmp_path)
+    source = "".join(f'#include "{path}"\n' for path in sorted(tmp_path.glob("*.h")))
+    source += "commands_arena lanes;\n"  # The runtime has a type of this name.
+    flags = [*STRICT, "-std=c++11", "-fsyntax-only", "-xc++", "-"]
+    check(require_tool(compiler), *flags, input=source.encode())
+
+
+def test_platformio_takes_it_for_any_framework_and_leaves_out_the_example(blob, tmp_path):
+    """Without this manifest it would read library.properties, and take it for Arduino alone."""
+    for _ in range(2):
+        edge_asr.export(blob, tmp_path)
+    (path,) = tmp_path.glob("*.json")
+    manifest = json.loads(path.read_text())
+    assert (path.name, manifest["frameworks"], manifest["platforms"]) == ("library.json", "*", "*")
+    built = tmp_path.glob(manifest["build"]["srcFilter"].strip("+<>"))
+    assert set(tmp_path.rglob("*.c")) - set(built) == {tmp_path / "example/main.c"}
 
 
 def test_two_grammars_live_in_one_firmware(blob, tmp_path):

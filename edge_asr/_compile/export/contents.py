@@ -7,6 +7,7 @@ from string import Template
 from typing import Any
 
 from edge_asr import __version__
+from edge_asr._compile.export.arena import roomy_arena_bytes
 from edge_asr._compile.export.c_text import array_rows, enumeration
 from edge_asr._language.readers.home_assistant.read import SECTION
 
@@ -20,6 +21,7 @@ _NOTE = f"{SIGNATURE} Exporting again replaces it. Version {__version__}."
 _SPDX = "SPDX-License-Identifier: Apache-2.0"
 _C_BANNER = f"/* {_NOTE}\n * {_SPDX} */\n"
 _HASH_BANNER = f"# {_NOTE}\n# {_SPDX}\n"
+_C_ONLY = "#ifndef __cplusplus /* Builds such as ESPHome's include every header in C++. */\n"
 # In a grammar's header, so that the credit outlasts the export of another grammar beside it.
 _CREDIT_MARK = "/* Home Assistant's standard sentences are under CC BY 4.0; see NOTICE. */\n"
 
@@ -50,7 +52,9 @@ def runtime_files() -> dict[str, str]:
         def renamed(include: re.Match[str]) -> str:
             return exported((path.parent / include[0]).resolve())
 
-        return re.sub(r'(?<=#include ")[^"]+', renamed, path.read_text("utf-8"))
+        text = re.sub(r'(?<=#include ")[^"]+', renamed, path.read_text("utf-8"))
+        is_private_header = path.suffix == ".h" and path.parent.name != "include"
+        return f"{_C_ONLY}{text}#endif\n" if is_private_header else text
 
     return {exported(path): _C_BANNER + text_of(path) for path in paths}
 
@@ -61,6 +65,7 @@ def grammar_files(blob: bytes, facts: dict[str, Any], prefix: str) -> dict[str, 
         prefix,
         blob_bytes=len(blob),
         arena_bytes=facts["arena_bytes"],
+        roomy_arena_bytes=roomy_arena_bytes(facts),
         intents=enumeration("INTENT", facts["intents"], prefix),
         slots=enumeration("SLOT", facts["slots"], prefix),
     )
@@ -93,4 +98,5 @@ def documents(prefix: str, headers: Iterable[str]) -> dict[str, str]:
         "NOTICE": f"{_NOTE}\n\n{credit}{_filled('NOTICE')}\n{notice.read_text('utf-8')}",
         "README.md": f"<!-- {_NOTE} -->\n{_filled('README.md', prefix)}",
         "library.properties": _HASH_BANNER + _filled("library.properties", prefix),
+        "library.json": _filled("library.json", note=_NOTE),
     }

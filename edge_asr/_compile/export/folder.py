@@ -21,8 +21,9 @@ _RESERVED = (
 def export(blob: StrPath | bytes, directory: StrPath, *, prefix: str = "commands") -> None:
     """Write a folder of C for firmware: the runtime, the blob as an array, and a header for it.
 
-    The folder is also a CMake project, an ESP-IDF component and an Arduino library, and carries
-    examples and its licence. An earlier export there is replaced; anyone else's files are not.
+    The folder is also a CMake project, an ESP-IDF component and a library for Arduino and
+    PlatformIO, and carries examples and its licence. An earlier export there is replaced; anyone
+    else's files are not.
 
     Args:
         blob: A `.easr` file, or the bytes that `compile` returned.
