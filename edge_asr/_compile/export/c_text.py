@@ -18,9 +18,31 @@ def enumeration(kind: str, names: Iterable[str], prefix: str = "commands") -> st
     return "\n".join([*lines, f"    {start}S = {len(names)}"])
 
 
+def value_enumerations(values: dict[str, list[str]], prefix: str) -> str:
+    """An enum for each slot. The numbers run on through all, so no two slots share one."""
+    slots = dict(zip(values, _identifiers(list(values)), strict=True))
+    names = [f"{slots[slot]}_{_identifier(text)}" for slot in values for text in values[slot]]
+    constants = (f"{prefix.upper()}_VALUE_{name} = {n}" for n, name in enumerate(_unique(names)))
+    enums = []
+    for slot, texts in values.items():
+        lines = (f"    {next(constants)}, /* {_comment(text)} */\n" for text in texts)
+        enums.append(f"enum {prefix}_value_{slots[slot].lower()} {{\n{''.join(lines)}}};")
+    return "\n\n".join(enums)
+
+
+def string(text: str) -> str:
+    """A literal of its UTF-8, escaping all that could end it or form a trigraph."""
+    plain = re.sub(rb"[^A-Za-z0-9 _.,:'-]", lambda match: b"\\%03o" % match[0][0], text.encode())
+    return f'"{plain.decode()}"'
+
+
 def _identifiers(names: list[str]) -> list[str]:
-    """Upper snake case; of names that come out the same, the later ones are numbered."""
-    plain = [_identifier(name) for name in names]
+    """In upper snake case."""
+    return _unique([_identifier(name) for name in names])
+
+
+def _unique(plain: list[str]) -> list[str]:
+    """Of names that are the same, the later ones are numbered."""
     taken, used, unique = set(plain), set(), []
     for identifier in plain:
         stem, number = identifier, 1

@@ -8,7 +8,8 @@ from typing import Any
 
 from edge_asr import __version__
 from edge_asr._compile.export.arena import roomy_arena_bytes
-from edge_asr._compile.export.c_text import array_rows, enumeration
+from edge_asr._compile.export.c_text import array_rows, enumeration, string, value_enumerations
+from edge_asr._compile.export.slot_values import slot_values
 from edge_asr._language.readers.home_assistant.read import SECTION
 
 SIGNATURE = "Written by edge-asr export."
@@ -46,7 +47,7 @@ def runtime_files() -> dict[str, str]:
     def exported(path: Path) -> str:
         parts = dict.fromkeys([*path.relative_to(root).parts[:-1], path.stem])
         flat = RUNTIME_PREFIX + "_".join(parts) + path.suffix
-        return PUBLIC_HEADER if path.name == PUBLIC_HEADER else flat
+        return path.name if path.parent.name == "include" else flat
 
     def text_of(path: Path) -> str:
         def renamed(include: re.Match[str]) -> str:
@@ -68,12 +69,27 @@ def grammar_files(blob: bytes, facts: dict[str, Any], prefix: str) -> dict[str, 
         roomy_arena_bytes=roomy_arena_bytes(facts),
         intents=enumeration("INTENT", facts["intents"], prefix),
         slots=enumeration("SLOT", facts["slots"], prefix),
+        values=_values(blob, facts["slots"], prefix),
     )
     source = _filled("commands.c", prefix, rows=array_rows(blob))
     # The intents' names tell, whether the sentences came from the package, a checkout or a copy.
     if SECTION in facts["sections"] and any(re.match("Hass[A-Z]", i) for i in facts["intents"]):
         header = _CREDIT_MARK + header
     return {f"{prefix}.h": _C_BANNER + header, f"{prefix}.c": _C_BANNER + source}
+
+
+def _values(blob: bytes, slots: list[str], prefix: str) -> str:
+    found = slot_values(blob) if slots else {}
+    if not (values := {slot: found[slot] for slot in slots if slot in found}):
+        return ""
+    pairs = [(slot, text) for slot, texts in values.items() for text in texts]
+    return _filled(
+        "values.h",
+        prefix,
+        enums=value_enumerations(values, prefix),
+        rows="\n".join(f"        {{{string(slot)}, {string(text)}}}," for slot, text in pairs),
+        text_bytes=max(len(text.encode()) for _, text in pairs) + 1,
+    )
 
 
 def cmake_lists(names: Iterable[str]) -> str:
