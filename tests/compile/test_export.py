@@ -1,7 +1,9 @@
 import subprocess
 
+import numpy as np
 import pytest
 import soundfile
+import soxr
 
 import edge_asr
 from edge_asr import EdgeAsrError, ModelError
@@ -35,10 +37,16 @@ def test_the_example_builds_with_plain_cc_and_recognizes(exported):
     assert check(exported / "recognize", input=audio.tobytes()) == expected
     soundfile.write(exported / "clip.wav", audio, 16000)
     assert check(exported / "recognize", exported / "clip.wav") == expected
-    soundfile.write(exported / "clip.wav", audio, 44100)
-    refusal = subprocess.run([exported / "recognize", exported / "clip.wav"], capture_output=True)
-    assert refusal.returncode == 1
-    assert b"16 kHz" in refusal.stderr
+    for rate, subtype, format in [(44100, "PCM_24", "WAVEX"), (48000, "PCM_32", "WAV")]:
+        mono = soxr.resample(audio, 16000, rate)
+        stereo = np.column_stack([0 * mono, mono])
+        soundfile.write(exported / "clip.wav", stereo, rate, subtype, format=format)
+        assert check(exported / "recognize", input=(exported / "clip.wav").read_bytes()) == expected
+    for rate, subtype in [(96000, "PCM_16"), (16000, "FLOAT"), (16000, "PCM_U8")]:
+        soundfile.write(exported / "clip.wav", audio, rate, subtype)
+        refusal = subprocess.run(["./recognize", "clip.wav"], capture_output=True, cwd=exported)
+        assert refusal.returncode == 1
+        assert b"8 to 48 kHz" in refusal.stderr
 
 
 def test_a_cmake_project_in_cpp_can_use_the_folder(exported, tmp_path):

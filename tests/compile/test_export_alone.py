@@ -55,9 +55,17 @@ def test_it_needs_only_memory_functions(blob, tmp_path, flags):
     assert {"memcpy"} <= of_libc <= {"memcmp", "memcpy", "memmove", "memset"}
 
 
+@pytest.mark.parametrize("level", ["-O0", "-Os"])
+def test_the_microphone_and_the_values_cost_nothing_unless_called(tmp_path, level):
+    edge_asr.export(chord_blob(tmp_path, "public <r> = go (left | right) {way};"), tmp_path / "out")
+    (tmp_path / "a.c").write_text('#include "out/commands.h"\n#include "out/easr_microphone.h"\n')
+    check(require_tool("arm-none-eabi-gcc"), level, "-c", "a.c", cwd=tmp_path)
+    assert check("arm-none-eabi-size", tmp_path / "a.o").split()[6:9] == ["0", "0", "0"]
+
+
 @pytest.mark.parametrize("compiler", ["g++", "clang++"])
-def test_cpp_may_include_every_header(blob, tmp_path, compiler):
-    edge_asr.export(blob, tmp_path)
+def test_cpp_may_include_every_header(tmp_path, compiler):
+    edge_asr.export(chord_blob(tmp_path, "public <r> = go (left | right) {way};"), tmp_path)
     source = "".join(f'#include "{path}"\n' for path in sorted(tmp_path.glob("*.h")))
     source += "commands_arena lanes;\n"  # The runtime has a type of this name.
     flags = [*STRICT, "-std=c++11", "-fsyntax-only", "-xc++", "-"]
