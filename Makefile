@@ -7,7 +7,7 @@ C_SOURCES := $(shell find csrc native -name '*.[ch]' -o -name '*.py')
 TORCH ?= torch==2.13.0
 # Each test file stays on one worker, so that its fixtures are made once.
 WORKERS ?= 2
-EXTRAS := cluster,serve,hass,languages,dev$(TORCH:%=,recipe)
+EXTRAS := cluster,serve,hass,languages,web,dev$(TORCH:%=,recipe)
 
 .PHONY: demo test lint check-packaging clean
 

@@ -9,7 +9,9 @@ import os
 import shutil
 import subprocess
 import sys
+import tarfile
 import tempfile
+import zipfile
 from pathlib import Path
 
 _ROOT = Path(__file__).resolve().parents[1]
@@ -39,6 +41,16 @@ def run(*command: str | Path, cwd: Path) -> str:
     if done.returncode:
         sys.exit(f"failed: {' '.join(map(str, command))}\n{done.stdout}{done.stderr}")
     return done.stdout
+
+
+def check_nothing_is_left_out(source: Path, wheel: Path, sdist: Path) -> None:
+    """Templates, scripts and styles are read only by the verbs that need them."""
+    tracked = set(run("git", "ls-files", "edge_asr", cwd=source).splitlines())
+    with zipfile.ZipFile(wheel) as built, tarfile.open(sdist) as packed:
+        shipped = {wheel: built.namelist(), sdist: [n.partition("/")[2] for n in packed.getnames()]}
+    for archive, names in shipped.items():
+        if absent := sorted(tracked.difference(names)):
+            sys.exit(f"{archive.name} lacks {', '.join(absent)}")
 
 
 def check_main_job(binaries: Path, folder: Path) -> None:
@@ -82,6 +94,7 @@ def main() -> None:
         run(sys.executable, "-m", "venv", "venv", cwd=work)
         binaries = work / "venv/bin"
         (wheel,), (sdist,) = work.glob("dist/*.whl"), work.glob("dist/*.tar.gz")
+        check_nothing_is_left_out(work / "source", wheel, sdist)
         (work / "lean").mkdir()
         check_lean_install(binaries, wheel, work / "lean")
         print("lean: installs, compiles, recognizes and exports", flush=True)

@@ -21,7 +21,7 @@ _COMMANDS = {
     "listen": "recognize commands from a microphone",
     "serve": "run a Wyoming server of speech-to-text and wake words",
     "eval": "measure accuracy on a labelled corpus",
-    "export": "write C sources for firmware",
+    "export": "write C sources for firmware, or a page and a module for the web",
     "inspect": "describe a blob or a model",
     "record": "record a corpus for adapting or training",
     "adapt": "fit a model to a voice, a microphone or a room",

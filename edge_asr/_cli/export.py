@@ -15,7 +15,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="names the grammar's files and C symbols, so that a folder can hold several "
         "(default: commands)",
     )
+    parser.add_argument(
+        "--web", action="store_true", help="write a static page and an ES module instead of C"
+    )
 
 
 def run(args: argparse.Namespace) -> None:
-    export(args.blob, args.output, prefix=args.prefix)
+    export(args.blob, args.output, prefix=args.prefix, web=args.web)

@@ -18,7 +18,9 @@ _RESERVED = (
 )
 
 
-def export(blob: StrPath | bytes, directory: StrPath, *, prefix: str = "commands") -> None:
+def export(
+    blob: StrPath | bytes, directory: StrPath, *, prefix: str = "commands", web: bool = False
+) -> None:
     """Write a folder of C for firmware: the runtime, the blob as an array, and a header for it.
 
     The folder is also a CMake project, an ESP-IDF component and a library for Arduino and
@@ -30,10 +32,15 @@ def export(blob: StrPath | bytes, directory: StrPath, *, prefix: str = "commands
         directory: The folder to write, which is made if need be.
         prefix: Names the grammar's two files and starts its C names. Grammars that are exported
             to one folder under different prefixes share the runtime.
+        web: Write a static page and an ES module with types instead. It needs the extra `web`.
 
     Example:
         >>> edge_asr.export(edge_asr.compile("examples/lights.jsgf"), "firmware")
     """
+    if web:
+        from edge_asr._compile.web.folder import export_web  # It builds on this package.
+
+        return export_web(*_read(blob), Path(directory), prefix)
     if not re.fullmatch(r"[a-z][a-z0-9_]{0,23}", prefix):
         raise EdgeAsrError(
             f"the prefix {prefix!r} must be up to 24 lower-case ASCII letters, digits and "

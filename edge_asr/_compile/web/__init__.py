@@ -1,0 +1,1 @@
+"""From a blob to a static page and an ES module."""
