@@ -9,6 +9,7 @@ from itertools import islice
 from edge_asr._base.errors import GrammarError
 from edge_asr._base.files import StrPath
 from edge_asr._base.text import decode_text, read_text
+from edge_asr._language import snapshot
 
 MAX_FILE_BYTES = 100 << 20
 MAX_TOKENS = 300_000
@@ -20,6 +21,10 @@ _TOKEN = re.compile(r"[^\s;|*+()\[\]{}<>\"]+|[|*+(\[{\"]")
 
 
 def read_source(path: StrPath) -> str:
+    return snapshot.text_of(path, _read_file)
+
+
+def _read_file(path: StrPath) -> str:
     if os.path.isfile(path) and os.path.getsize(path) > MAX_FILE_BYTES:
         raise GrammarError(
             f"{os.fspath(path)}: larger than the limit of {MAX_FILE_BYTES >> 20} MiB"

@@ -11,6 +11,7 @@ from edge_asr._language.readers.lists import Lists
 from edge_asr._language.readers.locales import stated_language
 from edge_asr._language.readers.sources import Source
 from edge_asr._language.size_limit import SizeLimit, read_source
+from edge_asr._language.snapshot import is_file, why_unseen
 from edge_asr._language.syntax import Expression, Grammar, Rule, Word, parts
 from edge_asr._language.wildcard import WILDCARD
 
@@ -136,11 +137,11 @@ class _Linker:
             for base in (folder, package_root, *(Path(m.file).parent for m in self.mains))
             for suffix in SUFFIXES
         )
-        file = next(filter(os.path.isfile, candidates), None)
+        file = next(filter(is_file, candidates), None)
         if file is None:
             raise GrammarError(
                 f"{place}: cannot find the grammar {name}; "
-                f"expected {folder / '/'.join(steps)}.jsgf or .gram"
+                f"expected {folder / '/'.join(steps)}.jsgf or .gram{why_unseen()}"
             )
         key = os.path.realpath(file)
         if key not in self.loaded:

@@ -19,6 +19,7 @@ from edge_asr._language.readers.lists import Lists
 from edge_asr._language.readers.phrases import phrase, skip_line
 from edge_asr._language.readers.sources import Source
 from edge_asr._language.size_limit import SizeLimit, read_source
+from edge_asr._language.snapshot import is_file, why_unseen
 from edge_asr._language.syntax import VOID, Choice, Expression, Grammar, Rule, Slot, Word
 from edge_asr._language.words import content_lines
 
@@ -169,7 +170,7 @@ class _Reader(ExpansionParser):
             raise GrammarError(f"{place}: ${name} is not the name of a slot")
         # A profile keeps further files of sentences in a folder beside its slots.
         for folder in self._folder, self._folder / "..":
-            if os.path.isfile(file := os.path.normpath(folder / "slots" / name)):
+            if is_file(file := os.path.normpath(folder / "slots" / name)):
                 text = read_source(file)
                 self._limit.count(text, file)
                 lines = [(n, _TRAILING_COMMENT.sub("", line)) for n, line in content_lines(text)]
@@ -180,7 +181,7 @@ class _Reader(ExpansionParser):
             return numbers(span[1], span[2], place, span[3])
         raise GrammarError(
             f"{place}: there is no file {self._folder / 'slots' / name}, and slot programs are "
-            f"not run; give the values with --list {name}=FILE"
+            f"not run; give the values with --list {name}=FILE{why_unseen()}"
         )
 
 
