@@ -7,7 +7,7 @@ const BARS = 200;
 const SVG = "http://www.w3.org/2000/svg";
 const EXPLANATIONS = {
   low_confidence: "The best whole command is under the threshold.",
-  decoy: "Something near a command, such as its negation or an unlisted number, fits better.",
+  decoy: "Something near a command, such as its negation or an unlisted value, fits better.",
   not_woken: "No wake phrase came first.",
   incomplete: "The speech stopped short of a whole command, or led to none.",
   too_long: "The speech went on for too long.",
@@ -27,7 +27,7 @@ export function card(result, samplesBetween) {
       "div",
       "row",
       element("span", "verdict", accepted ? "Accepted" : "Rejected"),
-      element("strong", "text", title && !accepted ? `nearest: ${title}` : title),
+      element("strong", "text", title && !accepted ? `sounded like “${title}”` : title),
       element("span", "push quiet", `${start.toFixed(2)}–${end.toFixed(2)} s`),
     ),
     waveform(result, samplesBetween),
