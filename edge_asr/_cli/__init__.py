@@ -19,6 +19,7 @@ _COMMANDS = {
     "compile": "turn a grammar into a blob",
     "recognize": "recognize commands in recordings",
     "listen": "recognize commands from a microphone",
+    "try": "edit and try a grammar in the browser",
     "serve": "run a Wyoming server of speech-to-text and wake words",
     "eval": "measure accuracy on a labelled corpus",
     "export": "write C sources for firmware, or a page and a module for the web",

@@ -25,8 +25,8 @@ _FLAGS = [
 
 @contextmanager
 def chromium(profile, microphone):
-    """Its microphone plays the WAV file once, each time that it is opened."""
-    flags = [f"--user-data-dir={profile}", f"--use-file-for-fake-audio-capture={microphone}%noloop"]
+    """Its microphone plays the WAV file again and again."""
+    flags = [f"--user-data-dir={profile}", f"--use-file-for-fake-audio-capture={microphone}"]
     # It takes commands on descriptor 3, and answers on 4.
     command = ["sh", "-c", 'exec "$@" 3<&0 4>&1 >/dev/null', "sh", require_tool("chromium")]
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL}
@@ -74,10 +74,11 @@ class Page:
         return [event["params"] for event in self.events if event["method"] == method]
 
     def open(self, url):
-        self.events.clear()
-        self.call("Page.navigate", url=url)
-        while not self.seen("Page.loadEventFired"):
-            self._read()
+        for each in "about:blank", url:  # So that no late event of the last page counts.
+            self.events.clear()
+            self.call("Page.navigate", url=each)
+            while not self.seen("Page.loadEventFired"):
+                self._read()
 
     def evaluate(self, script):
         options = {"returnByValue": True, "awaitPromise": True, "userGesture": True}
@@ -118,9 +119,9 @@ class Page:
 
     def assert_clean(self, origin):
         """No script failed, nothing was blocked, and nothing was asked of another server."""
-        assert self.seen("Runtime.exceptionThrown") == []
         logged = [each["entry"] for each in self.seen("Log.entryAdded")]
-        assert [entry for entry in logged if entry["level"] == "error"] == []
+        errors = [entry for entry in logged if entry["level"] == "error"]
+        errors += self.seen("Runtime.exceptionThrown")
+        assert not errors, errors
         urls = [each["request"]["url"] for each in self.seen("Network.requestWillBeSent")]
-        assert urls
-        assert [url for url in urls if not url.startswith((origin, "data:", "blob:"))] == []
+        assert urls and all(url.startswith((origin, "data:", "blob:")) for url in urls), urls

@@ -159,17 +159,17 @@ def test_the_recognizer(lights, tmp_path):
         const woken = await Recognizer.load(fs.readFileSync("woken.easr"), { onWake });
         const afterPhrase = whole(woken), asleep = woken.awake;
         woken.wake();
-        const [strict] = whole(await load({ threshold: 1 }));
+        const strict = whole(await load({ threshold: 1 }));
         return { partial, inactive, plain: whole(plain), wakings, afterPhrase, strict,
-                 awake: [asleep, woken.awake], nearest: strict.candidateWords.length };
+                 awake: [asleep, woken.awake], nearest: strict[0].candidateWords.length };
         """,
     )
     assert seen["partial"].startswith("turn on")
     assert not any(result["accepted"] for result in seen["inactive"])
     for name, threshold in ("plain", None), ("strict", 1):
         host = edge_asr.Recognizer(lights / "lights.easr", threshold=threshold).stream(CLIP)
-        assert np.ravel(seen[name]).tolist() == [result.to_dict() for result in host]
-    assert (seen["strict"]["reason"], seen["nearest"]) == ("low_confidence", 5)
+        assert seen[name] == [result.to_dict() for result in host]
+    assert (seen["strict"][0]["reason"], seen["nearest"]) == ("low_confidence", 5)
     assert [result["wake"] for result in seen["afterPhrase"]] == seen["wakings"] == ["turn on"]
     assert seen["awake"] == [False, True]
 

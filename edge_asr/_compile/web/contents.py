@@ -34,7 +34,7 @@ def library_files() -> dict[str, str]:
 
     Bytes go into modules as base64, so that browsers, Node and bundlers all load them alike.
     """
-    files = {path.name: path.read_text("utf-8") for path in sorted(_DATA.glob("edge-asr/*"))}
+    files = {path.name: path.read_text("utf-8") for path in sorted(_DATA.glob("edge-asr/[a-z]*"))}
     files["wasm.mjs"] = f'export default "{b64encode(runtime_wasm()).decode()}";\n'
     return {f"edge-asr/{name}": _BANNER + text for name, text in files.items()}
 

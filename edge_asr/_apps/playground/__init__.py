@@ -1,0 +1,1 @@
+"""`edge-asr try`: a page that edits a grammar and listens with it."""
