@@ -114,8 +114,7 @@ static bool open_scorer(easr_blob *blob, const section *found) {
     const easr_scorer *s = blob->scorer = found[SCORER].data;
     return found[SCORER].bytes >= sizeof *s && s->unit_count <= EASR_MAX_UNITS &&
            found[SCORER].bytes >= sizeof *s + s->unit_count * sizeof *s->units &&
-           within(s->scale_q8, 1, 4096) && within(s->far_ms, s->near_ms, s->talk_ms) &&
-           s->ramp_db && within(s->wake_odds, 1, 32);
+           within(s->scale_q8, 1, 4096) && within(s->far_ms, s->near_ms, s->talk_ms) && s->ramp_db;
 }
 
 static bool open_table(easr_blob *blob, const section *found) {

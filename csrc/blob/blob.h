@@ -101,14 +101,18 @@ typedef struct EASR_MAY_ALIAS {
     uint16_t close_db;    /* speech within this of the speaker never is */
     uint16_t swell_db;    /* in between, it is if it rises no further than this over earlier talk */
     uint16_t ramp_db;     /* from background to foreground */
-    uint16_t
-        wake_odds; /* multiplies the odds of a wake phrase, which a command must yet bear out */
     uint16_t unit_count;
+    /* Factors on the odds of a confidence: */
+    uint16_t command_odds_q12;
+    uint16_t wake_odds_q12; /* more, since a command must yet bear the phrase out */
+    uint16_t spot_odds_q12;
+    uint16_t apart_odds_q12; /* of a spotted phrase, as rated with the quiet around it */
+    uint16_t padding;
     easr_unit units[];
 } easr_scorer;
 
 EASR_STATIC_ASSERT(sizeof(easr_tag) == 8 && sizeof(easr_label) == 8 &&
-                       sizeof(easr_settings) == 52 && sizeof(easr_scorer) == 24 &&
+                       sizeof(easr_settings) == 52 && sizeof(easr_scorer) == 32 &&
                        sizeof(easr_unit) == 2 + 2 * EASR_EVIDENCE,
                    structs_match_the_blob_format);
 

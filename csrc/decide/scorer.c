@@ -37,3 +37,9 @@ EASR_COLD uint16_t easr_confidence(easr_judge *judge, const easr_candidate *cand
     }
     return (uint16_t)((product_q16 * EASR_CERTAIN + 32768) >> 16);
 }
+
+EASR_COLD uint16_t easr_with_odds(int32_t confidence, uint32_t odds_q12) {
+    const uint32_t right = odds_q12 * (uint32_t)confidence;
+    const uint32_t all = right + 4096 * (uint32_t)(EASR_CERTAIN - confidence);
+    return (uint16_t)(right ? right / ((all + EASR_CERTAIN - 1) / EASR_CERTAIN) : 0);
+}

@@ -12,4 +12,7 @@
 uint16_t easr_confidence(easr_judge *judge, const easr_candidate *candidate, easr_span span,
                          easr_role role);
 
+/* The confidence whose odds are so many times those of another. */
+uint16_t easr_with_odds(int32_t confidence, uint32_t odds_q12);
+
 #endif

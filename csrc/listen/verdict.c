@@ -56,14 +56,25 @@ EASR_COLD void easr_verdict_propose(easr_listener *l, uint32_t newest, uint32_t 
     }
 }
 
+static int32_t own_confidence(easr_listener *l, const easr_candidate *sentence) {
+    const easr_scorer *scorer = l->search.blob->scorer;
+    const easr_span span = easr_sentence_of(&l->judge, &sentence->path);
+    const int32_t in_talk = easr_confidence(&l->judge, sentence, span, EASR_SPOTTED);
+    int32_t alone = easr_confidence(&l->judge, sentence, span, EASR_ALONE);
+    if (sentence->path.has_wildcard) {
+        /* Speech next to its words tells nothing against them, so they must pass as if spotted. */
+        alone = easr_min(alone, in_talk);
+    }
+    /* Talk seldom leaves quiet around a likeness, so a phrase that has some may match less well. */
+    return l->search.spotting
+               ? easr_with_odds(easr_max(in_talk, easr_with_odds(alone, scorer->apart_odds_q12)),
+                                scorer->spot_odds_q12)
+               : easr_with_odds(alone, scorer->command_odds_q12);
+}
+
 static void rate(easr_listener *l, easr_result *sentence, int32_t most) {
     const easr_path *path = &sentence->candidate.path;
-    const easr_span span = easr_sentence_of(&l->judge, path);
-    int32_t own = easr_confidence(&l->judge, &sentence->candidate, span, easr_role_of(l));
-    if (path->has_wildcard) {
-        /* Speech next to its words tells nothing against them, so they must pass as if spotted. */
-        own = easr_min(own, easr_confidence(&l->judge, &sentence->candidate, span, EASR_SPOTTED));
-    }
+    const int32_t own = own_confidence(l, &sentence->candidate);
     /* The wake phrase must stand by itself, or a long command would carry it. */
     const int32_t woken = easr_wake_credit(l, sentence);
     sentence->rated = true;

@@ -17,14 +17,12 @@ static bool find_phrase(easr_listener *l, uint16_t history, easr_result *phrase)
 
 static uint16_t phrase_confidence(easr_listener *l, const easr_result *phrase) {
     const easr_path *path = &phrase->candidate.path;
-    const uint32_t odds = l->search.blob->scorer->wake_odds;
     const easr_span span = easr_sentence_of(&l->judge, path);
     /* One that matches well enough to be spotted may follow other talk. */
-    const uint32_t own =
-        (uint32_t)easr_max(easr_confidence(&l->judge, &phrase->candidate, span, easr_role_of(l)),
-                           easr_confidence(&l->judge, &phrase->candidate, span, EASR_SPOTTED));
-    return (uint16_t)(path->decoy ? 0
-                                  : EASR_CERTAIN * odds * own / (EASR_CERTAIN + (odds - 1) * own));
+    const int32_t own =
+        easr_max(easr_confidence(&l->judge, &phrase->candidate, span, easr_role_of(l)),
+                 easr_confidence(&l->judge, &phrase->candidate, span, EASR_SPOTTED));
+    return easr_with_odds(path->decoy ? 0 : own, l->search.blob->scorer->wake_odds_q12);
 }
 
 static bool has_woken(easr_listener *l, const easr_token *token, easr_result *phrase) {

@@ -38,7 +38,10 @@ class Scorer:
     close_db: int = 10
     swell_db: int = 3
     ramp_db: int = 4
-    wake_odds: int = 4
+    command_odds: float = 1
+    wake_odds: float = 4
+    spot_odds: float = 1
+    apart_odds: float = 0.25
 
     @classmethod
     def from_json(cls, fields: dict[str, Any]) -> "Scorer":

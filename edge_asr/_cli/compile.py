@@ -28,11 +28,23 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         action="store_false",
         help="leave out the paths that reject what people say instead of a command",
     )
+    parser.add_argument(
+        "--spot", action="store_true", help="the blob is for spotting phrases inside running talk"
+    )
+    parser.add_argument(
+        "--false-accepts",
+        type=float,
+        metavar="N",
+        help="the most times that an hour of talk may set it off, or wake it "
+        "(default: 0.5 with --spot, 10 with --wake, otherwise no limit)",
+    )
 
 
 def run(args: argparse.Namespace) -> None:
     names = ("model", "dictionary", "language", "ram", "flash", "wake", "skip", "lists", "decoys")
-    options = {name: getattr(args, name) for name in names}
-    facts = describe_blob(compile(args.grammar, args.output, **options))
+    options = {name: getattr(args, name) for name in (*names, "spot", "false_accepts")}
+    reports: list[str] = []
+    facts = describe_blob(compile(args.grammar, args.output, **options, report=reports.append))
     sizes = f"{facts['blob_bytes']:,} bytes, needs an arena of {facts['arena_bytes']:,}"
-    print(f"{one_line(args.output)}: {sizes}", file=sys.stderr)
+    for line in (sizes, *reports):
+        print(f"{one_line(args.output)}: {line}", file=sys.stderr)

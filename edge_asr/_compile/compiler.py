@@ -2,7 +2,7 @@
 
 import gc
 import warnings
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
@@ -14,6 +14,7 @@ from edge_asr._base.progress import stages
 from edge_asr._compile.choice_of_model import default_model, in_language_of, standard_sentences
 from edge_asr._compile.confusable import warn_of_confusable
 from edge_asr._compile.decoys import decoys_of
+from edge_asr._compile.false_accepts import Gate, check_rate, rate_on_talk
 from edge_asr._compile.flash import fit_flash
 from edge_asr._compile.pronounce import pronounce, sayable
 from edge_asr._compile.ram import pack_for_ram
@@ -51,6 +52,9 @@ def compile(
     lists: Mapping[str, ListSource] | None = None,
     language: str | None = None,
     decoys: bool = True,
+    spot: bool = False,
+    false_accepts: float | None = None,
+    report: Callable[[str], object] | None = None,
 ) -> bytes:
     """Turn a grammar into a blob, and return its bytes.
 
@@ -73,6 +77,10 @@ def compile(
         language: A code such as "de" or "pt-BR". By default it is the one that the grammar states,
             or else the model's.
         decoys: Whether to add paths that reject what people say instead of a command.
+        spot: Whether the blob is for spotting, so that it is tried on talk in that way.
+        false_accepts: The most times that an hour of talk may set it off, or with `wake` wake it.
+            The default is 0.5 with `spot`, 10 with `wake`, and otherwise no limit.
+        report: Called with a line that says how often talk does.
 
     Example:
         >>> blob = edge_asr.compile("examples/lights.jsgf", "lights.easr", wake="computer")
@@ -80,13 +88,14 @@ def compile(
         ['switch', 'paint', 'dim']
     """
     ram, flash = parse_size(ram, "ram"), parse_size(flash, "flash")
+    check_rate(false_accepts)
     if output is not None:
         check_output(output, BLOB)
 
     first, *others = named(grammar)
     if not others and is_blob_file(first):
         options = (model, dictionary, ram, flash, wake, skip, lists, language, not decoys)
-        return upgrade(first, output, any(options))
+        return upgrade(first, output, any((*options, spot, false_accepts)))
 
     standard = standard_sentences(grammar)
     texts = read_texts(grammar, language, [dictionary, *(lists or {}).values()])
@@ -121,7 +130,9 @@ def compile(
         try:
             if not standard:  # They have many likenesses that no user can mend.
                 warn_of_confusable(words, pronunciations)
-            rivals = decoys_of(words, pronunciations, acoustics, dictionary) if decoys else None
+            rivals = None
+            if decoys:
+                rivals = decoys_of(words, pronunciations, acoustics, dictionary, spotted=spot)
             packed = fit_flash(words, prune, pronunciations, acoustics, flash, rivals)
         except RecursionError:
             raise GrammarError(
@@ -129,6 +140,11 @@ def compile(
                 "them, or words that share hundreds of sounds"
             ) from None
     blob = pack_for_ram(packed, ram)
+    gate: Gate = "wake" if wake else "spot" if spot else "command"
+    is_asked = report is not None and not words.is_ngram  # A transcript has no false accepts.
+    blob, line = rate_on_talk(blob, acoustics.scorer, gate, false_accepts, always=is_asked)
     if output is not None:
         write_atomically(output, blob)
+    if report and line:
+        report(line)
     return blob

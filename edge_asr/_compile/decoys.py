@@ -22,7 +22,12 @@ _USUAL_NUMBERS, _BYTES_PER_NUMBER = 40, 150
 
 
 def decoys_of(
-    graph: WordGraph, pronunciations: Pronunciations, model: Model, dictionary: StrPath | None
+    graph: WordGraph,
+    pronunciations: Pronunciations,
+    model: Model,
+    dictionary: StrPath | None,
+    *,
+    spotted: bool = False,
 ) -> Decoys | None:
     if graph.is_ngram:
         return None
@@ -51,4 +56,4 @@ def decoys_of(
     room = _LEAST_BYTES + _BYTES_PER_WORD * words
     if not numbers.isdisjoint(map(fold, pronunciations)):
         room += _BYTES_PER_NUMBER * max(len(numbers) - _USUAL_NUMBERS, 0)
-    return Decoys(graph, pronunciations, pronounce, lists, room)
+    return Decoys(graph, pronunciations, pronounce, lists, room, spotted=spotted)

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterable, Mapping, Sequence
+from functools import partial
 from typing import Any
 
 from edge_asr._base.errors import AudioError, CorpusError, warn
@@ -70,9 +71,8 @@ def evaluate(
         check_output(report, REPORT)
         inputs = [*sources, corpus, *others, model, dictionary, rescore, *(lists or {}).values()]
         refuse_to_overwrite(report, inputs)
-    blobs = [
-        load_blob(each, model=model, wake=wake, language=language, **words) for each in sources
-    ]
+    load = partial(load_blob, model=model, wake=wake, language=language, spot=spot, **words)
+    blobs = [*map(load, sources)]
     setup = Setup(blobs, Recognizer(blobs, threshold=threshold).threshold, spot=spot)
     if rescore is not None:
         from edge_asr._recognize.rescore import load_rescoring_model

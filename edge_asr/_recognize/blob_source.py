@@ -28,6 +28,7 @@ def load_blob(
     lists: Mapping[str, Any] | None = None,
     language: str | None = None,
     decoys: bool = True,
+    spot: bool = False,
 ) -> bytes:
     """The options are for a grammar; a blob has them built in."""
     if isinstance(source, Loaded):
@@ -48,6 +49,7 @@ def load_blob(
                 lists=lists,
                 language=language,
                 decoys=decoys,
+                spot=spot,
             )
         blob = found
     else:

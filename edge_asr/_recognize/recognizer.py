@@ -151,6 +151,7 @@ class Recognizer:
             wake=wake,
             skip=kept(skip),
             language=language,
+            spot=bool(spot),
         )
 
         def open_two(lists: "Mapping[str, ListSource]") -> list[object]:

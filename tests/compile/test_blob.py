@@ -91,7 +91,7 @@ def test_unknown_sections_and_trailing_bytes_are_passed_over(blob):
         ("SETS", 4, 0),  # no tokens
         ("SETS", 6, 0),  # no stored frames
         ("SCOR", 0, 0),  # no scale
-        ("SCOR", 5, 17 << 16 | 1),  # more units than it holds
+        ("SCOR", 5, 4096 << 16 | 17),  # more units than it holds
         ("LABL", 0, 1),  # a word on the empty label
         ("GRPH", 0, 1 << 8),  # the start is an emitting state
         ("GRPH", 1, 2**29 + 1),  # an arc past the end

@@ -92,18 +92,22 @@ def phrase_sets(data: Path, folder: Path) -> list[ClipSet]:
 
 
 def add_noise(
-    speech: Samples, noise: Samples, level_db: float, random: np.random.Generator
+    speech: Samples,
+    noise: Samples,
+    level_db: float,
+    random: np.random.Generator,
+    block: int = _ENERGY_BLOCK,
 ) -> Samples:
     """Mix as Picovoice's speech-to-intent benchmark does: by each signal's loudest block."""
     start = random.integers(len(noise) - len(speech) + 1)
     stretch = noise[start : start + len(speech)].astype(float)
-    gain = np.sqrt(peak_energy(speech) / peak_energy(stretch) / 10 ** (level_db / 10))
+    gain = np.sqrt(peak_energy(speech, block) / peak_energy(stretch, block) / 10 ** (level_db / 10))
     mixture = speech + gain * stretch
     return np.round(mixture * _HALF_SCALE / np.abs(mixture).max()).astype(np.int16)
 
 
-def peak_energy(signal: NDArray) -> float:
-    blocks = signal[: len(signal) // _ENERGY_BLOCK * _ENERGY_BLOCK].reshape(-1, _ENERGY_BLOCK)
+def peak_energy(signal: NDArray, block: int = _ENERGY_BLOCK) -> float:
+    blocks = signal[: len(signal) // block * block].reshape(-1, block)
     return float(np.square(blocks, dtype=float).sum(axis=1).max())
 
 

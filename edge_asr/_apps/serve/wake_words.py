@@ -84,7 +84,14 @@ def _compiled(
     if not text or _GRAMMAR_SYNTAX.search(phrase) or len(phrase) > _LONGEST_PHRASE:
         raise GrammarError(f"{place}: expected plain words, up to {_LONGEST_PHRASE} characters")
     try:
-        blob = compile(text + "\n", model=model, dictionary=dictionary, language=language)
+        blob = compile(
+            text + "\n",
+            model=model,
+            dictionary=dictionary,
+            language=language,
+            spot=True,
+            report=lambda line: LOG.info("%s: %s", place, line),
+        )
     except GrammarError as error:
         raise GrammarError(
             re.sub(r"^<grammar>[:\d]*:", lambda _: f"{place}:", str(error))

@@ -26,6 +26,8 @@ _SEARCH = struct.Struct("<5Ii")
 _HIGHEST_SCALE = 4096
 _WIDEST_BEAM = 2**24
 _HIGHEST_SPEECH_PENALTY = 2**15 - 1
+_ODDS = ("command_odds", "wake_odds", "spot_odds", "apart_odds")
+_EVEN_ODDS = 4096
 
 
 def pack_blob(
@@ -100,8 +102,9 @@ def pack_scorer(scorer: Scorer) -> bytes:
         *reaches,
         round(4 * scorer.sure_speech),
         *levels,
-        scorer.wake_odds,
         len(scorer.units),
+        *(round(_EVEN_ODDS * getattr(scorer, name)) for name in _ODDS),
+        0,
     ]
     units = [
         [256 * unit.get("bias", 0), *(1024 * unit.get(name, 0) for name in EVIDENCE)]

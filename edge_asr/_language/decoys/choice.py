@@ -49,6 +49,8 @@ class Decoys:
         pronounce: Pronouncer,
         lists: WordLists,
         room: int,
+        *,
+        spotted: bool = False,
     ) -> None:
         self._sounds = Sounds(pronunciations, pronounce, lists)
         self._gaps = Gaps(graph, self._sounds)
@@ -60,7 +62,7 @@ class Decoys:
         left: set[int] = set()
         spent: Counter[str] = Counter()
         share = int(room * _LARGEST_SHARE)
-        for kind, found in Kinds(self._gaps, self._sounds, brancher, lists).ranked():
+        for kind, found in Kinds(self._gaps, self._sounds, brancher, lists).ranked(spotted=spotted):
             branches = [b for b in self._with_few_copies(found) if b not in taken]
             said = self._words(branches, self._said)
             gaps = {branch.gap for branch in branches}

@@ -12,7 +12,7 @@ from edge_asr._language.decoys.branches import Branch, Brancher
 from edge_asr._language.decoys.gaps import Gaps
 from edge_asr._language.decoys.numbers import NumberPlaces
 from edge_asr._language.decoys.sounds import DISTINCT, Neighbours, Sounds
-from edge_asr._language.decoys.waking import near_wake_phrases
+from edge_asr._language.decoys.waking import likenesses, near_wake_phrases
 from edge_asr._language.decoys.word_lists import Member, Phrase, WordLists
 from edge_asr._language.wildcard import WILDCARD
 
@@ -21,6 +21,7 @@ COSTS = {
     "negations": 8.0,  # Clatter and talk before a command must not pass for one.
     "opposites": 0.5,
     "near wake phrases": 1.5,
+    "near phrases": 1.5,
     "classes": 5.5,
     "numbers": 2.5,
     "units": 4.0,
@@ -54,7 +55,7 @@ class Kinds:
         self._gaps, self._sounds, self._brancher, self._lists = gaps, sounds, brancher, lists
         self._numbers = NumberPlaces(gaps, sounds, brancher, lists)
 
-    def ranked(self) -> Iterator[Decoy]:
+    def ranked(self, *, spotted: bool) -> Iterator[Decoy]:
         lists, first, rest = self._lists, slice(_LIKELIEST), slice(_LIKELIEST, None)
         numbers = sorted(self._numbers.outside(), key=len)
         for kind, found in [
@@ -62,6 +63,7 @@ class Kinds:
             ("negations", self._inner_negations(lists.inner_negations[:1])),
             ("opposites", self._opposites(slice(1))),
             ("near wake phrases", near_wake_phrases(self._gaps, self._sounds, lists)),
+            ("near phrases", self._near_phrases() if spotted else ()),
             ("classes", self._classes(first, several=True)),
             ("opposites", self._reversed()),
             ("numbers", (own for own in numbers if len(own) <= _MOST_NUMBER_BRANCHES)),
@@ -238,6 +240,14 @@ class Kinds:
                 found += [(rank, spans, other) for rank, other in enumerate(near[:_SOUND_ALIKES])]
         for _, spans, other in sorted(found, key=itemgetter(0)):
             yield self._distinct(spans, other)
+
+    def _near_phrases(self) -> Iterator[list[Branch]]:
+        """A spotted phrase gets what a wake phrase does."""
+        gaps, lists = self._gaps, self._lists
+        neighbours = Neighbours(self._sounds, [*lists.names, *lists.common_words])
+        for word in self._key_words:
+            for other in likenesses(gaps.spellings[word][0], neighbours, self._sounds):
+                yield self._distinct(gaps.spans((word,)), other)
 
     def _is_command(self, gap: int, target: int) -> bool:
         return gap == self._gaps.start and self._gaps.ending(target) is not None

@@ -19,23 +19,28 @@ def near_wake_phrases(gaps: Gaps, sounds: Sounds, lists: WordLists) -> Iterator[
         return
     neighbours = Neighbours(sounds, [*lists.names, *lists.common_words])
     for phrase in phrases:
-        word = max(phrase, key=lambda word: len(sounds.of(word)[0]))
-        at, reach = phrase.index(word), _FARTHEST_PER_UNIT * len(sounds.of(word)[0])
-        near = [other for _, other in neighbours.near(word, reach)[:_NEAREST]]
-        for other in dict.fromkeys([*_parts(word, sounds), *near]):
-            said = (*phrase[:at], other, *phrase[at + 1 :])
-            if not any(_is_like(said, own, sounds) for own in phrases):
-                yield [Branch(0, said[0], gaps.before(said[1:], gaps.start))]
+        longest = max(len(sounds.of(word)[0]) for word in phrase)
+        for at, word in enumerate(phrase):
+            if len(sounds.of(word)[0]) >= min(longest, _SHORTEST_PART):
+                for other in likenesses(word, neighbours, sounds):
+                    said = (*phrase[:at], other, *phrase[at + 1 :])
+                    if not any(_is_like(said, own, sounds) for own in phrases):
+                        yield [Branch(0, said[0], gaps.before(said[1:], gaps.start))]
+
+
+def likenesses(word: str, neighbours: Neighbours, sounds: Sounds) -> list[str]:
+    near = neighbours.near(word, _FARTHEST_PER_UNIT * len(sounds.of(word)[0]))[:_NEAREST]
+    return [*dict.fromkeys([*_parts(word, sounds), *(other for _, other in near)])]
 
 
 def _parts(word: str, sounds: Sounds) -> list[str]:
-    """The longest other word that it begins with, and the longest that it ends with."""
+    """The two longest other words that it begins with, and the two that it ends with."""
     letters, length = fold(word), len(sounds.of(word)[0])
     sizes = range(len(letters) - 1, _SHORTEST_PART - 1, -1)
     found = []
     for parts in ([letters[:size] for size in sizes], [letters[-size:] for size in sizes]):
         shorter = (p for p in parts if _SHORTEST_PART <= len([*sounds.of(p), ()][0]) < length)
-        found += [part for part in shorter if sounds.distance(part, word) >= DISTINCT][:1]
+        found += [part for part in shorter if sounds.distance(part, word) >= DISTINCT][:2]
     return found
 
 

@@ -21,6 +21,7 @@ from tools.recipes.english.options import recipe_parser
 from tools.recipes.english.penalties import with_best_penalties
 from tools.recipes.english.stages import Stages
 from tools.recipes.english.students import STUDENTS
+from tools.recipes.stored_talk import store_talk
 
 _TINY = "english-tiny"
 
@@ -52,6 +53,9 @@ def main(arguments: Sequence[str] | None = None) -> None:
                 model = with_best_penalties(student, trials)
             model = calibrate(model, selection.held_out, surroundings, executor)
             save_model(model, folder / f"{name}.eam")
+            store_talk(
+                name, model.quantizer, selection.held_out, surroundings, executor, args.output
+            )
             _log.info("wrote %s", folder / f"{name}.eam")
 
 

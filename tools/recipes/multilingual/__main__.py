@@ -16,6 +16,7 @@ from edge_asr._base.errors import EdgeAsrError
 from edge_asr._base.executor import open_executor
 from tools.recipes.multilingual.options import recipe_parser
 from tools.recipes.multilingual.stages import DONORS, Stages
+from tools.recipes.stored_talk import store_talk
 
 _log = logging.getLogger(__name__)
 
@@ -29,7 +30,9 @@ def main(arguments: Sequence[str] | None = None) -> None:
     with open_executor(args.jobs) as executor:
         stages = Stages(args, executor)
         for name in args.models or DONORS:
-            save_model(stages.model(name), folder / f"{name}.eam")
+            save_model(model := stages.model(name), folder / f"{name}.eam")
+            held_out, surroundings = stages.speech[1], stages.surroundings[1]
+            store_talk(name, model.quantizer, held_out, surroundings, executor, args.output)
             _log.info("wrote %s", folder / f"{name}.eam")
 
 
