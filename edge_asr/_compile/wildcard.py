@@ -26,20 +26,20 @@ class WildcardNodes:
         self, graph: WordGraph, boundaries: Boundaries, nodes: Nodes, model: Model
     ) -> None:
         self._graph, self._boundaries, self._nodes = graph, boundaries, nodes
-        self._frame_ms = 10 * model.quantizer.stride
-        self._penalty = model.settings.speech_penalty
+        self._model = model
 
     def links(self, state: int, step: Step, targets: list[int]) -> Links:
         """A wildcard that does better in one frame, or as a pause, has no speech in it. Those ways
         through it are decoys."""
-        nodes = self._nodes
+        nodes, frame_ms = self._nodes, 10 * self._model.quantizer.stride
+        penalty = self._model.settings.speech_penalty
         said, empty = Label(step.before, WILDCARD), Label((*step.before, DECOY))
 
         def exits(label: Label, cost: float) -> Links:
-            units, number = cost_units(cost * self._penalty), nodes.label(label)
+            units, number = cost_units(cost * penalty), nodes.label(label)
             return tuple((target, units, number) for target in targets)
 
-        shortest, long = _SHORTEST_MS // self._frame_ms, _LONG_MS // self._frame_ms
+        shortest, long = _SHORTEST_MS // frame_ms, _LONG_MS // frame_ms
         ways, silent = exits(said, _COST), exits(empty, _SILENT_COST)
         if self._is_alternative(state, step):
             # A listed word that only sounds near is a wrong action, so here a long one is cheap.
