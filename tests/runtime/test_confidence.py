@@ -11,7 +11,7 @@ from edge_asr._acoustics.scorer import EVIDENCE, Scorer
 from edge_asr._calibrate.bench import MeasuringDecoder
 from edge_asr._calibrate.trials import Clip
 from edge_asr._compile.blob import rerate_blob, resize_blob
-from tests.support.toy import TALK, at, say, toy_blob, toy_model
+from tests.support.toy import RATE, TALK, at, say, toy_blob, toy_model
 
 RULES = """
 public <order> = get (big | small){size} <drink>{drink} [with (jam | ham){side}];
@@ -131,7 +131,23 @@ def test_spotting_finds_phrases_inside_talk(blob):
 
 
 def test_the_scorer_knows_when_it_is_spotting(blob):
-    strict = rerate_blob(blob, Scorer(({"bias": 9, "spotted": -18},)))
+    strict = rerate_blob(blob, Scorer(({"bias": 9, "spotted": -18},), apart_odds=0))
     audio = say(1.0, "stop", 2.0)
     assert commands(strict, audio) == commands(blob, audio, spot=True) == ["stop"]
     assert commands(strict, audio, spot=True) == []
+
+
+def test_the_quiet_around_a_spotted_phrase_counts_for_it(blob):
+    scorer = Scorer(({"bias": 4, "mean": -9, "spotted": -18, "before": -9},))
+    apart, within = say(1.0, "stop", 2.0), say(1.0, TALK, "stop", 2.0)
+    assert commands(blob, within, spot=True) == ["stop"]
+    assert commands(rerate_blob(blob, scorer), apart, spot=True) == ["stop"]
+    assert commands(rerate_blob(blob, scorer), within, spot=True) == []
+
+
+@pytest.mark.parametrize("spot", [False, True])
+def test_a_blob_s_odds_move_its_confidence(blob, spot):
+    odds = {"spot_odds" if spot else "command_odds": 0.25}
+    even = rerate_blob(blob, Scorer(({"bias": 0},), **odds))
+    (result,) = Recognizer(even, spot=spot, threshold=0.1).stream(say(1.0, "stop", 2.0), RATE)
+    assert result.confidence == pytest.approx(0.2, abs=0.001)
