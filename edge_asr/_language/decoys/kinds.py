@@ -30,6 +30,7 @@ COSTS = {
     "sound-alikes": 5.0,
     "near values": 8.0,
 }
+INNER_NEGATION_COST = 4.0  # After a word of the command, it has no clatter to take.
 LEADING = ("negations", "near wake phrases")
 _CONTRARY = ("opposites", "numbers", "units")  # too like a command to leave to a wildcard
 _LIKELIEST = 6  # Of a list, this many rank above the rest.
