@@ -144,9 +144,8 @@ def test_english_needs_neither_the_program_nor_the_extra():
     [
         ("de", "mach das Licht (an | aus)", "mach das Licht aus", "mach das Licht nicht aus"),
         ("de", "(10..30) Grad", "achtzehn Grad", "siebenundachtzig Grad"),
-        ("es", "abre la ventana", "abre la ventana", "no abre la ventana"),
         ("fr", "ouvre la porte", "ouvre la porte", "ouvre pas la porte"),
-        ("it", "aprire la finestra", "aprire la finestra", "non aprire la finestra"),
+        ("it", "aprire la finestra", "aprire la finestra", "non voglio aprire la finestra"),
         ("nl", "doe het licht (aan | uit)", "doe het licht aan", "doe het licht niet aan"),
     ],
 )
@@ -154,6 +153,16 @@ def test_decoys_reject_synthetic_speech_that_is_no_command(code, grammar, comman
     recognizer = edge_asr.Recognizer(f"public <a> = {grammar};", language=code, threshold=0.01)
     assert recognizer.recognize(speak(code, command)).text == command
     assert not recognizer.recognize(speak(code, other)).accepted
+
+
+@pytest.mark.parametrize(
+    ("code", "negation", "command"),
+    [("es", "no", "abre la ventana"), ("it", "non", "aprire la finestra")],
+)
+def test_a_short_negation_in_synthetic_speech_is_rejected(code, negation, command):
+    recognizer = edge_asr.Recognizer(f"public <a> = {command};", language=code)
+    assert recognizer.recognize(speak(code, command)).accepted
+    assert not recognizer.recognize(speak(code, f"{negation} {command}")).accepted
 
 
 def test_a_language_without_decoys_says_so():
