@@ -138,11 +138,11 @@ def test_the_scorer_knows_when_it_is_spotting(blob):
 
 
 def test_the_quiet_around_a_spotted_phrase_counts_for_it(blob):
-    scorer = Scorer(({"bias": 4, "mean": -9, "spotted": -18, "before": -9},))
-    apart, within = say(1.0, "stop", 2.0), say(1.0, TALK, "stop", 2.0)
-    assert commands(blob, within, spot=True) == ["stop"]
-    assert commands(rerate_blob(blob, scorer), apart, spot=True) == ["stop"]
-    assert commands(rerate_blob(blob, scorer), within, spot=True) == []
+    scorer = Scorer(({"bias": 3, "spotted": -18, "before": -1},))
+    spotter = Recognizer(rerate_blob(blob, scorer), spot=True, threshold=0.001)
+    *_, apart = spotter.stream(say(1.0, "stop", 2.0))
+    *_, within = spotter.stream(say(1.0, TALK, "stop", 2.0))
+    assert within.start > 2 and within.confidence < 0.5 < apart.confidence
 
 
 @pytest.mark.parametrize("spot", [False, True])
