@@ -34,13 +34,13 @@ def likenesses(word: str, neighbours: Neighbours, sounds: Sounds) -> list[str]:
 
 
 def _parts(word: str, sounds: Sounds) -> list[str]:
-    """The two longest other words that it begins with, and the two that it ends with."""
+    """The longest other word that it begins with, and the longest that it ends with."""
     letters, length = fold(word), len(sounds.of(word)[0])
     sizes = range(len(letters) - 1, _SHORTEST_PART - 1, -1)
     found = []
     for parts in ([letters[:size] for size in sizes], [letters[-size:] for size in sizes]):
         shorter = (p for p in parts if _SHORTEST_PART <= len([*sounds.of(p), ()][0]) < length)
-        found += [part for part in shorter if sounds.distance(part, word) >= DISTINCT][:2]
+        found += [part for part in shorter if sounds.distance(part, word) >= DISTINCT][:1]
     return found
 
 
