@@ -110,12 +110,30 @@ static inline void easr_microphone_design(easr_microphone *mic) {
     const int32_t step_q12 = 4096 * EASR_SINC_STEPS * EASR_SAMPLE_RATE / rate;
     mic->taps = 2 * reach;
     mic->phases = (EASR_SINC_STEPS * EASR_SAMPLE_RATE + rate - 1) / rate;
-    mic->due = (reach + 1) * EASR_SAMPLE_RATE;
     int16_t *weight = mic->weights_q14;
     for (int32_t phase = 0; phase <= mic->phases; phase++) {
         for (int32_t tap = 1 - reach; tap <= reach; tap++) {
             const int32_t entry_q12 = tap * step_q12 - phase * step_q12 / mic->phases;
             *weight++ = (int16_t)((easr_microphone_sinc_q15(entry_q12) * band_q15 + 32768) >> 16);
+        }
+    }
+}
+
+/* At 8 kHz the filter's edge lies within speech, and a gentle one loses words. */
+static inline void easr_microphone_design_steep(easr_microphone *mic) {
+    /* 0.95 sinc(0.95 t) under a Kaiser window with a beta of 8, at every half input from t = 0. */
+    static const int16_t sinc_q14[EASR_MAX_TAPS + 1] = {
+        15565, 10391, 813, -3359, -797, 1893, 769, -1226, -732, 831,  686,  -564, -633, 371,  576,
+        -226,  -514,  116, 451,   -33,  -389, -28, 328,   72,   -270, -100, 216,  117,  -168, -124,
+        125,   124,   -88, -118,  58,   108,  -33, -95,   14,   82,   0,    -68,  -10,  54,   16,
+        -42,   -19,   31,  19,    -22,  -19,  15,  17,    -10,  -14,  5,    12,   -2,   -9,   1,
+        7,     0,     -5,  -1,    3,    1,    -2,  -1,    1,    1,    -1,   0,    0};
+    mic->taps = EASR_MAX_TAPS;
+    mic->phases = 2;
+    int16_t *weight = mic->weights_q14;
+    for (int32_t phase = 0; phase < mic->phases; phase++) {
+        for (int32_t half = 2 - EASR_MAX_TAPS - phase; half <= EASR_MAX_TAPS; half += 2) {
+            *weight++ = sinc_q14[half < 0 ? -half : half];
         }
     }
 }
@@ -134,7 +152,12 @@ static inline int easr_microphone_init(easr_microphone *mic, const easr_audio_fo
     }
     mic->format = *format;
     mic->sample_bytes = format->encoding == EASR_S16 ? 2 : format->encoding == EASR_S24 ? 3 : 4;
-    easr_microphone_design(mic);
+    if (2 * format->rate == EASR_SAMPLE_RATE) {
+        easr_microphone_design_steep(mic);
+    } else {
+        easr_microphone_design(mic);
+    }
+    mic->due = (mic->taps / 2 + 1) * EASR_SAMPLE_RATE;
     return EASR_OK;
 }
 

@@ -59,9 +59,9 @@ def test_at_16_khz_a_channel_or_the_mean_comes_through_exactly(program, encoding
 
 @pytest.mark.parametrize("rate", [*RATES, 15625, 22050])
 def test_speech_frequencies_keep_their_level_and_time_and_gain_no_images(program, rate):
-    for hertz in (200, 1000, 0.39 * min(rate, 16000)):
+    for hertz in (200, 1000, 3500 if rate == 8000 else 0.39 * min(rate, 16000)):
         heard = convert(program, tone(hertz, rate).round().astype("<i2").tobytes(), rate)
-        assert 4000 - 25 <= len(heard) <= 4000
+        assert 4000 - (72 if rate == 8000 else 25) <= len(heard) <= 4000
         assert decibels(heard - tone(hertz, 16000)[: len(heard)]) < -55
 
 
