@@ -11,10 +11,12 @@ from edge_asr._compile.sizes import KIB, describe_size
 
 _HERE = Path(__file__).parent
 _FLAGS = shlex.split("-std=c99 -O2 -Wall -Wextra -Wconversion -Werror -ffunction-sections")
-# No start-up code sets the global pointer, which the linker's relaxations would use.
-_RV32_FLAGS = shlex.split("-march=rv32imc -mabi=ilp32 -ffreestanding -nostdlib -Wl,--no-relax")
 IMAGE = "firmware.elf"
 OUTPUT = "output.txt"
+_SEMIHOSTING = (
+    f"-serial none -chardev file,id=host,path={OUTPUT} "
+    "-semihosting-config enable=on,target=native,chardev=host"
+)
 
 
 class Memory(NamedTuple):
@@ -54,25 +56,37 @@ class Target:
         return replace(self, chip=chip)
 
 
-def _cortex_m(cpu: str, machine: str, megahertz: int, chip: Memory, emulated: Memory) -> Target:
-    flags = (
-        f"-mcpu={cpu} -mthumb -DCLOCK_HZ={megahertz}000000u -nostartfiles --specs=nano.specs "
-        "-Wl,--gc-sections"
+def _bare(
+    prefix: str, flags: str, emulator: str, origins: Memory, board: str, chip: Memory, most: Memory
+) -> Target:
+    linking = (
+        f"--gc-sections,--defsym=flash_origin={origins.flash},--defsym=ram_origin={origins.ram}"
     )
-    emulator = (
-        f"qemu-system-arm -M {machine} -display none -monitor none -serial none -nic none "
-        f"-icount shift=0,sleep=off -chardev file,id=host,path={OUTPUT} "
-        "-semihosting-config enable=on,target=native,chardev=host -kernel"
-    )
-    script = ("-T", str(_HERE / "cortex_m.ld"))
+    counting = "-display none -monitor none -nic none -icount shift=0,sleep=off -kernel"
     return Target(
-        "arm-none-eabi-",
-        (*flags.split(), *script),
-        tuple(emulator.split()),
-        ("board_cortex_m.c",),
-        chip=chip,
-        emulated=emulated,
+        prefix,
+        (*shlex.split(flags), f"-Wl,{linking}", "-T", str(_HERE / "bare.ld")),
+        (*emulator.split(), *counting.split()),
+        ("bare.c", *board.split()),
+        ("-lgcc",),
+        chip,
+        most,
     )
+
+
+def _cortex_m(cpu: str, machine: str, megahertz: int, chip: Memory, emulated: Memory) -> Target:
+    flags = f"-mcpu={cpu} -mthumb -DCLOCK_HZ={megahertz}000000u -nostartfiles --specs=nano.specs"
+    emulator, origins = f"qemu-system-arm -M {machine} {_SEMIHOSTING}", Memory(0, 0x20000000)
+    board = "board_cortex_m.c semihosting.c"
+    return _bare("arm-none-eabi-", flags, emulator, origins, board, chip, emulated)
+
+
+def _without_libc(
+    prefix: str, flags: str, emulator: str, origins: Memory, board: str, chip: Memory
+) -> Target:
+    flags += f" -ffreestanding -nostdlib -I {shlex.quote(str(_HERE / 'libc'))}"
+    board += " board_polled.c libc/string.c"
+    return _bare(prefix, flags, emulator, origins, board, chip, _ROOMY)
 
 
 def _linux(prefix: str, emulator: str, cpu: str, *flags: str) -> Target:
@@ -80,23 +94,35 @@ def _linux(prefix: str, emulator: str, cpu: str, *flags: str) -> Target:
 
 
 _MPS2, _MICROBIT = Memory(4096 * KIB, 4096 * KIB), Memory(256 * KIB, 16 * KIB)
+_ROOMY = Memory(16384 * KIB, 8192 * KIB)
 TARGETS = {
     # The limits are those of a common small Cortex-M4.
     "cortex-m4": _cortex_m("cortex-m4", "mps2-an386", 25, Memory(256 * KIB, 64 * KIB), _MPS2),
     # Built for an RP2040 with a Pico's memory. The board's Cortex-M3 runs that code as it is.
     "cortex-m0": _cortex_m("cortex-m0plus", "mps2-an385", 25, Memory(2048 * KIB, 264 * KIB), _MPS2),
     "microbit": _cortex_m("cortex-m0", "microbit", 16, _MICROBIT, _MICROBIT),
+    # The instructions and the memory of an ESP32-C3 module.
+    "rv32": _without_libc(
+        "riscv64-unknown-elf-",
+        "-march=rv32imc -mabi=ilp32",
+        f"qemu-system-riscv32 -M virt -bios none {_SEMIHOSTING}",
+        Memory(0x80000000, 0x81000000),
+        "cpu_rv32.c semihosting.c",
+        Memory(4096 * KIB, 400 * KIB),
+    ),
+    # An ESP32 module's memory. The compiler is for the ESP8266, whose instructions are a subset.
+    "xtensa": _without_libc(
+        "xtensa-lx106-elf-",
+        "-mtext-section-literals",
+        f"qemu-system-xtensa -M sim -cpu de212 -semihosting -serial file:{OUTPUT}",
+        Memory(0x50000000, 0x60000000),
+        "cpu_xtensa.c libc/xtensa_arithmetic.c",
+        Memory(4096 * KIB, 320 * KIB),
+    ),
     # The cores of the Raspberry Pi Zero 2 and 3, of the Pi 5, and of the Pi 2.
     "aarch64": _linux("aarch64-linux-gnu-", "qemu-aarch64", "cortex-a53"),
     "aarch64-dotprod": _linux("aarch64-linux-gnu-", "qemu-aarch64", "cortex-a76"),
     "armv7": _linux("arm-linux-gnueabihf-", "qemu-arm", "cortex-a7", "-mfpu=neon"),
-    "rv32": Target(
-        "riscv64-unknown-elf-",
-        (*_RV32_FLAGS, "-I", str(_HERE / "rv32")),
-        ("qemu-riscv32",),
-        board=("rv32/board_rv32.c", "rv32/string.c"),
-        libraries=("-lgcc",),
-    ),
 }
 
 

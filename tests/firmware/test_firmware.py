@@ -120,7 +120,7 @@ def test_both_blocks_of_a_frame_at_rest_are_left_out_of_the_awake_work():
     assert device.awake().tolist() == [9, 8]
 
 
-@pytest.mark.parametrize("name", ["cortex-m4", "microbit"])
+@pytest.mark.parametrize("name", ["cortex-m4", "microbit", "rv32", "xtensa"])
 def test_the_timer_counts_what_the_emulator_logs(name, folder_for, tmp_path):
     build(TARGETS[name], chord_blob(tmp_path, RULES), folder_for(name))
     audio = say("st")

@@ -1,4 +1,4 @@
-/* All that the runtime needs of a C library. The RISC-V compiler comes with none. */
+/* All that the runtime needs of a C library. The RISC-V and Xtensa compilers come with none. */
 #ifndef STRING_H
 #define STRING_H
 

@@ -1,20 +1,22 @@
-/* Any image links, so that the driver can tell by how much it exceeds a chip. */
+/* The driver defines the origins. Any image links, so that it can tell by how much one exceeds a
+ * chip. */
 MEMORY {
-    FLASH (rx) : ORIGIN = 0x00000000, LENGTH = 512M
-    RAM (rw) : ORIGIN = 0x20000000, LENGTH = 512M
+    FLASH (rx) : ORIGIN = flash_origin, LENGTH = 64M
+    RAM (rw) : ORIGIN = ram_origin, LENGTH = 64M
 }
 
 ENTRY(on_reset)
 
 SECTIONS {
     .text : {
-        LONG(stack_top)
+        KEEP(*(.start))
         KEEP(*(.vectors))
-        *(.text* .rodata*)
+        *(.literal* .text*)
+        *(.rodata* .srodata*)
     } > FLASH
     .ARM.exidx : { *(.ARM.exidx*) } > FLASH
 
-    /* First in RAM, so that an overflow runs off the memory and not into the data. */
+    /* First in RAM, so that an overflow does not run into the data. */
     .stack (NOLOAD) : {
         stack_bottom = .;
         . += 2K;
@@ -23,7 +25,7 @@ SECTIONS {
 
     .data : ALIGN(4) {
         data_start = .;
-        *(.data*)
+        *(.data* .sdata*)
         . = ALIGN(4);
         data_end = .;
     } > RAM AT > FLASH
@@ -31,7 +33,7 @@ SECTIONS {
 
     .bss (NOLOAD) : ALIGN(4) {
         bss_start = .;
-        *(.bss* COMMON)
+        *(.bss* .sbss* COMMON)
         . = ALIGN(4);
         bss_end = .;
     } > RAM
