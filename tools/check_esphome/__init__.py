@@ -1,0 +1,1 @@
+"""Checks the ESPHome component with ESPHome itself."""

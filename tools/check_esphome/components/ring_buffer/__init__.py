@@ -1,0 +1,1 @@
+"""Takes the place of ESPHome's, which every microphone loads and only an ESP32 can build."""
