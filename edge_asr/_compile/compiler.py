@@ -1,6 +1,7 @@
 """The `compile` verb."""
 
 import gc
+import struct
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -11,13 +12,14 @@ from edge_asr._acoustics import load_model
 from edge_asr._base.errors import EdgeAsrWarning, GrammarError
 from edge_asr._base.files import BLOB, StrPath, check_output, refuse_to_overwrite, write_atomically
 from edge_asr._base.progress import stages
+from edge_asr._compile.chips import usual_chip
 from edge_asr._compile.choice_of_model import default_model, in_language_of, standard_sentences
 from edge_asr._compile.confusable import warn_of_confusable
 from edge_asr._compile.decoys import decoys_of
 from edge_asr._compile.false_accepts import Gate, check_rate, rate_on_talk
 from edge_asr._compile.flash import fit_flash
 from edge_asr._compile.pronounce import pronounce, sayable
-from edge_asr._compile.ram import pack_for_ram
+from edge_asr._compile.ram import BUDGET_SECTION, pack_for_ram
 from edge_asr._compile.sizes import parse_size
 from edge_asr._compile.upgrade import is_blob_file, upgrade
 from edge_asr._language import read_grammar
@@ -120,6 +122,8 @@ def compile(
     with _without_garbage_collection(), stages(3, shown=bool(standard)) as begin:
         begin("reading the sentences")
         words = read()
+        if ram is not None:
+            words.sections = words.sections | {BUDGET_SECTION: struct.pack("<I", min(ram, 2**31))}
         begin("pronouncing the words")
         pronunciations = pronounce(words, acoustics, dictionary)
         if output is not None:
@@ -139,7 +143,7 @@ def compile(
                 f"{name_of(grammar)}: too deep to compile: hundreds of tags with no word between "
                 "them, or words that share hundreds of sounds"
             ) from None
-    blob = pack_for_ram(packed, ram)
+    blob = pack_for_ram(packed, ram, usual_chip(acoustics))
     gate: Gate = "wake" if wake else "spot" if spot else "command"
     is_asked = report is not None and not words.is_ngram  # A transcript has no false accepts.
     blob, line = rate_on_talk(blob, acoustics.scorer, gate, false_accepts, always=is_asked)

@@ -11,17 +11,15 @@ from edge_asr._base.errors import EdgeAsrError, warn
 from edge_asr._compile.blob import pack_blob
 from edge_asr._compile.blob.container import join_sections, split_sections
 from edge_asr._compile.blob.search_graph import SearchGraph
+from edge_asr._compile.chips import usual_chip
 from edge_asr._compile.expand import expand
 from edge_asr._compile.pronounce import Pronunciations
 from edge_asr._compile.senone_tying import SenoneTying
-from edge_asr._compile.sizes import KIB, describe_size
+from edge_asr._compile.sizes import describe_size
 from edge_asr._language.decoys import Decoys
 from edge_asr._language.graph import WordGraph
 
-# With 34 KiB of code this fills a 256 KiB chip, which is worth a little tying when it is near.
-_USUAL_FLASH = 222 * KIB
-_UNASKED_SENONE_SHARE = 0.85
-_OUT_OF_REACH = 280 * KIB  # From here, neither that nor shedding decoys gets there.
+_EARLY_SENONE_SHARE = 0.85  # Tying to here costs less than shedding decoys.
 _DECOY_TABLE_SHARE = 0.12  # of the quantizer and the commands' tables
 _DECOY_STEP = 0.9
 _LAST_DECOYS = 4  # These are kept until nothing else is left to trim.
@@ -80,10 +78,11 @@ def fit_flash(
     borrowed = dict(list(sharing()[1].items())[: -spare or None]) if is_lavish else {}
     usual = replace(whole, states=[borrowed.get(state, state) for state in whole.states])
     unhindered = _pack(usual, model, model.table_bits, len(garbage), words.sections)
-    limit = _USUAL_FLASH if flash is None else flash
+    chip = usual_chip(model)
+    limit = chip.flash if flash is None else flash
     if len(unhindered.blob) <= limit or (
         flash is None
-        and (model.table_bits == 8 or words.is_ngram or len(unhindered.blob) > _OUT_OF_REACH)
+        and (model.table_bits == 8 or words.is_ngram or len(unhindered.blob) > chip.out_of_reach)
     ):
         return unhindered
 
@@ -106,7 +105,7 @@ def fit_flash(
     ngram_bytes = size(best) - size(best._replace(ngram_share=0)) if words.is_ngram else 0
     plans = _ever_smaller(best, model.scores[0].size // 2, ngram_bytes)
     if flash is None:
-        plans = [plan for plan in plans if plan.senones >= best.senones * _UNASKED_SENONE_SHARE]
+        plans = [plan for plan in plans if plan.senones >= best.senones * chip.senone_share]
         plans = [plan for plan in plans if not decoys or plan.decoys >= decoys.needed]
         if size(plans[-1]) > limit:
             return unhindered
@@ -142,7 +141,7 @@ def _ever_smaller(plan: Plan, senone_bytes: int, ngram_bytes: int) -> list[Plan]
     first, plans = plan, [plan]
     fewest_senones = min(_FEWEST_SENONES, plan.senones)
     while (can_prune := ngram_bytes > 0 and plan.ngram_share > 0) or plan.senones > fewest_senones:
-        is_late = plan.senones * _SENONE_STEP < first.senones * _UNASKED_SENONE_SHARE
+        is_late = plan.senones * _SENONE_STEP < first.senones * _EARLY_SENONE_SHARE
         if is_late and plan.decoys > _LAST_DECOYS:
             plan = plan._replace(decoys=max(_LAST_DECOYS, int(plan.decoys * _DECOY_STEP)))
         elif (

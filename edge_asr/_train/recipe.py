@@ -104,7 +104,8 @@ def choose_recipe(
     spoken, start = language_named(language or "en"), None
     is_usual = units == "phones" and context is None and states is None
     if not spoken.is_english and is_usual and quantizer in (None, "learned"):
-        quantizer, start = "learned", default_model(spoken, is_large=size == "large")
+        quantizer = "learned"
+        start = None if size == "tiny" else default_model(spoken, is_large=size == "large")
     named = {"units": units, "context": context, "quantizer": quantizer, "augment": augment}
     for name, value in (named | {"size": size}).items():
         if value is not None and value not in CHOICES[name]:

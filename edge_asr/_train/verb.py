@@ -70,7 +70,7 @@ def train(
         augment: "none", "voice" (the default with k-means) or "room" (with a network).
         noise: A folder of background noise to augment with.
         epochs: The passes of a learned quantizer over the corpus.
-        size: Of a learned quantizer's network: "small" (the default) or "large".
+        size: Of a learned quantizer's network: "tiny", "small" (the default) or "large".
         rescorer: The kind of second pass to add, such as "mixture" or "segment".
         clusters: Also write this many models beside `output`, each adapted to one group of the
             recordings.

@@ -18,14 +18,17 @@ def test_the_example_is_refused_without_its_wake_phrase():
     assert not edge_asr.Recognizer(LIGHTS, wake="computer").recognize(SYNTHETIC_CLIP).accepted
 
 
-def test_the_example_fits_a_chip_of_256_kib(tmp_path):
-    edge_asr.compile(LIGHTS, blob := tmp_path / "lights.easr")
-    facts = edge_asr.inspect(blob)
-    assert facts["blob_bytes"] <= 222 * 1024 and facts["arena_bytes"] <= 32 * 1024
+@pytest.mark.parametrize("grammar", [LIGHTS, ROOT / "tools/benchmarks/inputs/coffee.jsgf"])
+@pytest.mark.parametrize(
+    ("model", "flash", "ram"), [("english", 222, 32), ("english-tiny", 89, 16)]
+)
+def test_a_grammar_fits_its_models_chip_unasked(grammar, model, flash, ram):
+    facts = edge_asr.inspect(edge_asr.compile(grammar, model=model))
+    assert facts["blob_bytes"] <= flash * 1024 and facts["arena_bytes"] <= ram * 1024
 
 
 @pytest.mark.parametrize(
-    ("model", "least"), [("english", 0.85), ("english-large", 0.9), ("english-tiny", 0.75)]
+    ("model", "least"), [("english", 0.85), ("english-large", 0.9), ("english-tiny", 0.85)]
 )
 def test_real_speakers_words_are_told_apart(data, tmp_path, model, least):
     clips = read_corpus(data / "words/manifest.tsv")

@@ -108,7 +108,8 @@ def test_a_learned_blob_just_over_the_usual_flash_is_tied_to_fit(tmp_path, monke
     scores = np.random.default_rng(0).normal(0, 1, (len(model.scores), 16, 16)).astype(np.float32)
     model = replace(model, quantizer=network_model().quantizer, scores=scores)
     whole = len(chord_blob(tmp_path, PHRASES, model))
-    monkeypatch.setattr(flash, "_USUAL_FLASH", whole - 100)
+    chip = flash.usual_chip(model)
+    monkeypatch.setattr(flash, "usual_chip", lambda _: chip._replace(flash=whole - 100))
     assert whole - 4000 < len(chord_blob(tmp_path, PHRASES, model)) <= whole - 100
-    monkeypatch.setattr(flash, "_USUAL_FLASH", whole // 2)
+    monkeypatch.setattr(flash, "usual_chip", lambda _: chip._replace(flash=whole // 2))
     assert len(chord_blob(tmp_path, PHRASES, model)) == whole

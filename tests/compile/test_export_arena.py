@@ -26,6 +26,12 @@ def test_a_grammar_with_three_more_words_fits(rules, model, tmp_path):
     assert edge_asr.inspect(later)["arena_bytes"] <= exported_arena(first, tmp_path)
 
 
+@pytest.mark.parametrize("ram", [20_004, 24 * 1024])
+def test_the_arena_keeps_to_the_ram_that_was_asked_for(ram, tmp_path):
+    blob = edge_asr.compile(ROOT / "examples/lights.jsgf", ram=ram)
+    assert edge_asr.inspect(blob)["arena_bytes"] <= exported_arena(blob, tmp_path) <= ram
+
+
 def test_the_coffee_grammar_stays_within_32_kib(tmp_path):
     blob = edge_asr.compile(ROOT / "tools/benchmarks/inputs/coffee.jsgf")
     assert edge_asr.inspect(blob)["arena_bytes"] <= exported_arena(blob, tmp_path) <= 32768

@@ -10,6 +10,7 @@ import pytest
 import edge_asr
 from edge_asr import EdgeAsrError, EdgeAsrWarning, Recognizer
 from edge_asr._acoustics import load_model
+from edge_asr._acoustics.archive import model_path
 from edge_asr._compile import talk
 from edge_asr._compile.blob.container import split_sections
 from edge_asr._compile.false_accepts import Trial, _trial
@@ -34,7 +35,7 @@ def reported(grammar, **options):
     return blob, lines
 
 
-@pytest.mark.parametrize("name", ["english", "english-large"])
+@pytest.mark.parametrize("name", [p.stem for p in sorted(model_path(None).parent.glob("*.eam"))])
 def test_each_bundled_model_has_about_an_hour(name):
     quantizer = load_model(name).quantizer
     frames = sum(len(stream.codes) for stream in talk.talk_for(quantizer.pack()))

@@ -34,7 +34,7 @@ def run(tmp_path_factory):
     require_tool("flite")
     folder = tmp_path_factory.mktemp("recipe")
     flags = [*write_inputs(folder), "--work", str(folder / "work")]
-    flags += ["--large-hours", "0.2", "--small-hours", "0.2"]
+    flags += ["--large-hours", "0.2", "--small-hours", "0.2", "--tiny-hours", "0.6"]
     with pytest.MonkeyPatch.context() as patch:
         for name, student in students.STUDENTS.items():
             shape = replace(student.shape, batch_size=2)
@@ -59,10 +59,10 @@ def test_each_model_tells_its_sentences_apart_and_says_what_it_heard(run, name):
     path = run[0] / f"models/{name}.eam"
     assert [heard(text, path) for text in SENTENCES] == SENTENCES
     about = load_model(path).about
-    # Three readers of four and a clip with text; for students, two without and one synthetic.
-    assert about["recordings"] in (18, 19) if name == "english-tiny" else about["recordings"] == 22
-    assert ("synthetic" in about["hours"]) == (name != "english-tiny")
-    assert ("cut_words" in about["hours"]) == (name != "english-tiny")
+    # Three readers of four, a clip with text, a synthetic one, and two without, of which the tiny
+    # student hears only the one that has a sure transcript.
+    assert about["recordings"] == (21 if name == "english-tiny" else 22)
+    assert {"synthetic", "cut_words"} <= about["hours"].keys()
     assert len(about["data_fingerprint"]) == 16
 
 

@@ -19,6 +19,7 @@ from edge_asr._train.learned.warm_start import (  # noqa: E402
     restore_network,
 )
 from edge_asr._train.shapes import SIZES  # noqa: E402
+from tests.flags.chords import MODEL as KMEANS_MODEL  # noqa: E402
 
 
 @pytest.fixture(scope="module")
@@ -27,7 +28,7 @@ def mel(pytestconfig):
     return frames[: len(frames) // 2 * 2]
 
 
-@pytest.mark.parametrize("size", SIZES)
+@pytest.mark.parametrize("size", ["small", "large"])
 def test_the_new_network_hears_what_the_trained_one_did(mel, size):
     torch.manual_seed(0)
     quantizer, network = load_model("english").quantizer, Network(9, SIZES[size])
@@ -42,7 +43,7 @@ def test_the_new_network_hears_what_the_trained_one_did(mel, size):
 @pytest.mark.parametrize(
     ("name", "change", "message"),
     [
-        ("english-tiny", {}, "no network"),
+        (KMEANS_MODEL, {}, "no network"),
         ("english", {"channels": 64}, "does not fit"),
         ("english", {"blocks": SIZES["small"].blocks[::-1]}, "does not fit"),
     ],

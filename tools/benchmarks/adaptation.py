@@ -1,6 +1,6 @@
 """Each speaker of the spoken digits, adapted in every way.
 
-python -m tools.benchmarks.adaptation DATA/digits [--models english english-tiny]
+python -m tools.benchmarks.adaptation DATA/digits [--models english KMEANS.eam]
 """
 
 import argparse
@@ -211,7 +211,7 @@ TABLES = {
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("digits", type=Path, help="holds train.tsv and test.tsv")
-    parser.add_argument("--models", nargs="+", default=["english", "english-tiny"])
+    parser.add_argument("--models", nargs="+", default=["english"])
     parser.add_argument("--tables", nargs="+", choices=TABLES, default=list(TABLES))
     args = parser.parse_args()
     warnings.simplefilter("ignore", edge_asr.EdgeAsrWarning)

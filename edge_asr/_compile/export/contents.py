@@ -7,9 +7,11 @@ from string import Template
 from typing import Any
 
 from edge_asr import __version__
+from edge_asr._compile.blob.container import split_sections
 from edge_asr._compile.export.arena import roomy_arena_bytes
 from edge_asr._compile.export.c_text import array_rows, enumeration, string, value_enumerations
 from edge_asr._compile.export.slot_values import slot_values
+from edge_asr._compile.ram import BUDGET_SECTION
 from edge_asr._language.readers.home_assistant.read import SECTION
 
 SIGNATURE = "Written by edge-asr export."
@@ -66,7 +68,7 @@ def grammar_files(blob: bytes, facts: dict[str, Any], prefix: str) -> dict[str, 
         prefix,
         blob_bytes=len(blob),
         arena_bytes=facts["arena_bytes"],
-        roomy_arena_bytes=roomy_arena_bytes(facts),
+        roomy_arena_bytes=roomy_arena_bytes(facts, split_sections(blob).get(BUDGET_SECTION, b"")),
         intents=enumeration("INTENT", facts["intents"], prefix),
         slots=enumeration("SLOT", facts["slots"], prefix),
         values=_values(blob, facts["slots"], prefix),

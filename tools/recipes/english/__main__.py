@@ -23,14 +23,12 @@ from tools.recipes.english.stages import Stages
 from tools.recipes.english.students import STUDENTS
 from tools.recipes.stored_talk import store_talk
 
-_TINY = "english-tiny"
-
 _log = logging.getLogger(__name__)
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
     parser = recipe_parser(__doc__)
-    parser.add_argument("--models", nargs="+", choices=[*STUDENTS, _TINY], default=[*STUDENTS])
+    parser.add_argument("--models", nargs="+", choices=STUDENTS, default=[*STUDENTS])
     parser.add_argument("-o", "--output", type=Path, metavar="DIR", help="default: the package")
     args = parser.parse_args(arguments)
     folder = args.output or model_path(None).parent
@@ -45,12 +43,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
         stages = Stages(args, executor)
         selection, surroundings = stages.material.selection, stages.material.surroundings[1]
         for name in args.models:
-            if name == _TINY:
-                model = stages.tiny()
-            else:
-                student = stages.student(name)
-                trials = make_trials(selection, surroundings)
-                model = with_best_penalties(student, trials)
+            model = with_best_penalties(stages.student(name), make_trials(selection, surroundings))
             model = calibrate(model, selection.held_out, surroundings, executor)
             save_model(model, folder / f"{name}.eam")
             store_talk(

@@ -11,26 +11,22 @@ from functools import cached_property
 from edge_asr._acoustics import Model, load_model
 from edge_asr._acoustics.archive import pack_model
 from edge_asr._acoustics.transcript import Pronunciations
-from edge_asr._audio import SAMPLE_RATE
 from edge_asr._base.errors import ModelError
 from edge_asr._base.executor import Executor
-from edge_asr._train.hmm import Run
 from edge_asr._train.learned.targets import Targets
 from edge_asr._train.workspace import Workspace
 from tools.recipes.english.clips import Clip, first_hours, hours_of
 from tools.recipes.english.distillation import distilled
 from tools.recipes.english.features import Encoder, extract_features
-from tools.recipes.english.material import Material, digest, provenance
-from tools.recipes.english.students import LARGE, STUDENTS, Student, train_student
+from tools.recipes.english.material import Material, digest
+from tools.recipes.english.students import LARGE, STUDENTS, TINY, Student, train_student
 from tools.recipes.english.teacher import Speech, Teacher, fit_teacher, label_clips, tie_on_features
 from tools.recipes.english.teacher_hmm import Coder
-from tools.recipes.english.tiny import TINY, TINY_HOURS, train_tiny
 from tools.recipes.english.variants import propose_variants
 
 # The senones come from this much transcribed speech, which the teacher hears before any other. So
 # they stay the same as it hears more, and a student can go on learning them.
 _TYING_HOURS = 3
-_TINY_NOISE_SECONDS = 900
 
 _log = logging.getLogger(__name__)
 
@@ -110,23 +106,12 @@ class Stages:
         (teacher, workspace), clips = self._teacher, self.material.derived
         return label_clips(clips, teacher, self.speech, workspace.folder, self._executor)
 
-    def tiny(self) -> Model:
-        texts = first_hours([c for c in self.material.selection.training if c.words], TINY_HOURS)
-        known = self.material.pronounce(texts)
-        clips = [clip for clip in texts if known.keys() >= set(clip.words)]
-        # Every worker is sent the noise bank, so it gets a short one.
-        bank = self.material.augmenter.noise_bank[: _TINY_NOISE_SECONDS * SAMPLE_RATE]
-        augmenter = replace(self.material.augmenter, noise_bank=bank)
-        workspace = self._workspace("english-tiny", digest(clips), TINY)
-        run = Run(clips, known, augmenter, self._executor, workspace)
-        return replace(train_tiny(run), about=provenance(clips))
-
     def _targets_for(self, name: str) -> dict[Clip, Targets]:
         """A large student's posteriors take the place of the stand-in's alignments."""
         source, targets = self._args.distil_from, self._targets | self._derived_targets
         if self._args.no_distil or (name == LARGE and not source):
             return targets
-        large = load_model(source) if source else self.student(LARGE)
+        large = self._large()
         if large.tying.trees != self._teacher[0].hmm.tying.trees:
             raise ModelError(f"{source}: its senones are not those of this run")
         clips = [clip for clip in targets if clip not in self.speech.features]
@@ -139,14 +124,29 @@ class Stages:
         return distilled(large, clips, known, folder, self._executor)
 
     def student(self, name: str) -> Model:
-        hours = self._args.large_hours if name == LARGE else self._args.small_hours
+        args = self._args
+        hours = {LARGE: args.large_hours, TINY: args.tiny_hours}.get(name, args.small_hours)
         student = STUDENTS[name] if hours is None else STUDENTS[name]._replace(hours=hours)
-        return (self._trained_further if self._args.further else self._taught)(name, student)
+        if args.further:
+            return self._trained_further(name, student)
+        return self._from_nothing(name, student) if name == TINY else self._taught(name, student)
+
+    def _large(self) -> Model:
+        source = self._args.distil_from
+        return load_model(source) if source else self.student(LARGE)
+
+    def _all_distilled(self, large: Model) -> dict[Clip, Targets]:
+        return self._distilled(large, [c for c in self._queue if c.words] + self.material.derived)
 
     def _train(
-        self, name: str, student: Student, source: str, start: Model, targets: dict[Clip, Targets]
+        self,
+        name: str,
+        student: Student,
+        source: str,
+        targets: dict[Clip, Targets],
+        start: Model | None = None,
+        hmm: Model | None = None,
     ) -> Model:
-        hmm = None if self._args.further else self._teacher[0].hmm
         workspace, device = self._workspace(name, source, student.shape), self._args.device
         return train_student(
             student, start, hmm, targets, self.material.augmenter, workspace, device
@@ -157,18 +157,23 @@ class Stages:
         start, large = (load_model(self._args.further / f"{each}.eam") for each in (name, LARGE))
         if start.tying.trees != large.tying.trees or "hours_heard" not in start.about:
             raise ModelError(f"{self._args.further}: its models are not of one run of this recipe")
-        targets = self._distilled(
-            large, [c for c in self._queue if c.words] + self.material.derived
-        )
-        student = student._replace(rate=self._args.rate)
-        model = self._train(name, student, f"{_model_digest(start)} {student.rate}", start, targets)
+        student, targets = student._replace(rate=self._args.rate), self._all_distilled(large)
+        model = self._train(name, student, f"{_model_digest(start)} {student.rate}", targets, start)
         hours = round(start.about["hours_heard"] + student.hours, 1)
         about = model.about | {"hours_heard": hours, "trained_on_from": start.about}
         return replace(model, about=about)
 
+    def _from_nothing(self, name: str, student: Student) -> Model:
+        """No other network fits inside it. It learns the large model's senones, with no teacher."""
+        large = self._large()
+        targets = self._all_distilled(large)
+        model = self._train(name, student, _model_digest(large), targets, hmm=large)
+        return replace(model, about=model.about | {"hours_heard": round(student.hours, 1)})
+
     def _taught(self, name: str, student: Student) -> Model:
         targets, start = self._targets_for(name), load_model(self._args.start_from or name)
-        model = self._train(name, student, self._senones[1].folder.name, start, targets)
+        source, hmm = self._senones[1].folder.name, self._teacher[0].hmm
+        model = self._train(name, student, source, targets, start, hmm)
         taught = [clip for clip in targets if clip in self.speech.features]
         about = model.about | {
             "hours_heard": round(student.hours, 1),

@@ -1,4 +1,4 @@
-"""The networks that are bundled. The large one learns from the teacher, and the small from both."""
+"""The networks that are bundled. The large one learns from the teacher, and the rest from it."""
 
 from collections.abc import Iterable, Mapping
 from contextlib import nullcontext
@@ -40,10 +40,11 @@ class Student(NamedTuple):
     rate: float | None = None  # a share of the learning rate, for training further
 
 
-LARGE = "english-large"
+LARGE, TINY = "english-large", "english-tiny"
 STUDENTS = {
     LARGE: Student(SIZES["large"], 3000, beam=50),
     "english": Student(SIZES["small"], 2500, beam=40),
+    TINY: Student(SIZES["tiny"], 360, beam=40),
 }
 
 
@@ -62,15 +63,17 @@ def heard_clips(targets: Mapping[Clip, Targets]) -> list[Labelled]:
 
 def train_student(
     student: Student,
-    start: Model,
+    start: Model | None,
     hmm: Model | None,
     targets: Mapping[Clip, Targets],
     augmenter: Augmenter,
     workspace: Workspace,
     device: str,
 ) -> Model:
-    """It learns the senones of `hmm`. Without one, it goes on where `start` left off."""
+    """It learns the senones of `hmm`, from the network of `start` or from nothing. Without an
+    `hmm`, it goes on where `start` left off."""
     steps, kept = steps_for(student.hours, student.shape), hmm or start
+    assert kept
 
     labelled = heard_clips(targets)
     set_aside = _left_out(targets, _FINE_TUNED_ON_ONE_IN)
@@ -81,9 +84,9 @@ def train_student(
             # Without a transcript, the likeliest senones flicker in ways that no word allows.
             paths = (likeliest(own) for clip, own in labelled if clip.words)
             trainer.teach(labelled, set_aside, Denominator(kept, paths).criterion(EXAMPLE_FRAMES))
-            if hmm:
+            if start and hmm:
                 trainer.start_from(start)
-            else:
+            elif start:
                 earlier_steps = steps_for(start.about["hours_heard"], student.shape)
                 trainer.go_on_from(start, earlier_steps, student.rate)
             is_split = device == "cpu" and torch.get_num_threads() > 1
