@@ -50,7 +50,7 @@ def values(streams):
             SWITCH,
             {"spot": True},
             "turn on the kitchen lights",
-            ["so don't turn on the kitchen lights"],
+            ["so don't turn on the kitchen lights", "don't turn on the kitchen lights"],
         ),
         (
             OVEN,

@@ -146,6 +146,7 @@ def test_english_needs_neither_the_program_nor_the_extra():
         ("de", "(10..30) Grad", "achtzehn Grad", "siebenundachtzig Grad"),
         ("fr", "ouvre la porte", "ouvre la porte", "ouvre pas la porte"),
         ("it", "aprire la finestra", "aprire la finestra", "non voglio aprire la finestra"),
+        ("it", "aprire la finestra", "aprire la finestra", "non aprire la finestra"),
         ("nl", "doe het licht (aan | uit)", "doe het licht aan", "doe het licht niet aan"),
     ],
 )

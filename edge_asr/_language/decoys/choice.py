@@ -8,7 +8,7 @@ from itertools import islice, takewhile
 from edge_asr._base.text import fold
 from edge_asr._language.decoys.branches import Branch, Brancher
 from edge_asr._language.decoys.gaps import Gaps
-from edge_asr._language.decoys.kinds import COSTS, INNER_NEGATION_COST, LEADING, Decoy, Kinds
+from edge_asr._language.decoys.kinds import AFTER_WAKING_COST, COSTS, LEADING, Decoy, Kinds
 from edge_asr._language.decoys.sounds import Pronouncer, Sounds, Units
 from edge_asr._language.decoys.word_lists import WordLists
 from edge_asr._language.graph import Arc, WordGraph
@@ -132,8 +132,8 @@ class Decoys:
     def _cost(self, kind: str, gap: int, word: str) -> float:
         """If a unit that sounds nothing like the right one matches nearly as well, neither was
         heard, and a wrong unit is a wrong value many times over. So it gets a head start."""
-        if kind == "negations" and gap != self._gaps.start:
-            return INNER_NEGATION_COST
+        if kind == "negations" and gap == self._gaps.start != 0:
+            return AFTER_WAKING_COST
         if kind != "units":
             return COSTS[kind]
         moves = islice(self._gaps.moves(gap), _MOST_COMPARED)

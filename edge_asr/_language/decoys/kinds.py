@@ -18,7 +18,7 @@ from edge_asr._language.wildcard import WILDCARD
 
 # What a path pays for leaving the grammar, in the nats of a grammar's weights.
 COSTS = {
-    "negations": 8.0,  # Clatter and talk before a command must not pass for one.
+    "negations": 3.0,
     "opposites": 0.5,
     "near wake phrases": 1.5,
     "near phrases": 1.5,
@@ -30,7 +30,7 @@ COSTS = {
     "sound-alikes": 5.0,
     "near values": 8.0,
 }
-INNER_NEGATION_COST = 4.0  # After a word of the command, it has no clatter to take.
+AFTER_WAKING_COST = 8.0  # of a negation: clatter during the wait must not pass for one
 LEADING = ("negations", "near wake phrases")
 _CONTRARY = ("opposites", "numbers", "units")  # too like a command to leave to a wildcard
 _LIKELIEST = 6  # Of a list, this many rank above the rest.
