@@ -62,6 +62,19 @@ def test_no_decoys(tmp_path, write):
     assert reasons == [True, False]
 
 
+@covers("--spot", "compile")
+@covers("--false-accepts", "compile")
+def test_false_accepts_of_a_spotted_word(tmp_path, write):
+    grammar, blob = write("g.txt", "kitchen"), tmp_path / "g.easr"
+    confidences = []
+    for rate in "100", "0.1":
+        succeed("compile", grammar, "-o", blob, "--spot", "--false-accepts", rate)
+        heard = edge_asr.Recognizer(blob, spot=True, threshold=0.01).stream(CLIP)
+        confidences.append(max(result.confidence for result in heard))
+    assert confidences[0] > confidences[1]
+    assert blob.read_bytes() == edge_asr.compile(grammar, spot=True, false_accepts=0.1)
+
+
 @covers("--list", "compile")
 def test_list_and_several_grammars(compiled, write):
     rules, names = write("g.jsgf", "public <r> = hey <who>;"), write("who.txt", "añil")
