@@ -12,6 +12,7 @@ from edge_asr._compile.blob.container import join_sections, split_sections
 from edge_asr._language import read_grammar
 from edge_asr._language.languages import Loanword
 from edge_asr._language.readers.home_assistant.read import SECTION, transcriber_of
+from edge_asr._language.wildcard import WILDCARD
 from tests.flags.chords import MODEL, speak
 from tests.support.graphs import all_paths, text_of
 from tests.support.require import require_module, require_tool
@@ -61,7 +62,8 @@ class Home:
         ):
             state, label, _ = rng.choice(self.graph.arcs[state])
             words += [label] if isinstance(label, str) else []
-        return " ".join(words)
+        # A sentence with a wildcard gets its transcript from the fallback.
+        return self.drawn(rng) if WILDCARD in words else " ".join(words)
 
     def transcript(self, said):
         """Checks it too. The decoder takes the cheapest path that sounds so, in any capitals."""
