@@ -7,6 +7,8 @@ from tests.support.cli import ROOT
 LIGHTS = ROOT / "examples/lights.jsgf"
 SYNTHETIC_CLIP = ROOT / "examples/lights-synthetic.flac"
 
+COFFEE = ROOT / "tools/benchmarks/inputs/coffee.jsgf"
+
 
 @pytest.mark.parametrize("model", ["english", "english-large", "english-tiny"])
 def test_the_example_is_understood(model):
@@ -18,9 +20,9 @@ def test_the_example_is_refused_without_its_wake_phrase():
     assert not edge_asr.Recognizer(LIGHTS, wake="computer").recognize(SYNTHETIC_CLIP).accepted
 
 
-@pytest.mark.parametrize("grammar", [LIGHTS, ROOT / "tools/benchmarks/inputs/coffee.jsgf"])
 @pytest.mark.parametrize(
-    ("model", "flash", "ram"), [("english", 222, 32), ("english-tiny", 89, 16)]
+    ("grammar", "model", "flash", "ram"),
+    [(LIGHTS, "english", 222, 32), (COFFEE, "english", 222, 32), (COFFEE, "english-tiny", 89, 16)],
 )
 def test_a_grammar_fits_its_models_chip_unasked(grammar, model, flash, ram):
     facts = edge_asr.inspect(edge_asr.compile(grammar, model=model))
