@@ -6,6 +6,7 @@
 #define SPEECH_MS 150     /* less than this is a click */
 #define MOST_OVERRUN 1000 /* frames, when a choice is forced */
 #define ONSET_DB 10       /* over the pause: more than a swell of the noise */
+#define BREATH 4          /* scaled nats of speech after a sentence: more may be a soft word */
 
 /* What the best path means for the best whole sentence. */
 typedef enum {
@@ -97,13 +98,14 @@ static standing standing_of(easr_listener *l) {
     return lead > (is_quiet && !best.whole ? easr_clear_lead(search) : 0) ? CONTESTED : STANDS;
 }
 
-/* Whether the speaker may be going on: in the last frames, or in those not yet searched. */
+/* Whether the speaker may be going on: just after the sentence, in the last frames, or in those not
+ * yet searched. */
 static bool may_go_on(const easr_listener *l) {
     const easr_judge *judge = &l->judge;
     const int32_t background = easr_background(judge, judge->speaker.peak, judge->speaker.talk);
     const int32_t pause = easr_peak(judge, 0, l->search.gap / 2, 0);
     return !l->search.spotting &&
-           (l->search.quiet < l->search.gap / 2 ||
+           (l->search.quiet < l->search.gap / 2 || l->sentences->candidate.after > BREATH ||
             l->coming > easr_max(pause + ONSET_DB, background + l->search.blob->scorer->ramp_db));
 }
 

@@ -6,7 +6,6 @@ from tests.support.cli import ROOT
 
 LIGHTS = ROOT / "examples/lights.jsgf"
 SYNTHETIC_CLIP = ROOT / "examples/lights-synthetic.flac"
-
 COFFEE = ROOT / "tools/benchmarks/inputs/coffee.jsgf"
 
 
