@@ -32,7 +32,8 @@ lint: $(VENV)/built $(VENV)/tools
 	        -c $$source -o /dev/null || exit 1; \
 	done; done
 
-check-packaging: $(VENV)/tools
+check-packaging: | $(BIN)/python
+	$(BIN)/python -m pip install -q build
 	$(BIN)/python tools/check_packaging.py
 
 clean:
