@@ -19,6 +19,7 @@ Heard = tuple[Words, NDArray[np.int16]]  # what was said, and its mel frames
 _STIFFNESS = 2.0
 _MOST_TALK_CLIPS = 30
 _VOCABULARY = 2000
+_PAUSE_FRAMES = 100  # longer than a stream waits to rate a sentence that cannot go on
 
 
 def own_scorer(
@@ -35,8 +36,7 @@ def own_scorer(
     outcomes = []
     for fitted, heard in folds:
         clips = sayable((Clip.of(own, mel, fitted.quantizer) for own, mel in heard), sounds)
-        # Played backward, a clip is speech and no command.
-        talk = [Clip.of((), mel[::-1], fitted.quantizer) for _, mel in heard[:_MOST_TALK_CLIPS]]
+        talk = [Clip.of((), _as_talk(mel), fitted.quantizer) for _, mel in heard[:_MOST_TALK_CLIPS]]
         trials = TrialMaker(sounds).make(clips, talk)
         with open_executor(1) as executor:
             outcomes += Bench(trials, fitted, sounds, executor, dictionary).decode(start)
@@ -44,3 +44,9 @@ def own_scorer(
         return fit(start, outcomes, _STIFFNESS).scorer
     except CorpusError:
         return start
+
+
+def _as_talk(mel: NDArray[np.int16]) -> NDArray[np.int16]:
+    """Played backward, a clip is speech and no command. Its quietest frame makes a pause after."""
+    quietest = mel[[mel.sum(axis=1).argmin()] * _PAUSE_FRAMES]
+    return np.concatenate([mel[::-1], quietest])
