@@ -9,8 +9,6 @@ import shutil
 import signal
 import subprocess
 import sys
-import threading
-from contextlib import contextmanager
 
 import numpy as np
 import pytest
@@ -18,6 +16,7 @@ import soxr
 
 from edge_asr import Recognizer
 from edge_asr._language import read_grammar
+from tests.support import processes
 from tests.support.cli import EDGE_ASR, ROOT, run_cli
 from tests.support.in_process import covers
 from tests.support.require import require_module
@@ -34,17 +33,9 @@ def blob(tmp_path):
     return path
 
 
-@contextmanager
 def running(*command, stderr=subprocess.PIPE):
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": stderr}
-    with subprocess.Popen(command, text=True, cwd=ROOT, **pipes) as process:
-        watchdog = threading.Timer(120, process.kill)  # A line that never comes must fail the test.
-        watchdog.start()
-        try:
-            yield process
-        finally:
-            watchdog.cancel()
-            process.kill()
+    return processes.running(*command, seconds=120, text=True, cwd=ROOT, **pipes)
 
 
 def stop(process, number=signal.SIGINT):

@@ -3,14 +3,13 @@
 import asyncio
 import json
 import subprocess
-import threading
-from contextlib import contextmanager
 
 import pytest
 import soundfile
 import soxr
 
 from tests.flags.chords import BLOB, CHORDS, MODEL, speak
+from tests.support import processes
 from tests.support.cli import EDGE_ASR, ROOT, run_cli
 from tests.support.in_process import covers, json_lines, run_main, succeed
 from tests.support.require import require_module
@@ -23,17 +22,9 @@ def pause(seconds):
     return " -" * round(seconds / 0.12) + " "
 
 
-@contextmanager
 def running(*arguments):
-    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
-    with subprocess.Popen([*EDGE_ASR, *map(str, arguments)], text=True, cwd=ROOT, **pipes) as run:
-        watchdog = threading.Timer(60, run.kill)  # A line that never comes must fail the test.
-        watchdog.start()
-        try:
-            yield run
-        finally:
-            watchdog.cancel()
-            run.kill()
+    command = [*EDGE_ASR, *map(str, arguments)]
+    return processes.running(*command, seconds=60, text=True, cwd=ROOT, stdout=subprocess.PIPE)
 
 
 def ask_server(arguments, events, uri="tcp://127.0.0.1:0"):

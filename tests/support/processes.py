@@ -4,10 +4,11 @@ from contextlib import contextmanager
 
 
 @contextmanager
-def running(*command, **options):
+def running(*command, seconds=240, **options):
     """A process that ends with the block. Its standard error is a pipe."""
     with subprocess.Popen(command, **{"stderr": subprocess.PIPE} | options) as process:
-        watchdog = threading.Timer(240, process.kill)  # A line that never comes must fail the test.
+        # A line that never comes must fail the test.
+        watchdog = threading.Timer(seconds, process.kill)
         watchdog.start()
         try:
             yield process
