@@ -26,7 +26,7 @@ from edge_asr._calibrate.calibration import (
 )
 from edge_asr._calibrate.trials import Clip as Heard
 from edge_asr._calibrate.trials import TrialMaker
-from edge_asr._train.augmentation import CONDITIONS
+from edge_asr._train.augmentation import CONDITIONS, Augmenter
 from edge_asr._train.learned.store import in_shards
 from tools.recipes.calibration_scenes import Stage, cut_phrases, in_streams
 from tools.recipes.english.clips import Clip
@@ -73,6 +73,11 @@ def calibrate(
     return replace(model, fitted_scorer=calibration.scorer)
 
 
+def din_of(surroundings: Surroundings, held_out: Sequence[Clip]) -> Augmenter:
+    """The noises and rooms that held-out speech is staged in."""
+    return surroundings.augmenter(CONDITIONS["room"], min(_NOISE_SECONDS, len(held_out)), [])
+
+
 def stage_speech(
     model: Model, held_out: Sequence[Clip], surroundings: Surroundings, executor: Executor
 ) -> tuple[list[Heard], list[Heard], list[Heard]]:
@@ -80,8 +85,7 @@ def stage_speech(
     shuffled = [held_out[i] for i in np.random.default_rng(0).permutation(len(held_out))]
     talk = [clip for clip in shuffled if len(clip.words) >= _LEAST_TALK_WORDS] or shuffled
     phrases = cut_phrases(model, shuffled, _PHRASES)
-    din = surroundings.augmenter(CONDITIONS["room"], min(_NOISE_SECONDS, len(held_out)), [])
-    stage = Stage(model.quantizer, talk, din)
+    stage = Stage(model.quantizer, talk, din_of(surroundings, held_out))
     shards = executor.map(Stage.commands, enumerate(in_shards(phrases)), stage)
     commands = [clip for shard in shards for clip in shard]
     streams = executor.map(Stage.stream, enumerate(in_streams(talk, _TALK_SECONDS)), stage)

@@ -15,7 +15,7 @@ from edge_asr._acoustics.quantizer import Quantizer
 from edge_asr._base.executor import Executor, open_executor
 from edge_asr._base.files import write_atomically
 from edge_asr._compile.talk import FOLDER, SUFFIX, Stream, checksums, pack_talk
-from edge_asr._train.augmentation import CONDITIONS
+from tools.recipes.calibrate import din_of
 from tools.recipes.calibration_scenes import Stage, in_streams
 from tools.recipes.english.clips import Clip
 from tools.recipes.english.material import Material
@@ -23,7 +23,6 @@ from tools.recipes.english.options import recipe_parser
 from tools.recipes.english.surroundings import Surroundings
 
 _SECONDS = 3600
-_NOISE_SECONDS = 420
 _LEAST_WORDS = 3
 _NO_TALK = ("an4",)  # letters and digits, said as commands are
 
@@ -39,7 +38,7 @@ def store_talk(
     """Of speakers that the model was not trained on. With no folder, it goes in the package."""
     shuffled = [held_out[i] for i in np.random.default_rng(1).permutation(len(held_out))]
     talk = [c for c in shuffled if len(c.words) >= _LEAST_WORDS and c.corpus not in _NO_TALK]
-    din = surroundings.augmenter(CONDITIONS["room"], min(_NOISE_SECONDS, len(held_out)), [])
+    din = din_of(surroundings, held_out)
     stage, minutes = Stage(quantizer, talk, din), in_streams(talk or shuffled, _SECONDS)
     heard = executor.map(Stage.stream, enumerate(minutes), stage)
     streams = [Stream(clip.codes, clip.levels, checksums(clip.words)) for clip in heard]
