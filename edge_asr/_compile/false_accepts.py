@@ -94,8 +94,8 @@ def rate_on_talk(
     if odds < 1:
         report += f", by a threshold as strict as {1 / (1 + odds):.2f}"
         report += f" ({_roughly(trial.rate(1))} without)"
-        factors = {own: getattr(scorer, own) * odds for own in [f"{gate}_odds"]}
-        blob = rerate_blob(blob, replace(scorer, **factors))
+        field = f"{gate}_odds"
+        blob = rerate_blob(blob, replace(scorer, **{field: getattr(scorer, field) * odds}))
     return Rated(blob, report)
 
 
