@@ -11,3 +11,8 @@ def corpus(tmp_path_factory):
 @pytest.fixture
 def small_recipe(monkeypatch):
     use_small_recipe(monkeypatch)
+
+
+@pytest.fixture
+def no_bfloat16(monkeypatch):
+    monkeypatch.setattr("edge_asr._train.learned.product.HAS_BFLOAT16", False)

@@ -7,6 +7,8 @@ torch = require_module("torch")
 from edge_asr._train.learned.losses import FusedLoss  # noqa: E402
 from edge_asr._train.learned.network import Block, soft_cross_entropy  # noqa: E402
 
+pytestmark = pytest.mark.usefixtures("no_bfloat16")
+
 
 def assert_same_with_gradients(fused, plain, inputs):
     weights = torch.randn_like(plain)
@@ -23,6 +25,17 @@ def test_fused_block_equals_the_plain_one(shape, monkeypatch):
     values = torch.rand(3, 20, shape[0], requires_grad=True)
     inputs = [values, *block.parameters()]
     assert_same_with_gradients(block(values), block.plain_forward(values), inputs)
+
+
+def test_a_block_in_bfloat16_has_nearly_the_plain_gradients(monkeypatch):
+    monkeypatch.setattr("edge_asr._train.learned.product.HAS_BFLOAT16", True)
+    torch.manual_seed(0)
+    block, values = Block(64, 2, 1), torch.rand(3, 50, 64, requires_grad=True)
+    outputs = block(values), block.plain_forward(values)
+    inputs = [values, *block.parameters()]
+    gradients = [torch.autograd.grad(out.square().sum(), inputs) for out in outputs]
+    for fused, plain in zip(*gradients, strict=True):
+        assert 0 < (fused - plain).norm() < 0.03 * plain.norm()
 
 
 def test_fused_loss_is_cross_entropy():

@@ -4,7 +4,7 @@ from tests.support.require import require_module
 
 torch = require_module("torch")
 
-from edge_asr._train.learned.product import fixed_point_product, product  # noqa: E402
+from edge_asr._train.learned.product import fixed_point_product, operand, product  # noqa: E402
 
 needs_avx2 = pytest.mark.skipif(
     torch.backends.cpu.get_cpu_capability() not in ("AVX2", "AVX512"), reason="the CPU has no AVX2"
@@ -36,6 +36,16 @@ def test_parallel_vectors_do_not_overflow_and_zeros_stay_zero():
     torch.testing.assert_close(fixed_point_product(left, right), left @ right, rtol=1e-3, atol=0)
 
 
+def test_bfloat16_keeps_the_precision_of_rows_of_any_scale(monkeypatch):
+    monkeypatch.setattr("edge_asr._train.learned.product.HAS_BFLOAT16", True)
+    torch.manual_seed(0)
+    left, right = torch.randn(37, 528) * torch.logspace(-9, 6, 37)[:, None], torch.randn(528, 32)
+    found = product(operand(left), right)
+    assert found.dtype == torch.float32
+    assert 1e-4 < error(found, left, right) < 5e-3
+
+
+@pytest.mark.usefixtures("no_bfloat16")
 def test_other_shapes_are_left_to_pytorch():
     left, right = torch.randn(5, 20), torch.randn(20, 7)
     assert fixed_point_product(left, right) is None

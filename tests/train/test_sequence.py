@@ -40,6 +40,7 @@ def plain_loss(logits, senones, shares, denominator):
     return lead / ACOUSTIC_SCALE / len(logits) + FRAME_SHARE * by_frame
 
 
+@pytest.mark.usefixtures("no_bfloat16")
 @pytest.mark.parametrize("examples", [2, 8, 19])
 def test_the_loss_and_its_gradients_are_those_of_a_sum_over_all_paths(examples):
     torch.manual_seed(0)

@@ -6,7 +6,7 @@ import torch
 from torch import Tensor, nn
 
 from edge_asr._acoustics._loops import ffi, lib
-from edge_asr._train.learned.product import product
+from edge_asr._train.learned.product import operand, product
 
 
 def _call(function: Any, shape: tuple[int, ...], *tensors: Tensor) -> None:
@@ -30,7 +30,8 @@ class FusedBlock(torch.autograd.Function):
         shape = ctx.shape = (*values.shape, *timing)
         filtered, output = torch.empty_like(values), torch.empty_like(values)
         _call(lib.block_filter, shape, values, taps, filtered)
-        mixed, moments = product(filtered.flatten(0, 1), weight.T), values.new_empty(2, len(gain))
+        filtered = operand(filtered.flatten(0, 1))
+        mixed, moments = product(filtered, weight.T), values.new_empty(2, len(gain))
         _call(lib.block_moments, shape, mixed, moments)
         mean, variance = moments[0], (moments[1] - moments[0] ** 2).clamp(min=0)
         norm.running_mean.lerp_(mean, norm.momentum)
@@ -52,7 +53,8 @@ class FusedBlock(torch.autograd.Function):
         terms = torch.stack([scale, slope, -scale * to_bias / count - slope * mean])
         to_mixed, to_values = torch.empty_like(mixed), torch.empty_like(values)
         _call(lib.block_unfinish, ctx.shape, gradient, output, mixed, terms, to_mixed, to_values)
-        to_weight = product(to_mixed.T, filtered.flatten(0, 1))
+        to_mixed = operand(to_mixed)
+        to_weight = product(to_mixed.T, filtered)
         to_filtered, to_taps = product(to_mixed, weight), torch.zeros_like(taps)
         _call(lib.block_unfilter, ctx.shape, to_filtered, values, taps, to_values, to_taps)
         return to_values, to_taps, to_weight, to_gain, to_bias, None, None

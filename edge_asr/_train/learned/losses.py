@@ -6,6 +6,8 @@ from typing import Any, NamedTuple
 import torch
 from torch import Tensor
 
+from edge_asr._train.learned.product import operand, product
+
 
 class Criterion(NamedTuple):
     # From logits, senones and their shares to the summed loss, and its gradient by the logits.
@@ -44,10 +46,11 @@ class FusedLoss(torch.autograd.Function):
         total, to_vectors, to_layer = torch.zeros(()), [], torch.zeros(layer.T.shape)
         parts = (tensor.split(criterion.rows) for tensor in (inputs, senones, shares))
         for rows, *targets in zip(*parts, strict=True):
-            loss, errors = criterion.errors(rows @ layer.T, *targets)
+            loss, errors = criterion.errors(product(rows, layer.T), *targets)
             total += loss
-            to_vectors.append(errors @ weight)
-            to_layer.addmm_(rows.T, errors)
+            errors = operand(errors)
+            to_vectors.append(product(errors, weight))
+            to_layer += product(rows.T, errors)
         ctx.save_for_backward(torch.cat(to_vectors), to_layer[:-1].T, to_layer[-1])
         return total / len(vectors)
 

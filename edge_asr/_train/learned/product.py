@@ -5,6 +5,8 @@ from torch import Tensor
 
 from edge_asr._acoustics._loops import ffi, lib
 
+# Such a CPU multiplies bfloat16 four times as fast as float32. Others only emulate it.
+HAS_BFLOAT16 = bool(getattr(torch.cpu, "get_capabilities", dict)().get("avx512_bf16"))
 # With AVX-512 or several threads, PyTorch's own are as fast.
 _IS_FASTER = torch.backends.cpu.get_cpu_capability() == "AVX2"
 
@@ -28,8 +30,15 @@ def fixed_point_product(left: Tensor, right: Tensor) -> Tensor | None:
     return tensors[2] if is_done else None
 
 
+def operand(matrix: Tensor) -> Tensor:
+    """As `product` wants it. A matrix that serves twice is then converted once."""
+    return matrix.bfloat16() if HAS_BFLOAT16 and matrix.is_cpu else matrix
+
+
 def product(left: Tensor, right: Tensor) -> Tensor:
-    """`left @ right` to about one part in 3,000, outside autograd."""
+    """`left @ right` to about one part in 300 or better, outside autograd."""
+    if HAS_BFLOAT16 and left.is_cpu:
+        return (operand(left) @ operand(right)).float()
     is_faster = _IS_FASTER and torch.get_num_threads() == 1
     result = fixed_point_product(left, right) if is_faster else None
     return left @ right if result is None else result
