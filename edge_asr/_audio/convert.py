@@ -14,6 +14,7 @@ SAMPLE_RATE = 16_000
 MIN_RATE, MAX_RATE = 4_000, 384_000
 MAX_CHANNELS = 32
 _FULL_SCALE = 32_768
+_INT16 = np.dtype(np.int16)
 _MAX_FLOAT = 16.0  # Lossy codecs and mixing overshoot 1.0, but not this far.
 
 Samples = NDArray[np.int16]
@@ -41,13 +42,22 @@ class Converter:
         self._part_frame: np.ndarray = np.empty(0, np.int16)
         self._mixer: Mixer | None = None
         self._resampler = None if self.rate == SAMPLE_RATE else _open_resampler(self.rate)
+        self._is_plain = self._resampler is None and self._channels == 1
 
     def convert(self, chunk: Chunk) -> Samples:
+        # In small chunks, the general way would cost a good part of what recognizing them does.
+        if self._is_plain:
+            if type(chunk) is bytes and not (self._odd_byte or len(chunk) % 2):
+                return np.frombuffer(chunk, _INT16)
+            if type(chunk) is np.ndarray and chunk.dtype is _INT16 and chunk.ndim == 1:
+                flags = chunk.flags
+                return chunk if flags.aligned and flags.c_contiguous else chunk.copy()
         frames = self._frames(chunk)
         if frames.shape[1] == 1 and self._mixer is None:
             if frames.dtype == np.int16 and self._resampler is None:
                 return np.require(frames[:, 0], requirements=["C", "ALIGNED"])
             return self._resample(_to_float(frames[:, 0]))
+        self._is_plain = False
         self._mixer = self._mixer or Mixer(frames.shape[1], self.rate)
         return self._resample(self._mixer.mix(_to_float(frames)))
 

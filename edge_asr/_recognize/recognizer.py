@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import closing
 from dataclasses import replace
 from functools import partial
-from typing import TYPE_CHECKING, Any, TypeGuard, cast
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 
@@ -38,8 +38,6 @@ if TYPE_CHECKING:
 _DEFAULT_THRESHOLD = 0.5
 _AMPLE_FLASH = 2**31
 _USUAL_LONGEST = 30
-_INT16 = np.dtype(np.int16)
-_BLOCK_SAMPLES = 1 << 16  # Other threads get their turn between blocks.
 _TIMEOUTS = {
     "complete_pause": lib.EASR_COMPLETE_PAUSE_MS,
     "extensible_pause": lib.EASR_EXTENSIBLE_PAUSE_MS,
@@ -52,22 +50,6 @@ _TIMEOUTS = {
 def _check_range(name: str, value: float, least: float, most: float) -> None:
     if not least <= value <= most:
         raise EdgeAsrError(f"{name} must be from {least} to {most}, not {value}")
-
-
-def _is_plain(audio: object) -> TypeGuard[Samples]:
-    """Whether the decoder takes it as it is."""
-    return (
-        type(audio) is np.ndarray
-        and audio.dtype is _INT16
-        and audio.ndim == 1
-        and audio.flags.aligned
-    )
-
-
-def _blocks(audio: Source, rate: int | None) -> Iterable[Samples]:
-    if _is_plain(audio) and rate in (None, SAMPLE_RATE):
-        return (audio[at : at + _BLOCK_SAMPLES] for at in range(0, len(audio), _BLOCK_SAMPLES))
-    return blocks(audio, rate)
 
 
 class _OneAtATime:
@@ -209,8 +191,7 @@ class Recognizer:
         self._live.set(lib.EASR_REPORT_WAKING, bool(on_wake or on_wake_timeout or keep_audio))
         self._on_wake, self._on_wake_timeout = on_wake, on_wake_timeout
         self._is_woken = False
-        self._converter: Converter | None = None
-        self._rate: int | None = None  # of the stream that is under way
+        self._converter: Converter | None = None  # of the stream that is under way
         self._alone = _OneAtATime()
         self._in_decoder = threading.Lock()
 
@@ -335,7 +316,7 @@ class Recognizer:
                 self._single.reset()
                 self._pass_on_waking(self._single)
             pcm = bytearray()
-            for block in _blocks(audio, rate):
+            for block in blocks(audio, rate):
                 if self._keeps_audio:
                     pcm += block.tobytes()
                 with self._in_decoder:
@@ -356,7 +337,7 @@ class Recognizer:
             turn on the kitchen lights
         """
         self._start_stream()
-        for block in _blocks(audio, rate):
+        for block in blocks(audio, rate):
             yield from self.feed(block)
         yield from self.finish()
 
@@ -411,7 +392,7 @@ class Recognizer:
             'turn on the kitchen lights'
         """
         with self._alone, self._in_decoder:
-            converter, self._converter, self._rate = self._converter, None, None
+            converter, self._converter = self._converter, None
             results = self._live.feed(converter.flush()) if converter else []
             results += self._live.finish()
         return self._without_events(results)
@@ -432,25 +413,16 @@ class Recognizer:
 
     def _start_stream(self) -> None:
         with self._alone, self._in_decoder:
-            self._converter = self._rate = None
+            self._converter = None
             self._live.reset()
 
     def _converted(self, samples: Chunk, rate: int | None) -> Samples:
-        """A stream gets a converter only once it has a chunk that needs one."""
-        if self._rate is None:
-            rate = SAMPLE_RATE if rate is None else rate
-            self._converter = None if rate == SAMPLE_RATE else Converter(rate)
-            self._rate = rate
-        elif rate not in (None, self._rate):
-            raise AudioError(
-                f"the rate changed from {self._rate} to {rate} Hz; call finish() first"
-            )
         if self._converter is None:
-            if type(samples) is bytes and len(samples) % 2 == 0:
-                return np.frombuffer(samples, _INT16)
-            if _is_plain(samples):
-                return samples
-            self._converter = Converter()
+            self._converter = Converter(SAMPLE_RATE if rate is None else rate)
+        elif rate not in (None, self._converter.rate):
+            raise AudioError(
+                f"the rate changed from {self._converter.rate:g} to {rate} Hz; call finish() first"
+            )
         return self._converter.convert(samples)
 
     def _pass_on_waking(self, decoder: SwappingDecoder) -> None:
