@@ -1,7 +1,7 @@
 """Decoded audio on disk, mapped into memory, and each frame's senone from forced alignment."""
 
 import io
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from edge_asr._acoustics import Model
-from edge_asr._acoustics.alignment import Aligner
+from edge_asr._acoustics.alignment import Aligner, Alignment
 from edge_asr._acoustics.transcript import Pronunciations
 from edge_asr._base.executor import Executor
 from edge_asr._base.files import write_atomically
@@ -20,6 +20,7 @@ from edge_asr._corpus.recordings import Problem, Recording, readable
 
 Labels = NDArray[np.int16]
 Item = TypeVar("Item")
+Heard = TypeVar("Heard", bound="Stored")
 
 _SHARD_RECORDINGS = 256
 
@@ -65,17 +66,36 @@ def store_shard(
     return stored, problems
 
 
-def _align_shard(job: tuple[Model, Pronunciations], shard: Sequence[Stored]) -> list[Labels | None]:
-    model, pronunciations = job
-    aligner = Aligner(model, pronunciations, 1 if model.quantizer.kind == "learned" else 0.4)
-    paths = [aligner.align(r.words, model.quantizer.encode(r.load()), True) for r in shard]
-    return [None if path is None else path.states.astype(np.int16) for path in paths]
+def _align_shard(
+    job: tuple[Callable[[Heard, Alignment], Item], Model, Pronunciations, float],
+    shard: Sequence[Heard],
+) -> list[Item | None]:
+    read, model, pronunciations, scale = job
+    aligner = Aligner(model, pronunciations, scale)
+    found = (aligner.align(r.words, model.quantizer.encode(r.load()), True) for r in shard)
+    return [None if own is None else read(r, own) for r, own in zip(shard, found, strict=True)]
+
+
+def read_alignments(
+    read: Callable[[Heard, Alignment], Item],
+    recordings: Sequence[Heard],
+    model: Model,
+    pronunciations: Pronunciations,
+    executor: Executor,
+    scale: float = 1,
+) -> list[Item | None]:
+    """What `read` takes from each one's best path, or None if it does not fit its transcript."""
+    shards = in_shards(recordings)
+    parts = executor.map(_align_shard, shards, (read, model, pronunciations, scale))
+    return [each for part in track(parts, "Aligning", len(shards)) for each in part]
+
+
+def _labels(_: Stored, path: Alignment) -> Labels:
+    return path.states.astype(np.int16)
 
 
 def align(
     recordings: Sequence[Stored], model: Model, pronunciations: Pronunciations, executor: Executor
 ) -> list[Labels | None]:
-    """None for a recording that does not fit its transcript."""
-    shards = in_shards(recordings)
-    parts = executor.map(_align_shard, shards, (model, pronunciations))
-    return [path for part in track(parts, "Aligning", len(shards)) for path in part]
+    scale = 1 if model.quantizer.kind == "learned" else 0.4
+    return read_alignments(_labels, recordings, model, pronunciations, executor, scale)

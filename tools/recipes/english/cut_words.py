@@ -12,15 +12,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from edge_asr._acoustics import Model
-from edge_asr._acoustics.alignment import Aligner
+from edge_asr._acoustics.alignment import Alignment
 from edge_asr._acoustics.network import STRIDE
 from edge_asr._acoustics.quantizer import HOP
 from edge_asr._acoustics.transcript import Pronunciations
 from edge_asr._base.executor import Executor
-from edge_asr._base.progress import track
 from edge_asr._language.lexicon.phones import Pronunciation
 from edge_asr._train.learned.sequence import ACOUSTIC_SCALE
-from edge_asr._train.learned.store import in_shards
+from edge_asr._train.learned.store import read_alignments
 from edge_asr._train.words import pronounce_words
 from tools.recipes.english.clips import Clip
 
@@ -75,15 +74,8 @@ def worth_keeping(
             yield clip
 
 
-def _cut_shard(job: tuple[Model, Pronunciations], clips: Sequence[Clip]) -> list[Clip]:
-    model, pronunciations = job
-    aligner = Aligner(model, pronunciations, ACOUSTIC_SCALE)
-    return [
-        cut(clip, *place)
-        for clip in clips
-        if (path := aligner.align(clip.words, model.quantizer.encode(clip.load()), True))
-        for place in phrase_ends(path.words)
-    ]
+def _last_words(clip: Clip, path: Alignment) -> list[Clip]:
+    return [cut(clip, *place) for place in phrase_ends(path.words)]
 
 
 def cut_words(
@@ -96,7 +88,6 @@ def cut_words(
     """`model` aligns the transcripts. Whatever sounds like a `tested` word is left out, since
     alone it would be a test's sentence."""
     barred = {said for variants in pronounce_words([*tested], None).values() for said in variants}
-    shards = in_shards([clip for clip in clips if clip.corpus in _READ_CORPORA])
-    parts = executor.map(_cut_shard, shards, (model, pronunciations))
-    cuts = (clip for part in track(parts, "Cutting words", len(shards)) for clip in part)
-    return [*worth_keeping(cuts, pronunciations, barred)]
+    read = [clip for clip in clips if clip.corpus in _READ_CORPORA]
+    cuts = read_alignments(_last_words, read, model, pronunciations, executor, ACOUSTIC_SCALE)
+    return [*worth_keeping((clip for own in cuts for clip in own or ()), pronunciations, barred)]

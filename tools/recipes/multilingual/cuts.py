@@ -7,10 +7,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from edge_asr._acoustics import Model
-from edge_asr._acoustics.alignment import Aligner
+from edge_asr._acoustics.alignment import Alignment
 from edge_asr._acoustics.network import STRIDE
 from edge_asr._acoustics.quantizer import HOP
 from edge_asr._acoustics.transcript import Pronunciations
+from edge_asr._base.executor import Executor
+from edge_asr._train.learned.store import read_alignments
 from tools.recipes.english.clips import Clip
 
 _FRAME = STRIDE * HOP
@@ -24,13 +26,15 @@ class Cut(NamedTuple):
     samples: NDArray[np.int16]
 
 
+def _with_words(clip: Clip, path: Alignment) -> tuple[Clip, NDArray[np.int32]]:
+    return clip, path.words
+
+
 def word_frames(
-    clips: Sequence[Clip], model: Model, pronunciations: Pronunciations
+    clips: Sequence[Clip], model: Model, pronunciations: Pronunciations, executor: Executor
 ) -> list[tuple[Clip, NDArray[np.int32]]]:
     """Each clip that fits its words, with the word of each frame, or -1 in a pause."""
-    aligner = Aligner(model, pronunciations)
-    paths = (aligner.align(c.words, model.quantizer.encode(c.load()), True) for c in clips)
-    return [(clip, path.words) for clip, path in zip(clips, paths, strict=True) if path]
+    return [*filter(None, read_alignments(_with_words, clips, model, pronunciations, executor))]
 
 
 def cuts(

@@ -8,12 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from edge_asr._acoustics import Model
-from edge_asr._acoustics.alignment import Aligner
+from edge_asr._acoustics.alignment import Alignment
 from edge_asr._acoustics.transcript import Pronunciations
 from edge_asr._base.executor import Executor
-from edge_asr._base.progress import track
 from edge_asr._language.lexicon.phones import Pronunciation
-from edge_asr._train.learned.store import Labels, in_shards
+from edge_asr._train.learned.store import Labels, read_alignments
 from tools.recipes.english.clips import Clip, hours_of
 from tools.recipes.english.cut_words import cut, phrase_ends, worth_keeping
 
@@ -27,22 +26,15 @@ class Aligned(NamedTuple):
     last_words: list[tuple[int, int, int]]  # as from `phrase_ends`
 
 
-def _align_shard(job: tuple[Model, Pronunciations], clips: Sequence[Clip]) -> list[Aligned]:
-    model, aligner = job[0], Aligner(*job)
-    return [
-        Aligned(clip, path.states.astype(np.int16), [*phrase_ends(path.words)])
-        for clip in clips
-        if (path := aligner.align(clip.words, model.quantizer.encode(clip.load()), True))
-    ]
+def _read(clip: Clip, path: Alignment) -> Aligned:
+    return Aligned(clip, path.states.astype(np.int16), [*phrase_ends(path.words)])
 
 
 def align(
     clips: Sequence[Clip], model: Model, known: Pronunciations, executor: Executor
 ) -> list[Aligned]:
     """A clip that does not fit its transcript is left out."""
-    shards = in_shards(clips)
-    parts = executor.map(_align_shard, shards, (model, known))
-    return [each for part in track(parts, "Aligning", len(shards)) for each in part]
+    return [*filter(None, read_alignments(_read, clips, model, known, executor))]
 
 
 def lessons(

@@ -87,7 +87,9 @@ class MultilingualStages:
     def held_out_words(self) -> list[tuple[Clip, NDArray[np.int32]]]:
         """Aligned by a model that is not among those to be measured."""
         _, clips, known = self.speech
-        return self._senones.once("held-out", lambda: word_frames(clips, self._counted, known))
+        return self._senones.once(
+            "held-out", lambda: word_frames(clips, self._counted, known, self._executor)
+        )
 
     @cached_property
     def _aligned(self) -> tuple[Model, list[Labelled]]:
