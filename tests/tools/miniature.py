@@ -87,4 +87,4 @@ def write_inputs(folder):
         "--wav2vec2": "wav2vec2",
     }
     flags = [part for flag, name in places.items() for part in (flag, str(folder / name))]
-    return [*flags, "--senones", "96", "--jobs", "1"]
+    return [*flags, "--jobs", "1"]

@@ -18,7 +18,7 @@ from edge_asr._base.executor import open_executor  # noqa: E402
 from edge_asr._train.learned import trainer  # noqa: E402
 from tests.support import espeak  # noqa: E402
 from tests.tools.miniature import SENTENCES, TYPED, speak, write_inputs  # noqa: E402
-from tools.recipes.english import features, material, stages, students  # noqa: E402
+from tools.recipes.english import features, head, material, stages, students  # noqa: E402
 from tools.recipes.english.whisper import Transcript  # noqa: E402
 from tools.recipes.models import main  # noqa: E402
 from tools.recipes.options import recipe_parser  # noqa: E402
@@ -36,16 +36,17 @@ def run(tmp_path_factory):
     require_tool("flite")
     folder = tmp_path_factory.mktemp("recipe")
     flags = [*write_inputs(folder), "--work", str(folder / "work")]
-    flags += ["--large-hours", "0.2", "--small-hours", "0.2", "--tiny-hours", "0.6"]
+    flags += ["--large-hours", "0.05", "--small-hours", "0.2", "--tiny-hours", "1.5"]
     with pytest.MonkeyPatch.context() as patch:
         for name, student in students.STUDENTS.items():
             shape = replace(student.shape, batch_size=2)
             patch.setitem(students.STUDENTS, name, student._replace(shape=shape))
         patch.setattr(material, "speak_rare_sounds", lambda *_: folder / "made/phrases.tsv")
         patch.setattr(material, "transcribe", transcribe)
+        patch.setattr(head, "_PASSES", 150)
         patch.setattr(trainer, "_CALIBRATION_EXAMPLES", 8)
         patch.setattr(trainer, "_WARM_START_EXAMPLES", 96)
-        main([*flags, "--start-from", "english", "-o", str(folder / "models"), "--models", *NAMES])
+        main([*flags, "-o", str(folder / "models"), "--models", *NAMES])
         yield folder, flags
 
 
@@ -61,9 +62,8 @@ def test_each_model_tells_its_sentences_apart_and_says_what_it_heard(run, name):
     path = run[0] / f"models/{name}.eam"
     assert [heard(text, path) for text in SENTENCES] == SENTENCES
     about = load_model(path).about
-    # Three readers of four, a clip with text, a synthetic one, and two without, of which the tiny
-    # student hears only the one that has a sure transcript.
-    assert about["recordings"] == (21 if name == "english-tiny" else 22)
+    # Three readers of four, a clip with text, a synthetic one, and two without.
+    assert about["recordings"] == 22
     assert {"synthetic", "cut_words"} <= about["hours"].keys()
     assert len(about["data_fingerprint"]) == 16
 
@@ -71,7 +71,8 @@ def test_each_model_tells_its_sentences_apart_and_says_what_it_heard(run, name):
 def test_a_models_transcripts_shape_neither_the_teacher_nor_the_cut_words(run):
     with open_executor(1) as executor:
         made = stages.Stages(recipe_parser(None).parse_args(run[1]), executor)
-        recorded, lessons, derived = made.material.recorded, made._lessons, made.material.derived
+        recorded, derived = made.material.recorded, made.material.derived
+        lessons = made._lessons(recorded)
     assert [clip.path.stem for clip in recorded if clip.is_model_transcribed] == ["typed"]
     assert "typed" not in {clip.path.stem for clip in [*lessons, *derived]}
     cut = {clip.words[0] for clip in derived if clip.corpus == "cut_words"}
@@ -87,30 +88,20 @@ def test_a_second_run_repeats_no_dear_stage_and_gives_the_same_bytes(run, monkey
     assert again.read_bytes() == first.read_bytes()
 
 
-@pytest.mark.parametrize("distils", [True, False])
-def test_the_small_student_can_train_without_training_the_large(run, monkeypatch, distils):
-    folder, flags = run
-    large = str(folder / "models/english-large.eam")
-    source = ["--distil-from", large] if distils else ["--no-distil"]
-    monkeypatch.delitem(students.STUDENTS, "english-large")
-    main([*flags, "-o", str(folder / "saved"), "--models", "english", *source])
-    assert load_model(folder / "saved/english.eam").tying.trees == load_model(large).tying.trees
-
-
-@pytest.mark.parametrize("name", NAMES[:2])
-def test_a_bundled_model_is_trained_further_with_no_teacher(run, tmp_path, monkeypatch, name):
-    monkeypatch.delattr(stages, "extract_features")
-    more = ["--further", str(model_path(name).parent), "--models", name]
-    more += ["--small-hours", "0.1", "--large-hours", "0.02"]
-    main([*run[1], *more, "-o", str(tmp_path)])
-    assert [heard(text, tmp_path / f"{name}.eam") for text in SENTENCES] == SENTENCES
-    before, after = load_model(name), load_model(tmp_path / f"{name}.eam")
+@pytest.mark.parametrize(("name", "hours"), [("english", 0.2), ("english-large", 0.05)])
+def test_a_bundled_model_is_trained_further_on_its_own_senones(run, name, hours):
+    before, after = load_model(name), load_model(run[0] / f"models/{name}.eam")
     assert after.quantizer.parameters != before.quantizer.parameters
     assert after.tying.trees == before.tying.trees
-    assert after.about["trained_on_from"] == before.about
-    assert after.about["recordings"] == 21  # all but the one that has no sure transcript
     added = after.about["hours_heard"] - before.about["hours_heard"]
-    assert added == pytest.approx(0.1 if name == "english" else 0)
+    assert added == pytest.approx(hours, abs=0.051)
+
+
+def test_with_no_teacher_a_clip_without_a_sure_transcript_is_left_out(run, tmp_path, monkeypatch):
+    monkeypatch.delattr(stages, "extract_features")
+    main([*run[1], "--teacher-hours", "0", "--models", "english", "-o", str(tmp_path)])
+    about = load_model(tmp_path / "english.eam").about
+    assert (about["recordings"], about["hours_labelled_by_teacher"]) == (21, 0)
 
 
 def test_with_no_hours_a_model_keeps_its_network(run, tmp_path):
@@ -156,35 +147,18 @@ def test_a_multilingual_model_is_refused_without_its_inputs(run, tmp_path, capsy
 
 def test_training_further_never_replaces_what_it_started_from(run, capsys):
     models = str(run[0] / "models")
-    with pytest.raises(SystemExit):
-        main([*run[1], "--further", models, "-o", models])
-    assert "another folder" in capsys.readouterr().err
-
-
-def test_training_further_refuses_flags_that_it_would_ignore(run, tmp_path, capsys):
-    with pytest.raises(SystemExit):
-        main([*run[1], "--further", str(run[0] / "models"), "-o", str(tmp_path), "--no-distil"])
-    assert "its own folder" in capsys.readouterr().err
-
-
-def test_a_rate_without_training_further_is_refused(run, tmp_path, capsys):
-    with pytest.raises(SystemExit):
-        main([*run[1], "-o", str(tmp_path), "--rate", "0.3"])
-    assert "--rate is for --further" in capsys.readouterr().err
+    for flags in (["--further", models, "-o", models], ["-o", str(model_path("english").parent)]):
+        with pytest.raises(SystemExit):
+            main([*run[1], *flags])
+        assert "another folder" in capsys.readouterr().err
 
 
 def test_models_of_two_runs_are_not_trained_further_together(run, tmp_path):
-    shutil.copy(run[0] / "models/english-large.eam", tmp_path)
+    shutil.copy(model_path("multilingual-large"), tmp_path / "english-large.eam")
     shutil.copy(model_path("english"), tmp_path)
     flags = ["--further", str(tmp_path), "-o", str(tmp_path / "new"), "--models", "english"]
     with pytest.raises(edge_asr.ModelError, match="not of one run"):
         main([*run[1], *flags])
-
-
-def test_a_large_student_with_other_senones_is_refused(run, tmp_path):
-    flags = [*run[1], "-o", str(tmp_path), "--models", "english", "--distil-from", "english"]
-    with pytest.raises(edge_asr.ModelError, match="english: its senones are not those of this run"):
-        main(flags)
 
 
 def test_test_data_under_another_name_is_refused(run, tmp_path):

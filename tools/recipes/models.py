@@ -1,6 +1,6 @@
 """Make the bundled models from the publishers' corpora. Run it again to resume.
 
-python -m tools.recipes.models @RECIPE.args [--models NAME...] [-o DIR]
+python -m tools.recipes.models @RECIPE.args [--models NAME...] -o DIR
 
 docs/model-card.md has the flags that made them.
 """
@@ -32,15 +32,11 @@ _log = logging.getLogger(__name__)
 def main(arguments: Sequence[str] | None = None) -> None:
     parser = recipe_parser(__doc__)
     parser.add_argument("--models", nargs="+", choices=_NAMES, default=_NAMES)
-    parser.add_argument("-o", "--output", type=Path, metavar="DIR", help="default: the package")
+    parser.add_argument("-o", "--output", type=Path, required=True, metavar="DIR")
     args = parser.parse_args(arguments)
-    folder = args.output or model_path(None).parent
-    if args.further and args.further.resolve() == folder.resolve():
-        parser.error("--further needs another folder for -o, or a resumed run would start anew")
-    if args.further and (args.start_from or args.distil_from or args.no_distil):
-        parser.error("--further starts and distils from its own folder's models")
-    if args.rate is not None and not (args.further and 0 < args.rate <= 1):
-        parser.error("--rate is for --further, and must be above 0 and at most 1")
+    folder = args.output
+    if folder.resolve() == (args.further or model_path(None).parent).resolve():
+        parser.error("-o needs another folder than the models start from, or a run cannot resume")
     if DONORS.keys() & args.models and not args.languages:
         parser.error("the multilingual models need --languages; or name the others with --models")
     for name in DONORS.keys() & args.models:
@@ -61,7 +57,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
                 model = with_best_penalties(english.student(name), trials)
                 model = calibrate(model, held_out, surroundings, executor)
             save_model(model, folder / f"{name}.eam")
-            store_talk(name, model.quantizer, held_out, surroundings, executor, args.output)
+            store_talk(name, model.quantizer, held_out, surroundings, executor, folder)
             _log.info("wrote %s", folder / f"{name}.eam")
 
 

@@ -16,10 +16,17 @@ from edge_asr._base.executor import Executor
 from edge_asr._base.progress import track
 from edge_asr._train.learned.sequence import ACOUSTIC_SCALE
 from edge_asr._train.learned.store import in_shards
-from edge_asr._train.learned.targets import Targets
+from edge_asr._train.learned.targets import Targets, soft_targets
 from tools.recipes.english.clips import Clip
 from tools.recipes.english.frame_store import FrameStore, add_to_store
-from tools.recipes.english.teacher import top_targets
+
+_CHOICES = 6  # senones kept of a frame's posteriors
+
+
+def top_targets(posteriors: torch.Tensor) -> Targets:
+    """Each frame's likeliest senones, with weights that sum to 1."""
+    best = posteriors.topk(_CHOICES)
+    return soft_targets(best.indices.numpy(), (best.values / best.values.sum(1, True)).numpy())
 
 
 def _distil_shard(job: tuple[Model, Pronunciations, Path], clips: Sequence[Clip]) -> None:

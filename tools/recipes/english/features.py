@@ -5,7 +5,7 @@ import logging
 from collections.abc import Iterator, Sequence
 from functools import cache
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import torch
@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from edge_asr._base.errors import ModelError, import_extra
 from edge_asr._base.executor import Executor
+from edge_asr._train.learned.product import HAS_BFLOAT16
 from edge_asr._train.learned.trainer import flushing_denormals
 from tools.recipes.english.clips import Clip, hours_of
 from tools.recipes.english.frame_store import FrameStore, add_to_store
@@ -24,11 +25,6 @@ _STEP = 1 / 80  # Features have a spread of 0.2, and one in 400 is clipped.
 _LEAD = 80
 
 _log = logging.getLogger(__name__)
-
-
-class Encoder(NamedTuple):
-    source: str  # the name of a model at Hugging Face, or its folder
-    dtype: str
 
 
 def _grouped(clips: Sequence[Clip], seconds: float) -> Iterator[list[Clip]]:
@@ -45,12 +41,14 @@ def _grouped(clips: Sequence[Clip], seconds: float) -> Iterator[list[Clip]]:
 
 
 @cache
-def load_wav2vec2(encoder: Encoder) -> Any:
+def load_wav2vec2(source: str) -> Any:
+    """`source` is the name of a model at Hugging Face, or its folder."""
     transformers = import_extra("transformers", "recipe")
+    dtype = torch.bfloat16 if HAS_BFLOAT16 else torch.float32
     try:
-        model = transformers.Wav2Vec2Model.from_pretrained(encoder.source, dtype=encoder.dtype)
+        model = transformers.Wav2Vec2Model.from_pretrained(source, dtype=dtype)
     except (OSError, ValueError) as error:
-        raise ModelError(f"{encoder.source}: cannot load it as wav2vec2: {error}") from error
+        raise ModelError(f"{source}: cannot load it as wav2vec2: {error}") from error
     del model.encoder.layers[_LAYERS:]
     return model
 
@@ -63,22 +61,22 @@ def _features(model: Any, clip: Clip) -> NDArray[np.int8]:
     return np.rint(frames / _STEP).clip(-127, 127).astype(np.int8)
 
 
-def _extract_shard(job: tuple[Encoder, Path], clips: Sequence[Clip]) -> float:
-    encoder, folder = job
+def _extract_shard(job: tuple[str, Path], clips: Sequence[Clip]) -> float:
+    source, folder = job
     with flushing_denormals():
-        add_to_store(folder, {clip: _features(load_wav2vec2(encoder), clip) for clip in clips})
+        add_to_store(folder, {clip: _features(load_wav2vec2(source), clip) for clip in clips})
     return hours_of(clips)
 
 
 def extract_features(
-    clips: Sequence[Clip], encoder: Encoder, folder: Path, executor: Executor
+    clips: Sequence[Clip], source: str, folder: Path, executor: Executor
 ) -> FrameStore:
     """A row of int8 values for each frame of codes."""
     known = FrameStore(folder)
     missing = [clip for clip in clips if clip not in known]
     left = hours_of(missing)
     shards = _grouped(missing, _SHARD_SECONDS)
-    for hours in executor.map(_extract_shard, shards, (encoder, folder)):
+    for hours in executor.map(_extract_shard, shards, (source, folder)):
         left -= hours
         _log.info("wav2vec2: %.1f hours to go", abs(left))
     return FrameStore(folder)

@@ -7,9 +7,10 @@ import numpy as np
 import torch
 from numpy.typing import NDArray
 from torch import Tensor, nn
-from torch.nn import functional
 
-from edge_asr._train.learned.store import Labels
+from edge_asr._train.learned.network import soft_cross_entropy
+from edge_asr._train.learned.product import HAS_BFLOAT16
+from edge_asr._train.learned.targets import Targets, target_arrays
 
 _HIDDEN, _BOTTLENECK = 384, 64
 _BATCH_FRAMES = 512
@@ -32,16 +33,16 @@ class Head(nn.Sequential):
         )
 
     def logits(self, features: NDArray[np.int8]) -> Tensor:
-        return self(torch.from_numpy(features.astype(np.float32)) * _INPUT_SCALE)
+        with torch.autocast("cpu", torch.bfloat16, enabled=HAS_BFLOAT16):
+            return self(torch.from_numpy(features.astype(np.float32)) * _INPUT_SCALE).float()
 
 
 def train_head(
-    features: Sequence[NDArray[np.int8]], labels: Sequence[Labels], senones: int
+    features: Sequence[NDArray[np.int8]], targets: Sequence[Targets], senones: int
 ) -> Head:
     """Few passes, since posteriors that had learned the labels by heart would add nothing."""
-    enough = int(np.searchsorted(np.cumsum([*map(len, labels)]), _MOST_FRAMES)) + 1
-    frames = np.concatenate(features[:enough])
-    wanted = torch.from_numpy(np.concatenate(labels[:enough]).astype(np.int64))
+    enough = int(np.searchsorted(np.cumsum([*map(len, targets)]), _MOST_FRAMES)) + 1
+    frames, wanted = np.concatenate(features[:enough]), np.concatenate(targets[:enough])
     torch.manual_seed(0)
     head, rng = Head(frames.shape[1], senones), np.random.default_rng(0)
     steps = -(-len(frames) // _BATCH_FRAMES)
@@ -53,7 +54,8 @@ def train_head(
         ):
             rate = min((step + 1) / 100, 1 - step / (_PASSES * steps))
             adam.param_groups[0]["lr"] = _PEAK_RATE * rate
-            loss = functional.cross_entropy(head.logits(frames[rows]), wanted[rows])
+            labels = map(torch.from_numpy, target_arrays(wanted[rows]))
+            loss = soft_cross_entropy(head.logits(frames[rows]), *labels)
             loss.backward()
             adam.step()
             adam.zero_grad()

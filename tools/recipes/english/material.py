@@ -26,6 +26,8 @@ from tools.recipes.english.whisper import transcribe, with_sure_words
 
 _NOISE_BANK_SECONDS = 7200
 _BABBLE_CLIPS = 400
+# What the devices' conditions take of a small network would otherwise be lost in loud noise.
+_CONDITIONS = replace(CONDITIONS["room"], noise=0.8, snr_db=(0, 32))
 
 
 def model_digest(model: Model) -> str:
@@ -79,7 +81,7 @@ class Material:
             "augmenter",
             lambda: surroundings.augmenter(CONDITIONS["none"], seconds, training[:_BABBLE_CLIPS]),
         )
-        return replace(kept, conditions=CONDITIONS["room"])
+        return replace(kept, conditions=_CONDITIONS)
 
     @cached_property
     def _transcribed(self) -> list[Clip]:

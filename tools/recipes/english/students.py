@@ -1,4 +1,4 @@
-"""The networks that are bundled. The large one learns from the teacher, and the rest from it."""
+"""The networks that are bundled. They learn the same senones from the same targets."""
 
 from collections.abc import Iterable, Mapping
 from contextlib import nullcontext
@@ -37,14 +37,14 @@ class Student(NamedTuple):
     shape: Shape
     hours: float  # of augmented audio that it hears in a full run
     beam: float
-    rate: float | None = None  # a share of the learning rate, for training further
+    is_new: bool = False  # No earlier network fits inside it.
 
 
 LARGE, TINY = "english-large", "english-tiny"
 STUDENTS = {
     LARGE: Student(SIZES["large"], 3000, beam=50),
     "english": Student(SIZES["small"], 2500, beam=40),
-    TINY: Student(SIZES["tiny"], 360, beam=40),
+    TINY: Student(SIZES["tiny"], 360, beam=40, is_new=True),
 }
 
 
@@ -63,36 +63,31 @@ def heard_clips(targets: Mapping[Clip, Targets]) -> list[Labelled]:
 
 def train_student(
     student: Student,
-    start: Model | None,
-    hmm: Model | None,
+    earlier: Model,
     targets: Mapping[Clip, Targets],
     augmenter: Augmenter,
     workspace: Workspace,
     device: str,
 ) -> Model:
-    """It learns the senones of `hmm`, from the network of `start` or from nothing. Without an
-    `hmm`, it goes on where `start` left off."""
-    steps, kept = steps_for(student.hours, student.shape), hmm or start
-    assert kept
-
+    """It keeps the senones of `earlier`, and goes on where that left off unless it `is_new`."""
+    steps, senones = steps_for(student.hours, student.shape), len(earlier.stay)
     labelled = heard_clips(targets)
     set_aside = _left_out(targets, _FINE_TUNED_ON_ONE_IN)
 
     def train() -> Model:
         with flushing_denormals():
-            trainer = Trainer(len(kept.stay), student.shape, steps, augmenter, workspace, 0, device)
+            trainer = Trainer(senones, student.shape, steps, augmenter, workspace, 0, device)
             # Without a transcript, the likeliest senones flicker in ways that no word allows.
             paths = (likeliest(own) for clip, own in labelled if clip.words)
-            trainer.teach(labelled, set_aside, Denominator(kept, paths).criterion(EXAMPLE_FRAMES))
-            if start and hmm:
-                trainer.start_from(start)
-            elif start:
-                earlier_steps = steps_for(start.about["hours_heard"], student.shape)
-                trainer.go_on_from(start, earlier_steps, student.rate)
+            criterion = Denominator(earlier, paths).criterion(EXAMPLE_FRAMES)
+            trainer.teach(labelled, set_aside, criterion)
+            if not student.is_new:
+                earlier_steps = steps_for(earlier.about["hours_heard"], student.shape)
+                trainer.go_on_from(earlier, earlier_steps)
             is_split = device == "cpu" and torch.get_num_threads() > 1
             with two_threads(trainer.network) if is_split else nullcontext() as threads:
                 trainer.train(steps, threads)
-            return replace(trainer.finished(kept), about=provenance([*targets]))
+            return replace(trainer.finished(earlier), about=provenance([*targets]))
 
     model = workspace.once(f"model-{steps}", train)
     settings = replace(
