@@ -21,8 +21,7 @@ class Shape:
 SIZES = {
     "tiny": Shape(64, ((1, 2), (1, 2), (2, 1), (2, 1), (4, 0)), codes=16, batch_size=16, streams=8),
     "small": Shape(128, ((1, 2), (1, 2), (2, 1), (2, 1), (4, 0), (4, 0)), codes=16, batch_size=16),
-    # The wide dilations remember over two seconds of the voice and the room. The small shape's
-    # blocks are among these, in order, so that this network can be grown from that one.
+    # The wide dilations remember over two seconds of the voice and the room.
     "large": Shape(
         256,
         (

@@ -27,7 +27,7 @@ def small_run():
     sizes = {
         "_CALIBRATION_EXAMPLES": 12,
         "_CHECKPOINT_STEPS": 15,
-        "_REPLAY_STEPS": 5,
+        "_REPLAY_GAP": 3,
     }
     with pytest.MonkeyPatch.context() as patch:
         use_small_recipe(patch)

@@ -13,11 +13,7 @@ from edge_asr._acoustics.network import network_input, state_offsets  # noqa: E4
 from edge_asr._acoustics.quantizer import mel_frames  # noqa: E402
 from edge_asr._audio import load  # noqa: E402
 from edge_asr._train.learned.network import Network  # noqa: E402
-from edge_asr._train.learned.warm_start import (  # noqa: E402
-    adopt_network,
-    fit_output_layer,
-    restore_network,
-)
+from edge_asr._train.learned.warm_start import restore_network  # noqa: E402
 from edge_asr._train.shapes import SIZES  # noqa: E402
 from tests.flags.chords import MODEL as KMEANS_MODEL  # noqa: E402
 
@@ -28,13 +24,11 @@ def mel(pytestconfig):
     return frames[: len(frames) // 2 * 2]
 
 
-@pytest.mark.parametrize("size", ["small", "large"])
-def test_the_new_network_hears_what_the_trained_one_did(mel, size):
-    torch.manual_seed(0)
-    quantizer, network = load_model("english").quantizer, Network(9, SIZES[size])
-    inputs = torch.from_numpy(network_input(mel))[None]
-    vectors = adopt_network(network, quantizer, inputs)
-    torch.testing.assert_close(network.vectors(inputs), vectors)
+def test_the_new_network_hears_what_the_trained_one_did(mel):
+    model = load_model("english")
+    quantizer, network = model.quantizer, Network(len(model.stay), SIZES["small"])
+    restore_network(network, model, mel[None])
+    vectors = network.vectors(torch.from_numpy(network_input(mel))[None]).detach()
     wanted = quantizer.quantize(mel)[0]
     alike = [np.corrcoef(a, b)[0, 1] for a, b in zip(vectors.numpy().T, wanted.T, strict=True)]
     assert np.mean(alike) > 0.99
@@ -44,14 +38,14 @@ def test_the_new_network_hears_what_the_trained_one_did(mel, size):
     ("name", "change", "message"),
     [
         (KMEANS_MODEL, {}, "no network"),
-        ("english", {"channels": 64}, "does not fit"),
-        ("english", {"blocks": SIZES["small"].blocks[::-1]}, "does not fit"),
+        ("english", {"channels": 64}, "another shape"),
+        ("english", {"blocks": SIZES["small"].blocks[::-1]}, "another shape"),
     ],
 )
-def test_a_network_that_does_not_fit_is_refused(name, change, message):
+def test_a_network_that_does_not_fit_is_refused(mel, name, change, message):
     network = Network(9, replace(SIZES["small"], **change))
     with pytest.raises(ModelError, match=message):
-        adopt_network(network, load_model(name).quantizer, torch.zeros(1, 8, 40))
+        restore_network(network, load_model(name), mel[None])
 
 
 @pytest.mark.parametrize(("name", "size"), [("english", "small"), ("english-large", "large")])
@@ -69,11 +63,3 @@ def test_a_restored_network_gives_the_models_posteriors(mel, name, size):
 def test_a_model_with_other_senones_is_not_restored(mel):
     with pytest.raises(ModelError, match="other senones"):
         restore_network(Network(9, SIZES["small"]), load_model("english"), mel[None])
-
-
-def test_the_output_layer_learns_new_senones():
-    torch.manual_seed(0)
-    network, vectors = Network(9, SIZES["small"]), torch.randn(500, 32)
-    senones = vectors[:, :9].argmax(dim=1, keepdim=True)
-    fit_output_layer(network, vectors, senones, torch.ones(500, 1))
-    assert (network.output(vectors).argmax(dim=1, keepdim=True) == senones).float().mean() > 0.9

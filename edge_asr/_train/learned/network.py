@@ -8,6 +8,7 @@ from torch import Tensor, nn
 from torch.nn import functional
 
 from edge_asr._acoustics.network import STACKED, STRIDE, TAPS
+from edge_asr._train.learned import product
 from edge_asr._train.learned.fused import FusedBlock
 from edge_asr._train.learned.losses import CROSS_ENTROPY, Criterion, FusedLoss
 from edge_asr._train.shapes import Shape
@@ -25,7 +26,9 @@ class NormedLinear(nn.Module):
         self.norm = nn.BatchNorm1d(outputs, affine=affine, momentum=0.02)
 
     def forward(self, values: Tensor) -> Tensor:
-        return self.norm(self.linear(values.flatten(0, 1))).unflatten(0, values.shape[:2])
+        with torch.autocast("cpu", torch.bfloat16, enabled=self.training and product.HAS_BFLOAT16):
+            sums = self.linear(values.flatten(0, 1))
+        return self.norm(sums.float()).unflatten(0, values.shape[:2])
 
 
 class Block(nn.Module):

@@ -6,7 +6,9 @@ from torch import Tensor
 from edge_asr._acoustics._loops import ffi, lib
 
 # Such a CPU multiplies bfloat16 four times as fast as float32. Others only emulate it.
-HAS_BFLOAT16 = bool(getattr(torch.cpu, "get_capabilities", dict)().get("avx512_bf16"))
+HAS_BFLOAT16: bool = hasattr(torch.cpu, "get_capabilities") and (
+    torch.cpu.get_capabilities().get("avx512_bf16", False)
+)
 # With AVX-512 or several threads, PyTorch's own are as fast.
 _IS_FASTER = torch.backends.cpu.get_cpu_capability() == "AVX2"
 

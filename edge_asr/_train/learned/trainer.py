@@ -29,7 +29,7 @@ from edge_asr._train.learned.tables import (
 )
 from edge_asr._train.learned.targets import target_arrays
 from edge_asr._train.learned.threads import Threads
-from edge_asr._train.learned.warm_start import adopt_network, fit_output_layer, restore_network
+from edge_asr._train.learned.warm_start import restore_network
 from edge_asr._train.shapes import Shape
 from edge_asr._train.workspace import Workspace
 
@@ -37,7 +37,7 @@ _CALIBRATION_EXAMPLES = 128
 _WARM_START_EXAMPLES = 256
 _CHECKPOINT_STEPS = 250
 _MOST_TABLE_STEPS = 400
-_REPLAY_STEPS = 300
+_REPLAY_GAP = 150
 _FINE_TUNING_PART = 7
 _FINE_TUNING_RATE = 0.375  # share of the rate
 _CODED_FROM = 0.6  # share of the steps before fine-tuning
@@ -103,19 +103,10 @@ class Trainer:
         self._labelled, self._set_aside, self._criterion = labelled, set_aside, criterion
         self._prepare_examples()
 
-    def start_from(self, model: Model) -> None:
-        """A warm start, unless there is a checkpoint to go on from."""
-        if self.step == 0:
-            inputs, *targets = (part.cpu() for part in self._batch(_WARM_START_EXAMPLES, 2**30))
-            vectors = adopt_network(self.network.cpu(), model.quantizer, inputs)
-            fit_output_layer(self.network, vectors, *targets)
-            self.network.to(self._device)
-
-    def go_on_from(self, model: Model, earlier_steps: int, rate: float | None = None) -> None:
+    def go_on_from(self, model: Model, earlier_steps: int) -> None:
         """Train further a model of this shape and these senones. A full rate would undo much of
-        its `earlier_steps`, so the rate is that of a run which had cooled over all the steps,
-        unless `rate` gives its share."""
-        self._rate = rate or self.steps / (self.steps + earlier_steps)
+        its `earlier_steps`, so the rate is that of a run which had cooled over all the steps."""
+        self._rate = self.steps / (self.steps + earlier_steps)
         if self.step == 0:
             rng = np.random.default_rng([self._seed, 2**30])
             restore_network(
@@ -175,18 +166,22 @@ class Trainer:
         self._waiting: dict[int, tuple[torch.Tensor, ...]] = {}
 
     def _learn(self, step: int, coded: bool, threads: Threads | None) -> float:
-        # An example costs nearly as much to make as to learn from, so each serves twice, far apart.
-        halves = self._half(step + _REPLAY_STEPS), self._half(step)
-        del self._waiting[step]
+        halves = self._halves(step)
+        self._waiting.pop(step // 2 - 1, None)
         torch.manual_seed(self._seed + step)
         if threads:
-            make_next = partial(self._half, step + 1 + _REPLAY_STEPS)
+            make_next = partial(self._halves, step + 1)
             return threads.backward(halves, coded, self._criterion, make_next)
         inputs, senones, weights = map(torch.cat, zip(*halves, strict=True))
         self.network.train()
         loss = self.network.loss(inputs, senones, weights, coded, self._criterion)
         loss.backward()
         return loss.item()
+
+    def _halves(self, step: int) -> list[tuple[torch.Tensor, ...]]:
+        """Making an example costs as much as learning it, so each serves four times, far apart."""
+        turns = (0, 2) if step % 2 else (1, 3)
+        return [self._half(step // 2 + turn * _REPLAY_GAP) for turn in turns]
 
     def _half(self, number: int) -> tuple[torch.Tensor, ...]:
         if number not in self._waiting:

@@ -1,8 +1,4 @@
-"""Starting a network from a trained int8 one, which may be narrower and have fewer blocks.
-
-The trained network becomes the first channels of those blocks that have its timing. The other
-channels and blocks start out with next to no effect on it.
-"""
+"""Starting a network in floating point from a trained int8 one of the same shape."""
 
 import numpy as np
 import torch
@@ -12,16 +8,12 @@ from torch.nn import functional
 
 from edge_asr._acoustics import Model
 from edge_asr._acoustics import network as packed
-from edge_asr._acoustics.quantizer import Quantizer
 from edge_asr._base.errors import ModelError
-from edge_asr._train.learned.losses import FusedLoss
 from edge_asr._train.learned.network import INPUT_SCALE, Block, Network, NormedLinear, stacked
 
 # Batch norm ignores the length of a row, but the optimizer's steps are measured against it.
-_ROW_LENGTH, _FILTER_LENGTH = 1.4, 1.0
-_SETTLED_ROW_LENGTH = 3.0  # about where weight decay holds a row late in a long run
-_NEW_BLOCK_GAIN = 0.05
-_OUTPUT_STEPS, _OUTPUT_FRAMES, _OUTPUT_RATE = 200, 2048, 0.03
+_ROW_LENGTH = 3.0  # about where weight decay holds a row late in a long run
+_FILTER_LENGTH = 1.0
 
 
 def _affine(layer: packed.Layer) -> tuple[Tensor, Tensor]:
@@ -34,72 +26,43 @@ def _lengths(rows: Tensor) -> Tensor:
     return rows.norm(dim=1, keepdim=True) + 1e-9
 
 
-def _measure(layer: NormedLinear, inputs: Tensor) -> None:
-    sums = layer.linear(inputs.flatten(0, 1))
-    layer.norm.running_var, layer.norm.running_mean = torch.var_mean(sums, dim=0)
+def _adopt(layer: NormedLinear, weights: Tensor, bias: Tensor, inputs: Tensor) -> None:
+    rows, norm = inputs.flatten(0, 1), layer.norm
+    layer.linear.weight[:] = weights * (_ROW_LENGTH / _lengths(weights))
+    if norm.affine:
+        norm.weight[:], norm.bias[:] = torch.std_mean(rows @ weights.T + bias, dim=0)
+    norm.running_var, norm.running_mean = torch.var_mean(layer.linear(rows), dim=0)
 
 
-def _adopt(
-    layer: NormedLinear, weights: Tensor, bias: Tensor, inputs: Tensor, row_length: float
-) -> None:
-    outputs, width = weights.shape
-    layer.linear.weight[:outputs] = 0
-    layer.linear.weight[:outputs, :width] = weights * (row_length / _lengths(weights))
-    if layer.norm.affine:
-        sums = inputs.flatten(0, 1)[:, :width] @ weights.T + bias
-        layer.norm.weight[:outputs], layer.norm.bias[:outputs] = torch.std_mean(sums, dim=0)
-    _measure(layer, inputs)
-
-
-def _adopt_block(
-    block: Block, trained: packed.Block, values: Tensor, steps: Tensor, row_length: float
-) -> Tensor:
+def _adopt_block(block: Block, trained: packed.Block, values: Tensor, steps: Tensor) -> Tensor:
     """A channel's value is (its int8 + 128) * its step. Returns the steps of the block's output."""
     taps, offsets = _affine(trained.depthwise)
-    block.depthwise[:, : len(taps)] = (taps * (_FILTER_LENGTH / _lengths(taps))).T
+    block.depthwise[:] = (taps * (_FILTER_LENGTH / _lengths(taps))).T
     gains = _lengths(taps)[:, 0] / (_FILTER_LENGTH * steps)
     weights, bias = _affine(trained.pointwise)
     skip = trained.skip_q12 / 4096
     bias += weights @ (offsets - 128 * taps.sum(dim=1)) + 128 * (1 - skip)
     steps = steps / skip
     filtered = block.filter(values)[0]
-    _adopt(block.pointwise, steps[:, None] * weights * gains, steps * bias, filtered, row_length)
+    _adopt(block.pointwise, steps[:, None] * weights * gains, steps * bias, filtered)
     return steps
 
 
-@torch.no_grad()
-def adopt_network(
-    network: Network, quantizer: Quantizer, inputs: Tensor, row_length: float = _ROW_LENGTH
-) -> Tensor:
-    """Returns the vectors of `inputs`, which also set the batch norms."""
-    if quantizer.kind != "learned":
-        raise ModelError("the model to start from has no network")
-    trained, shape = packed.unpack_network(quantizer), network.shape
-    timings = iter(shape.blocks)
-    if not (
-        len(trained.first.weights) <= shape.channels
-        and len(trained.last.weights) == shape.streams * shape.width
-        and all((block.dilation, block.ahead_taps) in timings for block in trained.blocks)
-    ):
-        raise ModelError("the network to start from does not fit inside the new one")
+def _adopt_network(network: Network, trained: packed.Network, inputs: Tensor) -> None:
+    """`inputs` set the batch norms."""
     network.eval()
-    values = stacked(inputs, shape.delay)
+    values = stacked(inputs, network.shape.delay)
     weights, bias = _affine(trained.first)
     weights /= INPUT_SCALE
     steps = 1 / ((values.flatten(0, 1) @ weights.T).std(dim=0) + 1)
-    _adopt(network.first, steps[:, None] * weights, steps * (bias + 128), values, row_length)
-    values, waiting = torch.relu(network.first(values)), list(trained.blocks)
-    for block in network.blocks:
+    _adopt(network.first, steps[:, None] * weights, steps * (bias + 128), values)
+    values = torch.relu(network.first(values))
+    for block, own in zip(network.blocks, trained.blocks, strict=True):
         assert isinstance(block, Block)
-        if waiting and waiting[0][:2] == (block.dilation, block.ahead_taps):
-            steps = _adopt_block(block, waiting.pop(0), values, steps, row_length)
-        else:
-            block.pointwise.norm.weight[: len(steps)] = _NEW_BLOCK_GAIN
-            _measure(block.pointwise, block.filter(values)[0])
+        steps = _adopt_block(block, own, values, steps)
         values = block(values)
     weights, bias = _affine(trained.last)
-    _adopt(network.last, weights / steps, bias, values[:, shape.delay :], row_length)
-    return network.last(values[:, shape.delay :]).flatten(0, 1)
+    _adopt(network.last, weights / steps, bias, values[:, network.shape.delay :])
 
 
 @torch.no_grad()
@@ -107,10 +70,15 @@ def restore_network(network: Network, model: Model, mels: NDArray[np.int16]) -> 
     """All of `model`, which has the network's shape and senones: its codebooks and tables too.
     So a model file is as good as a checkpoint."""
     quantizer, shape = model.quantizer, network.shape
+    if quantizer.kind != "learned":
+        raise ModelError("the model to train further has no network")
+    trained = packed.unpack_network(quantizer)
+    timings = tuple((block.dilation, block.ahead_taps) for block in trained.blocks)
+    if (len(trained.first.weights), timings) != (shape.channels, shape.blocks):
+        raise ModelError("the model to train further has a network of another shape")
     if model.scores.shape != (network.output.out_features, shape.streams, shape.codes):
         raise ModelError("the model to train further has other senones or codes")
-    inputs = torch.from_numpy(packed.network_input(mels))
-    adopt_network(network, quantizer, inputs, _SETTLED_ROW_LENGTH)
+    _adopt_network(network, trained, torch.from_numpy(packed.network_input(mels)))
     vectors = np.concatenate([quantizer.quantize(mel)[0] for mel in mels])
     words = torch.tensor((quantizer.codebooks.T - vectors.mean(axis=0)) / vectors.std(axis=0))
     network.codebooks[:] = words.unflatten(1, (shape.streams, -1)).transpose(0, 1)
@@ -120,16 +88,3 @@ def restore_network(network: Network, model: Model, mels: NDArray[np.int16]) -> 
     offsets = packed.state_offsets(model.occupancy, model.silence_states)
     network.output.weight[:] = planes[:, :-1].flatten(0, 1).T
     network.output.bias[:] = planes[:, -1].sum(dim=0) - torch.tensor(offsets)
-
-
-def fit_output_layer(network: Network, vectors: Tensor, senones: Tensor, shares: Tensor) -> None:
-    """The senones may be new, and the errors of a random layer would undo the rest."""
-    layer, rng = network.output, np.random.default_rng(0)
-    adam = torch.optim.Adam(layer.parameters())
-    for step in range(_OUTPUT_STEPS):
-        adam.param_groups[0]["lr"] = _OUTPUT_RATE * (1 - step / _OUTPUT_STEPS)
-        rows = rng.integers(len(vectors), size=_OUTPUT_FRAMES)
-        batch = vectors[rows], layer.weight, layer.bias, senones[rows], shares[rows]
-        FusedLoss.apply(*batch).backward()
-        adam.step()
-        adam.zero_grad()
