@@ -23,13 +23,3 @@ def test_penalties_that_add_or_lose_words_are_not_chosen(tmp_path, monkeypatch):
     model = load_model("english")
     chosen = penalties.with_best_penalties(model, trials).settings
     assert chosen == replace(model.settings, self_loop_penalty=2.0, word_penalty=5.0)
-
-
-def test_of_equally_good_penalties_those_that_favour_neither_short_nor_long_words_win():
-    tried = {
-        (0.0, 6.0): penalties.Errors(words=1000, bias=150),
-        (1.0, 6.0): penalties.Errors(words=1020, bias=10),
-        (2.0, 6.0): penalties.Errors(words=1020, bias=-90),
-        (1.0, 0.0): penalties.Errors(words=1100, bias=0),
-    }
-    assert penalties.least_biased(tried) == (1.0, 6.0)

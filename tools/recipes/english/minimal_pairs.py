@@ -1,9 +1,10 @@
 """Hard trials on held-out speakers: each word of a sentence must be told from those that differ
-from it by one phone, quietly and in a noisy room."""
+from it by one phone, in quiet, in a noisy room, and through devices."""
 
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -18,7 +19,7 @@ from edge_asr._compile.blob.search_graph import SearchGraph
 from edge_asr._language.lexicon import Lexicon
 from edge_asr._language.syntax import Series
 from edge_asr._runtime.decoder import Decoder
-from edge_asr._train.augmentation import Conditions
+from edge_asr._train.augmentation import CONDITIONS, Conditions
 from tools.recipes.english.clips import Clip
 from tools.recipes.english.selection import Selection
 from tools.recipes.english.surroundings import Surroundings
@@ -82,6 +83,7 @@ def make_trials(selection: Selection, surroundings: Surroundings) -> list[Trial]
     fixed = {word for word, _ in uses.most_common(_FUNCTION_WORDS)}
     rivals, lexicon, rng = Rivals(uses), Lexicon(), np.random.default_rng(0)
     room = surroundings.augmenter(_NOISY, 300, [])
+    devices, luck = replace(room, conditions=CONDITIONS["room"]), np.random.default_rng(1)
     trials = []
     for corpus, most in _MOST_CLIPS.items():
         clips = [
@@ -96,6 +98,7 @@ def make_trials(selection: Selection, surroundings: Surroundings) -> list[Trial]
                 [w, *rivals.of(w)] if is_alone or w not in fixed else [w] for w in clip.words
             ]
             sounds = {"quiet": clip.load(), "noisy": room.alter(clip.load(), rng)}
+            sounds["altered"] = devices.alter(clip.load(), luck)
             trials.append(Trial(clip, choices, sounds))
     return trials
 

@@ -4,9 +4,8 @@ So the trials are the minimal pairs, with words that may be left out and others 
 """
 
 import logging
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
-from typing import NamedTuple
 
 import kaldialign
 import numpy as np
@@ -15,13 +14,11 @@ from edge_asr._acoustics import Model
 from edge_asr._calibrate.bench import search_graph
 from edge_asr._calibrate.trials import one_of
 from edge_asr._compile.blob.search_graph import SearchGraph
-from edge_asr._language.lexicon import Lexicon
 from edge_asr._language.syntax import Expression, Series, optional
 from tools.recipes.english.minimal_pairs import Trial, forced_decoder
 
 _SELF_LOOP_PENALTIES = (0.0, 0.5, 1.0)
 _WORD_PENALTIES = (3.0, 6.0, 9.0)
-_CHANCE = 1.03  # about one standard error of a count of a thousand
 _OPTIONAL_SHARE = 0.4  # of the words that have rivals
 _INTRUDED_SHARE, _INTRUDERS = 0.4, 6  # of the places between words, and how many may fill one
 
@@ -50,46 +47,29 @@ def loose_rules(trials: Sequence[Trial]) -> list[Series]:
     return [rule(trial.choices) for trial in trials]
 
 
-class Errors(NamedTuple):
-    words: int
-    bias: int  # how many more sentences were heard with too few phones than with too many
-
-
 def with_best_penalties(model: Model, trials: Sequence[Trial]) -> Model:
-    rules, lexicon = loose_rules(trials), Lexicon()
+    rules = loose_rules(trials)
     codes = [[*map(model.quantizer.encode, trial.sounds.values())] for trial in trials]
 
     def penalised(self_loop: float, word: float) -> Model:
         settings = replace(model.settings, self_loop_penalty=self_loop, word_penalty=word)
         return replace(model, settings=settings)
 
-    def phones(words: Sequence[str]) -> int:
-        return sum(len(lexicon.lookup(word)[0]) for word in words)
-
-    def errors(self_loop: float, word: float, graphs: Sequence[SearchGraph]) -> Errors:
-        candidate, total, bias = penalised(self_loop, word), 0, 0
+    def errors(self_loop: float, word: float, graphs: Sequence[SearchGraph]) -> int:
+        candidate, total = penalised(self_loop, word), 0
         for trial, graph, conditions in zip(trials, graphs, codes, strict=True):
             decoder, said = forced_decoder(graph, candidate), trial.clip.words
             for own in conditions:
                 decoder.feed_codes(own)
                 heard = decoder.finish_single().text.split()
                 total += kaldialign.edit_distance(said, heard)["total"]
-                bias += int(np.sign(phones(said) - phones(heard)))
-        _log.info("%g a self-loop, %g a word: %d errors, bias %+d", self_loop, word, total, bias)
-        return Errors(total, bias)
+        _log.info("%g a self-loop, %g a word: %d errors", self_loop, word, total)
+        return total
 
-    tried: dict[Penalties, Errors] = {}
+    tried: dict[Penalties, int] = {}
     for word in _WORD_PENALTIES:
         # A graph holds the word penalty, but not that on self-loops.
         graphs = [search_graph(rule, penalised(0, word)) for rule in rules]
         for self_loop in _SELF_LOOP_PENALTIES:
             tried[self_loop, word] = errors(self_loop, word, graphs)
-    return penalised(*least_biased(tried))
-
-
-def least_biased(tried: Mapping[Penalties, Errors]) -> Penalties:
-    """Of those that are as good as the best, but for chance. A penalty mostly trades one kind of
-    error for the other, so the count alone says little."""
-    most = _CHANCE * min(errors.words for errors in tried.values())
-    good = (penalties for penalties, errors in tried.items() if errors.words <= most)
-    return min(good, key=lambda penalties: abs(tried[penalties].bias))
+    return penalised(*min(tried, key=tried.__getitem__))
