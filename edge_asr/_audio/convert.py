@@ -42,11 +42,10 @@ class Converter:
         self._part_frame: np.ndarray = np.empty(0, np.int16)
         self._mixer: Mixer | None = None
         self._resampler = None if self.rate == SAMPLE_RATE else _open_resampler(self.rate)
-        self._is_plain = self._resampler is None and self._channels == 1
 
     def convert(self, chunk: Chunk) -> Samples:
         # In small chunks, the general way would cost a good part of what recognizing them does.
-        if self._is_plain:
+        if self._channels == 1 and self._resampler is None and self._mixer is None:
             if type(chunk) is bytes and not (self._odd_byte or len(chunk) % 2):
                 return np.frombuffer(chunk, _INT16)
             if type(chunk) is np.ndarray and chunk.dtype is _INT16 and chunk.ndim == 1:
@@ -57,7 +56,6 @@ class Converter:
             if frames.dtype == np.int16 and self._resampler is None:
                 return np.require(frames[:, 0], requirements=["C", "ALIGNED"])
             return self._resample(_to_float(frames[:, 0]))
-        self._is_plain = False
         self._mixer = self._mixer or Mixer(frames.shape[1], self.rate)
         return self._resample(self._mixer.mix(_to_float(frames)))
 
