@@ -36,7 +36,7 @@ def run(tmp_path_factory):
     require_tool("flite")
     folder = tmp_path_factory.mktemp("recipe")
     flags = [*write_inputs(folder), "--work", str(folder / "work")]
-    flags += ["--large-hours", "0.05", "--small-hours", "0.2", "--tiny-hours", "1.5"]
+    flags += ["--large-hours", "0.1", "--small-hours", "0.2", "--tiny-hours", "1.5"]
     with pytest.MonkeyPatch.context() as patch:
         for name, student in students.STUDENTS.items():
             shape = replace(student.shape, batch_size=2)
@@ -88,13 +88,13 @@ def test_a_second_run_repeats_no_dear_stage_and_gives_the_same_bytes(run, monkey
     assert again.read_bytes() == first.read_bytes()
 
 
-@pytest.mark.parametrize(("name", "hours"), [("english", 0.2), ("english-large", 0.05)])
+@pytest.mark.parametrize(("name", "hours"), [("english", 0.2), ("english-large", 0.1)])
 def test_a_bundled_model_is_trained_further_on_its_own_senones(run, name, hours):
     before, after = load_model(name), load_model(run[0] / f"models/{name}.eam")
     assert after.quantizer.parameters != before.quantizer.parameters
     assert after.tying.trees == before.tying.trees
     added = after.about["hours_heard"] - before.about["hours_heard"]
-    assert added == pytest.approx(hours, abs=0.051)
+    assert added == pytest.approx(hours)
 
 
 def test_with_no_teacher_a_clip_without_a_sure_transcript_is_left_out(run, tmp_path, monkeypatch):

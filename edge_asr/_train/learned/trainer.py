@@ -36,7 +36,7 @@ from edge_asr._train.workspace import Workspace
 _CALIBRATION_EXAMPLES = 128
 _WARM_START_EXAMPLES = 256
 _CHECKPOINT_STEPS = 250
-_MOST_TABLE_STEPS = 1600  # With 400, the fitted tables were no better than rounded ones.
+_MOST_TABLE_STEPS = 1600  # A short fit leaves the tables worse than plain rounding does.
 _REPLAY_GAP = 150
 _FINE_TUNING_PART = 7
 _FINE_TUNING_RATE = 0.375  # share of the rate
