@@ -1,8 +1,7 @@
 """The one pass of wav2vec2 over the speech. It is the dearest stage, so its output is kept by the
 fingerprint of each clip, and outlives any change of corpora, senones or student."""
 
-import logging
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -15,29 +14,13 @@ from edge_asr._base.errors import ModelError, import_extra
 from edge_asr._base.executor import Executor
 from edge_asr._train.learned.product import HAS_BFLOAT16
 from edge_asr._train.learned.trainer import flushing_denormals
-from tools.recipes.english.clips import Clip, hours_of
-from tools.recipes.english.frame_store import FrameStore, add_to_store
+from tools.recipes.english.clips import Clip
+from tools.recipes.english.frame_store import Arrays, FrameStore, filled_store
 
-_SHARD_SECONDS = 600
 _LAYERS = 8  # Later ones turn toward spelling, and away from sound.
 _STEP = 1 / 80  # Features have a spread of 0.2, and one in 400 is clipped.
 # A frame of codes is centred 80 samples later than a frame of wav2vec2, and needs 160 more.
 _LEAD = 80
-
-_log = logging.getLogger(__name__)
-
-
-def _grouped(clips: Sequence[Clip], seconds: float) -> Iterator[list[Clip]]:
-    group: list[Clip] = []
-    total = 0.0
-    for clip in clips:
-        group.append(clip)
-        total += clip.seconds
-        if total >= seconds:
-            yield group
-            group, total = [], 0.0
-    if group:
-        yield group
 
 
 @cache
@@ -61,22 +44,13 @@ def _features(model: Any, clip: Clip) -> NDArray[np.int8]:
     return np.rint(frames / _STEP).clip(-127, 127).astype(np.int8)
 
 
-def _extract_shard(job: tuple[str, Path], clips: Sequence[Clip]) -> float:
-    source, folder = job
+def _extract_shard(source: str, clips: Sequence[Clip]) -> Arrays:
     with flushing_denormals():
-        add_to_store(folder, {clip: _features(load_wav2vec2(source), clip) for clip in clips})
-    return hours_of(clips)
+        return {clip: _features(load_wav2vec2(source), clip) for clip in clips}
 
 
 def extract_features(
     clips: Sequence[Clip], source: str, folder: Path, executor: Executor
 ) -> FrameStore:
     """A row of int8 values for each frame of codes."""
-    known = FrameStore(folder)
-    missing = [clip for clip in clips if clip not in known]
-    left = hours_of(missing)
-    shards = _grouped(missing, _SHARD_SECONDS)
-    for hours in executor.map(_extract_shard, shards, (source, folder)):
-        left -= hours
-        _log.info("wav2vec2: %.1f hours to go", abs(left))
-    return FrameStore(folder)
+    return filled_store(folder, _extract_shard, source, clips, executor)

@@ -2,19 +2,26 @@
 
 import hashlib
 import json
-from collections.abc import Mapping
+import logging
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
+from edge_asr._base.executor import Executor
 from edge_asr._base.files import write_atomically
-from edge_asr._train.learned.store import mapped, save_array
-from tools.recipes.english.clips import Clip
+from edge_asr._train.learned.store import in_shards, mapped, save_array
+from tools.recipes.english.clips import Clip, hours_of
+
+Job = TypeVar("Job")
+Arrays = Mapping[Clip, NDArray[Any]]
+
+_log = logging.getLogger(__name__)
 
 
-def add_to_store(folder: Path, arrays: Mapping[Clip, NDArray[Any]]) -> None:
+def _add_to_store(folder: Path, arrays: Arrays) -> None:
     if not arrays:
         return
     ends = np.cumsum([len(array) for array in arrays.values()]).tolist()
@@ -42,3 +49,31 @@ class FrameStore:
     def __getitem__(self, clip: Clip) -> NDArray[Any]:
         file, start, end = self._spans[clip.fingerprint]
         return mapped(file)[start:end]
+
+    def get(self, clip: Clip) -> NDArray[Any] | None:
+        return self[clip] if clip.fingerprint in self._spans else None
+
+
+def _fill_shard(
+    task: tuple[Callable[[Job, Sequence[Clip]], Arrays], Job, Path], clips: Sequence[Clip]
+) -> float:
+    compute, job, folder = task
+    _add_to_store(folder, compute(job, clips))
+    return hours_of(clips)
+
+
+def filled_store(
+    folder: Path,
+    compute: Callable[[Job, Sequence[Clip]], Arrays],
+    job: Job,
+    clips: Sequence[Clip],
+    executor: Executor,
+) -> FrameStore:
+    """`compute` is given the clips that the folder lacks, some at a time. It may leave any out."""
+    known = FrameStore(folder)
+    missing = [clip for clip in clips if clip not in known]
+    left = hours_of(missing)
+    for hours in executor.map(_fill_shard, in_shards(missing), (compute, job, folder)):
+        left -= hours
+        _log.info("%s: %.1f hours to go", folder.name, abs(left))
+    return FrameStore(folder)

@@ -14,6 +14,7 @@ from edge_asr._train.learned.trainer import flushing_denormals
 from tools.recipes.english.clips import Clip, first_hours, hours_of
 from tools.recipes.english.distillation import distilled
 from tools.recipes.english.features import extract_features
+from tools.recipes.english.frame_store import FrameStore
 from tools.recipes.english.head import train_head
 from tools.recipes.english.material import Material, digest, model_digest
 from tools.recipes.english.students import LARGE, STUDENTS, TINY, train_student
@@ -32,13 +33,16 @@ class Stages:
         return load_model(self.material.earlier(LARGE))
 
     @cached_property
-    def _aligned(self) -> dict[Clip, Targets]:
+    def _transcribed(self) -> list[Clip]:
+        return [clip for clip in self.material.recorded if clip.words] + self.material.derived
+
+    @cached_property
+    def _aligned(self) -> FrameStore:
         material, large = self.material, self._large
-        clips = [clip for clip in material.recorded if clip.words] + material.derived
         folder = self._workspace("distilled", model_digest(large), self._args.whisper).folder
         variants = {word: [*map(tuple, said)] for word, said in large.pronunciations.items()}
         known = {**material.pronunciations, **variants}
-        return distilled(large, clips, known, folder, self._executor)
+        return distilled(large, self._transcribed, known, folder, self._executor)
 
     def _lessons(self, clips: Sequence[Clip]) -> list[Clip]:
         """What the teacher's head is fitted to. From Whisper's words it would learn mistakes."""
@@ -67,9 +71,10 @@ class Stages:
             raise ModelError(f"{args.further}: its models are not of one run of this recipe")
         if not (student.hours or student.is_new):
             return earlier
-        targets = self._aligned | self._taught
-        inputs = model_digest(earlier), digest([*targets]), len(self._taught), student.shape
-        workspace, augmenter = self._workspace(name, *inputs), self.material.augmenter
+        aligned = {clip: self._aligned[clip] for clip in self._transcribed if clip in self._aligned}
+        targets, augmenter = aligned | self._taught, self.material.augmenter
+        inputs = model_digest(earlier), digest([*targets]), len(self._taught)
+        workspace = self._workspace(name, *inputs, student.shape, student.hours)
         model = train_student(student, earlier, targets, augmenter, workspace, args.device)
         before = 0 if student.is_new else earlier.about["hours_heard"]
         about = model.about | {

@@ -89,7 +89,7 @@ def train_student(
                 trainer.train(steps, threads)
             return replace(trainer.finished(earlier), about=provenance([*targets]))
 
-    model = workspace.once(f"model-{steps}", train)
+    model = workspace.once("model", train)
     settings = replace(
         model.settings,
         beam=student.beam,

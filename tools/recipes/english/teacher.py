@@ -1,19 +1,17 @@
 """The teacher: wav2vec2, with a head onto the senones. It hears what was really said, where a
 transcript is wrong or missing, or the dictionary has another pronunciation."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 
 import torch
 
 from edge_asr._base.executor import Executor
-from edge_asr._base.progress import track
-from edge_asr._train.learned.store import in_shards
 from edge_asr._train.learned.targets import Targets, target_arrays
 from edge_asr._train.learned.trainer import flushing_denormals
 from tools.recipes.english.clips import Clip
 from tools.recipes.english.distillation import top_targets
-from tools.recipes.english.frame_store import FrameStore, add_to_store
+from tools.recipes.english.frame_store import Arrays, FrameStore, filled_store
 from tools.recipes.english.head import Head
 
 _TRANSCRIPT_SHARE = 0.4  # of a target, where there is a transcript to align
@@ -28,27 +26,19 @@ def blended(logits: torch.Tensor, aligned: Targets | None) -> Targets:
     return top_targets(posteriors)
 
 
-def _teach_shard(
-    job: tuple[Head, FrameStore, Path], shard: Sequence[tuple[Clip, Targets | None]]
-) -> None:
-    head, features, folder = job
+def _teach_shard(job: tuple[Head, FrameStore, FrameStore], clips: Sequence[Clip]) -> Arrays:
+    head, features, aligned = job
     with flushing_denormals():
-        targets = {clip: blended(head.logits(features[clip]), aligned) for clip, aligned in shard}
-    add_to_store(folder, targets)
+        return {clip: blended(head.logits(features[clip]), aligned.get(clip)) for clip in clips}
 
 
 def taught(
     clips: Sequence[Clip],
     head: Head,
     features: FrameStore,
-    aligned: Mapping[Clip, Targets],
+    aligned: FrameStore,
     folder: Path,
     executor: Executor,
 ) -> dict[Clip, Targets]:
-    known = FrameStore(folder)
-    shards = in_shards([(clip, aligned.get(clip)) for clip in clips if clip not in known])
-    job = (head, features, folder)
-    for _ in track(executor.map(_teach_shard, shards, job), "Labelling", len(shards)):
-        pass
-    known = FrameStore(folder)
-    return {clip: known[clip] for clip in clips}
+    store = filled_store(folder, _teach_shard, (head, features, aligned), clips, executor)
+    return {clip: store[clip] for clip in clips}
