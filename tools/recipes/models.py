@@ -16,10 +16,8 @@ from edge_asr._base.errors import EdgeAsrError
 from edge_asr._base.executor import open_executor
 from edge_asr._train.learned.threads import keep_freed_memory
 from tools.recipes.calibrate import calibrate
-from tools.recipes.english.minimal_pairs import make_trials
-from tools.recipes.english.penalties import with_best_penalties
 from tools.recipes.english.stages import Stages
-from tools.recipes.english.students import STUDENTS
+from tools.recipes.english.students import STUDENTS, with_settings
 from tools.recipes.multilingual.stages import DONORS, MultilingualStages
 from tools.recipes.options import recipe_parser
 from tools.recipes.stored_talk import store_talk
@@ -52,9 +50,8 @@ def main(arguments: Sequence[str] | None = None) -> None:
                 model = others.model(name, load_model(folder / f"{DONORS[name]}.eam"))
                 held_out = others.speech.held_out
             else:
-                trials = make_trials(material.selection, surroundings)
                 held_out = material.selection.held_out
-                model = with_best_penalties(english.student(name), trials)
+                model = with_settings(english.student(name), STUDENTS[name])
                 model = calibrate(model, held_out, surroundings, executor)
             save_model(model, folder / f"{name}.eam")
             store_talk(name, model.quantizer, held_out, surroundings, executor, folder)

@@ -106,7 +106,7 @@ def make_trials(selection: Selection, surroundings: Surroundings) -> list[Trial]
 def choices_of(model: Model, trials: Sequence[Trial]) -> Iterator[Choice]:
     for trial in trials:
         rule = Series([one_of(sorted(words)) for words in trial.choices])
-        decoder = forced_decoder(search_graph(rule, model), model)
+        decoder = _forced_decoder(search_graph(rule, model), model)
         for condition, sound in trial.sounds.items():
             decoder.feed_codes(model.quantizer.encode(sound))
             heard = decoder.finish_single().text.split()
@@ -115,7 +115,7 @@ def choices_of(model: Model, trials: Sequence[Trial]) -> Iterator[Choice]:
                     yield Choice(trial.clip, condition, said, heard[place] if heard else None)
 
 
-def forced_decoder(graph: SearchGraph, model: Model) -> Decoder:
+def _forced_decoder(graph: SearchGraph, model: Model) -> Decoder:
     room = {"garbage_states": 64, "max_tokens": 300, "max_history": 364}
     decoder = Decoder(pack_blob(graph, model, table_bits=model.table_bits, **room))
     decoder.set(lib.EASR_THRESHOLD, 0)

@@ -31,20 +31,24 @@ _SYNTHETIC_SHARE, _MOST_TIMES = 0.22, 8
 # small student's beam. A lower speech penalty still would take noise for speech. Calibration
 # takes that penalty for the scale of the scores.
 _GRAMMAR_WEIGHT, _SPEECH_PENALTY = 1.7, 2.6
+_SELF_LOOP_PENALTY = 0.5  # keeps a word of few states from beating a longer one
 
 
 class Student(NamedTuple):
     shape: Shape
     hours: float  # of augmented audio that it hears in a full run
     beam: float
+    # Held-out errors change by 1 or 2% from 3 to 9, which is chance. Faint words get dropped at the
+    # upper end, and sooner by a network that is less sure.
+    word_penalty: float
     is_new: bool = False  # No earlier network fits inside it.
 
 
 LARGE, TINY = "english-large", "english-tiny"
 STUDENTS = {
-    LARGE: Student(SIZES["large"], 3000, beam=50),
-    "english": Student(SIZES["small"], 2500, beam=40),
-    TINY: Student(SIZES["tiny"], 360, beam=40, is_new=True),
+    LARGE: Student(SIZES["large"], 3000, beam=50, word_penalty=6),
+    "english": Student(SIZES["small"], 2500, beam=40, word_penalty=4.5),
+    TINY: Student(SIZES["tiny"], 360, beam=40, word_penalty=3, is_new=True),
 }
 
 
@@ -89,11 +93,16 @@ def train_student(
                 trainer.train(steps, threads)
             return replace(trainer.finished(earlier), about=provenance([*targets]))
 
-    model = workspace.once("model", train)
+    return workspace.once("model", train)
+
+
+def with_settings(model: Model, student: Student) -> Model:
     settings = replace(
         model.settings,
         beam=student.beam,
         grammar_weight=_GRAMMAR_WEIGHT,
+        word_penalty=student.word_penalty,
         speech_penalty=_SPEECH_PENALTY,
+        self_loop_penalty=_SELF_LOOP_PENALTY,
     )
     return replace(model, settings=settings)

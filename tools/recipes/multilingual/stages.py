@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from edge_asr._acoustics import Model
+from edge_asr._acoustics.settings import Settings
 from edge_asr._base.executor import Executor
 from edge_asr._base.progress import track
 from edge_asr._train.augmentation import CONDITIONS, Augmenter
@@ -116,7 +117,9 @@ class MultilingualStages:
 
     def model(self, name: str, donor: Model) -> Model:
         args, is_large = self._args, DONORS[name] == LARGE
-        inputs = self._senones.folder.name, model_digest(donor), args.table_hours
+        # Training does not depend on the donor's settings or calibration, so they may change.
+        network = model_digest(replace(donor, settings=Settings(), fitted_scorer=None))
+        inputs = self._senones.folder.name, network, args.table_hours
         tables = self._material.workspace(f"{name}-tables", *inputs)
         model = tables.once("model", partial(self._with_tables, donor))
         if hours := args.multilingual_large_hours if is_large else args.multilingual_hours:
@@ -125,7 +128,7 @@ class MultilingualStages:
             train = partial(trained_on, model, self._aligned[1], hours, recipe)
             augmenter = self._material.augmenter
             model = workspace.once("model", partial(train, augmenter, workspace, args.device))
-        return self._finished(name, model, hours)
+        return self._finished(name, replace(model, settings=donor.settings), hours)
 
     def _finished(self, name: str, model: Model, hours: float) -> Model:
         """Calibrated on the held-out speakers of the languages that it has heard."""

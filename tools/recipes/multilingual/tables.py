@@ -1,7 +1,6 @@
 """Tables for new senones on a network that stays as it is, by the criterion that trained it."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from itertools import islice
 
 import numpy as np
@@ -68,7 +67,7 @@ def _low_rank_tables(
 def with_fitted_tables(
     hmm: Model, donor: Model, examples: Sequence[Batch], criterion: Criterion
 ) -> Model:
-    """The senones of `hmm`, and the network and settings of `donor`. Each of `examples` is codes
+    """The senones of `hmm`, and the network of `donor`. Each of `examples` is codes
     (examples, frames, streams) and their targets."""
     codes, targets = (np.concatenate(part) for part in zip(*examples, strict=True))
     batches = _batches(codes, targets)
@@ -76,5 +75,5 @@ def with_fitted_tables(
     if donor.table_bits == 4:
         steps = _COARSE_STEPS
         tables = fit_coarse_tables(tables, islice(batches, steps), steps, criterion)
-    model = replace(with_network(hmm, donor.quantizer, tables), settings=donor.settings)
+    model = with_network(hmm, donor.quantizer, tables)
     return with_heard_garbage_model(model, np.concatenate(codes[:_GARBAGE_EXAMPLES]))
