@@ -121,7 +121,7 @@ def test_c_functions_and_constants(tmp_path):
     names = re.findall(r"(easr_\w+)\(", declarations)
     # A function must be in the header to be named, and cannot be declared again with another type.
     (tmp_path / "program.c").write_text(
-        '#include "commands.h"\n#include "edge_asr.h"\n'
+        '#include "commands.h"\n#include "easr_microphone.h"\n#include "edge_asr.h"\n'
         f"long constants[] = {{{', '.join(constants.split())}}};\n"
         f"void (*functions[])(void) = {{{', '.join(f'(void (*)(void)){n}' for n in names)}}};\n"
         f"{declarations}\nint main(void) {{ return 0; }}\n"
