@@ -1,6 +1,7 @@
 """Samples and results from a microphone."""
 
 import atexit
+import math
 import queue
 import threading
 from collections.abc import Generator
@@ -19,9 +20,22 @@ _RESTART_SECONDS = 0.5
 _STALL_SECONDS = 5
 _MUTED_SECONDS = 5
 _WARNING_GAP_SECONDS = 10
+_SENTENCE_PAUSE_SECONDS = 0.5  # Speech that starts sooner after a gap may have begun within it.
 
 
-def microphone_blocks(device: Device = None) -> Generator[Samples, None, None]:
+class Gaps:
+    """Where audio was lost. A sentence with a part missing could mean something else."""
+
+    latest = -math.inf
+
+    def spoil(self, start: float) -> bool:
+        """Whether they touch an utterance that began at `start` and has just ended."""
+        return start < self.latest + _SENTENCE_PAUSE_SECONDS
+
+
+def microphone_blocks(
+    device: Device = None, gaps: Gaps | None = None
+) -> Generator[Samples, None, None]:
     """16 kHz mono samples without end. Closing the generator releases the device."""
     entry = find_input(device)
     name = entry["name"]
@@ -32,6 +46,8 @@ def microphone_blocks(device: Device = None) -> Generator[Samples, None, None]:
         while True:
             frames, overflowed = reader.take()
             seconds = count / SAMPLE_RATE
+            if overflowed and gaps:
+                gaps.latest = seconds
             if overflowed and seconds >= next_warning:
                 warn(f"{name}: overflow at {seconds:.1f} s; some audio was lost")
                 next_warning = seconds + _WARNING_GAP_SECONDS

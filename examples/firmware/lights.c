@@ -5,6 +5,9 @@
 #include "commands.h"
 #include "easr_microphone.h"
 
+/* Speech that starts sooner after a gap may have begun within it. */
+#define SENTENCE_PAUSE_MS 500
+
 static commands_arena arena;
 static easr_decoder *decoder;
 static easr_microphone microphone;
@@ -39,15 +42,18 @@ void lights_run(void) {
     board_start();
     const uint8_t *audio;
     bool after_gap;
+    int64_t earliest_start_ms = 0;
     for (size_t bytes; status >= 0 && (bytes = board_read(&audio, &after_gap)) > 0;) {
         if (after_gap) { /* A sentence with a part missing could mean something else. */
             printf("audio was lost\n");
             easr_reset(decoder);
             easr_microphone_init(&microphone, &format);
+            earliest_start_ms = SENTENCE_PAUSE_MS;
         }
         while ((status = easr_microphone_feed(&microphone, decoder, &audio, &bytes)) > 0) {
             const easr_result *result = easr_get_result(decoder, 0);
-            if (easr_result_reason(result) == EASR_ACCEPTED) {
+            if (easr_result_reason(result) == EASR_ACCEPTED &&
+                easr_result_start_ms(result) >= earliest_start_ms) {
                 act(result);
             }
         }

@@ -61,6 +61,16 @@ def test_listen_at_48_khz_in_stereo_until_unplugged(rig, blob):
     assert done.returncode == 1 and "was it unplugged?" in done.stderr.splitlines()[-1]
 
 
+LISTEN = "import sys, edge_asr\nfor r in edge_asr.Recognizer(sys.argv[1]).listen(): print(r.text)"
+
+
+@pytest.mark.parametrize("program", [(*EDGE_ASR, "listen"), (sys.executable, "-u", "-c", LISTEN)])
+def test_an_utterance_that_lost_audio_gives_no_result(rig, blob, program):
+    rig.add_microphone(SPEECH, speed=5, overflow_at=10_000)
+    with running(*program, blob) as process:
+        assert "go left" in process.stdout.readline()
+
+
 def test_the_meter_is_drawn_on_a_terminal(rig, blob):
     rig.add_microphone(SPEECH, speed=5)
     screen, terminal = pty.openpty()

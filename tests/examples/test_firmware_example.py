@@ -24,4 +24,7 @@ def test_a_faint_i2s_microphone_switches_the_lamp_unless_audio_is_lost(tmp_path)
     clip, _ = soundfile.read(ROOT / "examples/lights-synthetic.flac", dtype="int32")
     audio = (np.pad(clip, (8000, 32000)) // 100 - 2**27).astype("<i4").tobytes()
     assert check(program, input=audio) == "turn on the kitchen lights\nLAMP ON\n"
-    assert check(program, "160", input=audio) == "audio was lost\n"
+    for block in range(60, 200, 10):  # before the first word, to the last
+        assert check(program, str(block), input=audio) == "audio was lost\n"
+    later = np.pad(np.frombuffer(audio, "<i4"), (16000, 0), "edge").tobytes()
+    assert check(program, "9", input=later).endswith("LAMP ON\n")

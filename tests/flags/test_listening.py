@@ -13,7 +13,7 @@ from tests.support.in_process import covers, json_lines, run_main, succeed
 @pytest.fixture
 def microphone(monkeypatch):
     def hear(words):
-        def blocks(_device):
+        def blocks(*_):
             yield from np.array_split(speak(words), 50)
 
         monkeypatch.setattr("edge_asr._cli.listen.microphone_blocks", blocks)

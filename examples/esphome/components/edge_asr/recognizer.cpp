@@ -8,6 +8,8 @@ static const char *const TAG = "edge_asr";
 static constexpr size_t BLOCK_SAMPLES = 160;
 // It catches up at several times real time, and still lets the other components run.
 static constexpr int BLOCKS_PER_LOOP = 6;
+// Speech that starts sooner after a gap may have begun within it.
+static constexpr int64_t SENTENCE_PAUSE_MS = 500;
 
 static commands_arena arena;
 
@@ -74,6 +76,7 @@ void Recognizer::loop() {
         if (queue_.has_gap()) { // A sentence with a part missing could mean something else.
             ESP_LOGW(TAG, "Audio was lost, since the main loop was held up");
             forget_();
+            earliest_start_ms_ = SENTENCE_PAUSE_MS;
         } else {
             decode_(block, count);
         }
@@ -97,6 +100,9 @@ void Recognizer::report_(const easr_result *result) {
         on_wake_.trigger(wake_phrase(result));
         return;
     }
+    if (easr_result_start_ms(result) < earliest_start_ms_) {
+        return;
+    }
     const Command command = Command::read(decoder_, result);
     ESP_LOGD(TAG, "%s \"%s\", confidence %.2f", reason == EASR_ACCEPTED ? "Heard" : "Rejected",
              command.text.c_str(), command.confidence);
@@ -108,6 +114,7 @@ void Recognizer::report_(const easr_result *result) {
 void Recognizer::forget_() {
     queue_.clear();
     easr_reset(decoder_);
+    earliest_start_ms_ = 0;
 }
 
 void Recognizer::wake() {

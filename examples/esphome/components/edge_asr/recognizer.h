@@ -73,6 +73,7 @@ class Recognizer : public Component {
     bool is_open_ = false;
     bool is_listening_ = true;
     bool is_awake_ = false; // as far as the automations have been told
+    int64_t earliest_start_ms_ = 0;
     Trigger<std::string> on_wake_;
     Trigger<> on_sleep_;
     CallbackManager<void(const Command &)> on_command_;
