@@ -8,7 +8,14 @@ from itertools import islice, takewhile
 from edge_asr._base.text import fold
 from edge_asr._language.decoys.branches import Branch, Brancher
 from edge_asr._language.decoys.gaps import Gaps
-from edge_asr._language.decoys.kinds import AFTER_WAKING_COST, COSTS, LEADING, Decoy, Kinds
+from edge_asr._language.decoys.kinds import (
+    AFTER_WAKING_COST,
+    COSTS,
+    LEADING,
+    SPOTTED_COST,
+    Decoy,
+    Kinds,
+)
 from edge_asr._language.decoys.sounds import Pronouncer, Sounds, Units
 from edge_asr._language.decoys.word_lists import WordLists
 from edge_asr._language.graph import Arc, WordGraph
@@ -53,6 +60,7 @@ class Decoys:
         *,
         spotted: bool = False,
     ) -> None:
+        self._costs = COSTS | {"negations": SPOTTED_COST} if spotted else COSTS
         self._sounds = Sounds(pronunciations, pronounce, lists)
         self._gaps = Gaps(graph, self._sounds)
         brancher = Brancher(self._gaps, self._sounds, lists.minor_words)
@@ -136,10 +144,10 @@ class Decoys:
         if kind == "negations" and gap == self._gaps.start != 0:
             return AFTER_WAKING_COST
         if kind != "units":
-            return COSTS[kind]
+            return self._costs[kind]
         moves = islice(self._gaps.moves(gap), _MOST_COMPARED)
         nearest = min((self._sounds.distance(word, move.word) for move in moves), default=0)
-        return COSTS[kind] - _HEAD_START * (nearest >= _UNLIKE)
+        return self._costs[kind] - _HEAD_START * (nearest >= _UNLIKE)
 
     def _door_bytes(self, gap: int) -> float:
         return _GAP_BYTES + _BRANCH_BYTES * min(len(self._gaps.words_before[gap]), _MOST_DOOR_ARCS)

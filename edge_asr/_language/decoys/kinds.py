@@ -31,6 +31,7 @@ COSTS = {
     "near values": 8.0,
 }
 AFTER_WAKING_COST = 8.0  # of a negation: clatter during the wait must not pass for one
+SPOTTED_COST = 2.0  # of a negation: its rival there is talk, which pays no word penalty
 LEADING = ("negations", "near wake phrases")
 _CONTRARY = ("opposites", "numbers", "units")  # too like a command to leave to a wildcard
 _LIKELIEST = 6  # Of a list, this many rank above the rest.
