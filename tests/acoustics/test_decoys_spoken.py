@@ -56,11 +56,11 @@ def values(streams):
             OVEN,
             {},
             "set the temperature to two hundred forty degrees",
-            [f"set the temperature to {n} degrees" for n in ("forty", "three hundred fifty")],
+            ["set the temperature to forty degrees"],
         ),
         ("start self cleaning | stop", {}, "start self cleaning", ["stop self cleaning"]),
         (LIGHTS, {}, "turn off the bedroom lights", ["turn off the bathroom lights"]),
-        ("yes | no", {}, "no", ["go"]),
+        ("yes | no", {}, "no", ["hello"]),
     ],
 )
 def test_the_command_is_accepted_and_its_decoys_are_not(heard, rule, options, command, others):
@@ -72,7 +72,8 @@ def test_the_command_is_accepted_and_its_decoys_are_not(heard, rule, options, co
 @pytest.mark.parametrize(
     ("rule", "options", "said"),
     [
-        ("set a timer for (1..100) {m} minutes", {}, "set a timer for two hours"),
+        (OVEN, {}, "set the temperature to three hundred fifty degrees"),
+        ("yes | no", {}, "go"),
         (SWITCH, {"wake": "computer"}, "compute [0.3] turn off the kitchen lights"),
     ],
 )
