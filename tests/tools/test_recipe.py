@@ -36,7 +36,7 @@ def run(tmp_path_factory):
     require_tool("flite")
     folder = tmp_path_factory.mktemp("recipe")
     flags = [*write_inputs(folder), "--work", str(folder / "work")]
-    flags += ["--large-hours", "0.1", "--small-hours", "0.2", "--tiny-hours", "1.5"]
+    flags += ["--large-hours", "0.1", "--small-hours", "0.2", "--tiny-hours", "2.5"]
     with pytest.MonkeyPatch.context() as patch:
         for name, student in students.STUDENTS.items():
             shape = replace(student.shape, batch_size=2)

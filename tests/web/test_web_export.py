@@ -59,7 +59,7 @@ def say(path, *sentences):
 
 def test_commands_and_rejections_give_the_same_lines(lights, tmp_path):
     said = ["dim the lights to forty percent", "don't turn on the lights", "turn on the"]
-    said += ["make the bedroom lights brown", "make the lights blue"]
+    said += ["make the bedroom lights brown", "make the lights blue", "dim the lights to"]
     clip = say(tmp_path / 'küche "😀".wav', *said)
     results = same_lines(lights, lights / "lights.easr", clip, clip)
     assert results[0]["slots"] == {"level": 40}
