@@ -23,7 +23,7 @@ _WARNING_GAP_SECONDS = 10
 _SENTENCE_PAUSE_SECONDS = 0.5  # Speech that starts sooner after a gap may have begun within it.
 
 
-class Gaps:
+class Losses:
     """Where audio was lost. A sentence with a part missing could mean something else."""
 
     latest = -math.inf
@@ -34,7 +34,7 @@ class Gaps:
 
 
 def microphone_blocks(
-    device: Device = None, gaps: Gaps | None = None
+    device: Device = None, losses: Losses | None = None
 ) -> Generator[Samples, None, None]:
     """16 kHz mono samples without end. Closing the generator releases the device."""
     entry = find_input(device)
@@ -46,8 +46,8 @@ def microphone_blocks(
         while True:
             frames, overflowed = reader.take()
             seconds = count / SAMPLE_RATE
-            if overflowed and gaps:
-                gaps.latest = seconds
+            if overflowed and losses:
+                losses.latest = seconds
             if overflowed and seconds >= next_warning:
                 warn(f"{name}: overflow at {seconds:.1f} s; some audio was lost")
                 next_warning = seconds + _WARNING_GAP_SECONDS

@@ -5,7 +5,7 @@ from contextlib import closing, suppress
 from dataclasses import asdict
 
 from edge_asr._audio.meter import Meter
-from edge_asr._audio.microphone import Gaps, microphone_blocks
+from edge_asr._audio.microphone import Losses, microphone_blocks
 from edge_asr._base.errors import EdgeAsrError
 from edge_asr._cli._device import add_device_options
 from edge_asr._cli._options import add_recognizer_options, source_options, timeout_options
@@ -51,12 +51,12 @@ def run(args: argparse.Namespace) -> None:
         on_wake_timeout=on_wake_timeout if args.wake_events else None,
         keep_audio=args.save_audio is not None,
     )
-    saved, gaps = open_saved_audio(args), Gaps()
-    with suppress(KeyboardInterrupt), closing(microphone_blocks(args.device, gaps)) as blocks:
+    saved, losses = open_saved_audio(args), Losses()
+    with suppress(KeyboardInterrupt), closing(microphone_blocks(args.device, losses)) as blocks:
         try:
             for block in blocks:
                 for result in recognizer.feed(block):
-                    if gaps.spoil(result.start):
+                    if losses.spoil(result.start):
                         continue
                     meter.clear()
                     print_result(result, None, args.json, timed=True)

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any, cast
 import numpy as np
 
 from edge_asr._audio import SAMPLE_RATE, Chunk, Converter, Samples, Source, blocks
-from edge_asr._audio.microphone import Gaps, microphone_blocks
+from edge_asr._audio.microphone import Losses, microphone_blocks
 from edge_asr._base.errors import AudioError, EdgeAsrError
 from edge_asr._base.files import StrPath
 from edge_asr._native import lib
@@ -354,9 +354,9 @@ class Recognizer:
             ...         print(result.intent, result.slots)
         """
         self._start_stream()
-        with closing(microphone_blocks(device, gaps := Gaps())) as heard:
+        with closing(microphone_blocks(device, losses := Losses())) as heard:
             for block in heard:
-                yield from (result for result in self.feed(block) if not gaps.spoil(result.start))
+                yield from (result for result in self.feed(block) if not losses.spoil(result.start))
 
     def feed(self, samples: Chunk, rate: int | None = None) -> list[Result]:
         """Take the next chunk of a stream, and return the results of the utterances that it ends.
