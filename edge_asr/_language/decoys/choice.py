@@ -60,7 +60,7 @@ class Decoys:
         *,
         spotted: bool = False,
     ) -> None:
-        self._costs = COSTS | {"negations": SPOTTED_COST} if spotted else COSTS
+        self._is_spotted = spotted
         self._sounds = Sounds(pronunciations, pronounce, lists)
         self._gaps = Gaps(graph, self._sounds)
         brancher = Brancher(self._gaps, self._sounds, lists.minor_words)
@@ -143,11 +143,13 @@ class Decoys:
         heard, and a wrong unit is a wrong value many times over. So it gets a head start."""
         if kind == "negations" and gap == self._gaps.start != 0:
             return AFTER_WAKING_COST
+        if kind == "negations" and self._is_spotted:
+            return SPOTTED_COST
         if kind != "units":
-            return self._costs[kind]
+            return COSTS[kind]
         moves = islice(self._gaps.moves(gap), _MOST_COMPARED)
         nearest = min((self._sounds.distance(word, move.word) for move in moves), default=0)
-        return self._costs[kind] - _HEAD_START * (nearest >= _UNLIKE)
+        return COSTS[kind] - _HEAD_START * (nearest >= _UNLIKE)
 
     def _door_bytes(self, gap: int) -> float:
         return _GAP_BYTES + _BRANCH_BYTES * min(len(self._gaps.words_before[gap]), _MOST_DOOR_ARCS)
