@@ -19,8 +19,7 @@ from edge_asr._calibrate.bench import Outcome
 from edge_asr._calibrate.fitting import Sample
 from edge_asr._calibrate.trials import Clip, Words
 from edge_asr._compile.pronounce import lexicon_of
-
-DEFAULT_THRESHOLD = 0.5
+from edge_asr._runtime.decoder import DEFAULT_THRESHOLD
 
 # What a case counts for, by the grammar's shape and by what was said. "right" is a command that was
 # heard right, and "command" one that was not. A device that is left on hears far more talk than the

@@ -26,7 +26,7 @@ from edge_asr._recognize.blob_source import (
 from edge_asr._recognize.keeping import AudioKeeper
 from edge_asr._recognize.swapping import SwappingDecoder
 from edge_asr._recognize.wake_window import TIMED_OUT, WindowWatcher
-from edge_asr._runtime.decoder import Decoder
+from edge_asr._runtime.decoder import DEFAULT_THRESHOLD, Decoder
 from edge_asr._runtime.reading import WOKEN
 from edge_asr._runtime.result import Result, Waking
 
@@ -35,7 +35,6 @@ if TYPE_CHECKING:
     from edge_asr._recognize.ensemble import EnsembleDecoder
     from edge_asr._recognize.rescore import RescoringDecoder
 
-_DEFAULT_THRESHOLD = 0.5
 _AMPLE_FLASH = 2**31
 _USUAL_LONGEST = 30
 _TIMEOUTS = {
@@ -142,7 +141,7 @@ class Recognizer:
         spot: bool = False,
         keep_audio: bool = False,
     ) -> None:
-        self._threshold = _DEFAULT_THRESHOLD if threshold is None else threshold
+        self._threshold = DEFAULT_THRESHOLD if threshold is None else threshold
         _check_range("threshold", self._threshold, 0, 1)
         _check_range("nbest", nbest, 1, lib.EASR_MAX_NBEST)
         options = {lib.EASR_THRESHOLD: math.ceil(round(self._threshold * lib.EASR_CERTAIN, 6))}

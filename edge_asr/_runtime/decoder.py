@@ -14,6 +14,8 @@ from edge_asr._native import ffi, lib
 from edge_asr._runtime.reading import UNITS_PER_NAT, Reader
 from edge_asr._runtime.result import Result, Word
 
+DEFAULT_THRESHOLD = 0.5  # as in csrc/listen/setup.c
+
 _SAMPLES = ffi.typeof("int16_t[]")
 
 
@@ -47,7 +49,7 @@ class Decoder:
         self.intents = self._names(lib.easr_intent_name)
         self._slots = self._names(lib.easr_slot_name)
         self._reader = Reader(self.intents, self._slots)
-        self._threshold = 0.5
+        self._threshold = DEFAULT_THRESHOLD
         self._place, self._left = ffi.new("int16_t **"), ffi.new("size_t *")
 
     def set(self, option: int, value: int) -> None:

@@ -19,6 +19,7 @@ from edge_asr._acoustics.archive import ENGLISH_MODELS
 from edge_asr._audio import SAMPLE_RATE, Samples
 from edge_asr._base.errors import import_extra
 from edge_asr._corpus import read_corpus
+from edge_asr._runtime.decoder import DEFAULT_THRESHOLD
 from tools.benchmarks.data import print_row
 from tools.benchmarks.pocketsphinx import dither
 from tools.benchmarks.scenes import add_speech_argument, at_level, talk_in, trimmed
@@ -27,7 +28,6 @@ _KEYWORDS = ("computer", "jarvis")
 _RATES = (0, 1, 5, 20)  # false accepts an hour
 _LENIENT = 0.01
 _LENIENT_SPHINX = "1e-40"
-_DEFAULT_THRESHOLD = 0.5
 
 
 class Detection(NamedTuple):
@@ -97,8 +97,8 @@ def figures(spot: Spotter, args: argparse.Namespace) -> tuple[list[str], str]:
         false += [detection.score for detection in spot(samples)]
     ranked = [*sorted(false, reverse=True), -np.inf]
     bars = [ranked[min(int(rate * hours), len(false))] for rate in _RATES]
-    missed = np.mean(np.less(hits, _DEFAULT_THRESHOLD))
-    rate = sum(score >= _DEFAULT_THRESHOLD for score in false) / hours
+    missed = np.mean(np.less(hits, DEFAULT_THRESHOLD))
+    rate = sum(score >= DEFAULT_THRESHOLD for score in false) / hours
     cells = [f"{hours:.1f}", *(f"{np.mean(np.less_equal(hits, bar)):.0%}" for bar in bars)]
     return cells, f"{missed:.0%} at {rate:.1f}"
 

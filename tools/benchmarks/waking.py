@@ -21,6 +21,7 @@ from edge_asr._acoustics.archive import ENGLISH_MODELS
 from edge_asr._audio import SAMPLE_RATE, Samples
 from edge_asr._base.errors import import_extra
 from edge_asr._corpus import read_corpus
+from edge_asr._runtime.decoder import DEFAULT_THRESHOLD
 from tools.benchmarks.data import add_noise, load_kitchen, print_row
 from tools.benchmarks.scenes import add_speech_argument, talk_in
 
@@ -28,7 +29,7 @@ _LEVEL_DB, _BLOCK = 10, 512
 _MARGINS = (2 * SAMPLE_RATE, SAMPLE_RATE)
 _SENTENCE = 6 * SAMPLE_RATE  # Talk is brought to its level in pieces of about this length.
 _TALKING_SHARE = 0.2
-_LENIENT, _DEFAULT_THRESHOLD = 0.05, 0.5
+_LENIENT = 0.05
 _MICRO_PHRASES = ("alexa", "hey jarvis")  # of the few that microWakeWord has models for
 _COMMAND = "open the garage door\n"
 
@@ -75,8 +76,8 @@ def figures(scene: Scene, phrase: str, model: str, spot: bool) -> Iterator[str]:
     false = np.array([each for s in scene.talk for each in confidences(blob, spot, s)])
     bar = [*sorted(false, reverse=True), 0][min(int(scene.tens_of_hours), len(false))]
     yield _percent(hits <= bar)
-    yield _percent(hits < _DEFAULT_THRESHOLD)
-    yield f"{np.sum(false >= _DEFAULT_THRESHOLD) / scene.tens_of_hours:.1f}"
+    yield _percent(hits < DEFAULT_THRESHOLD)
+    yield f"{np.sum(false >= DEFAULT_THRESHOLD) / scene.tens_of_hours:.1f}"
 
 
 def micro_figures(scene: Scene, phrase: str) -> Iterator[str]:

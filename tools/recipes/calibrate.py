@@ -20,7 +20,6 @@ from edge_asr._base.executor import Executor, open_executor
 from edge_asr._base.files import write_atomically
 from edge_asr._calibrate.bench import Bench, Outcome
 from edge_asr._calibrate.calibration import (
-    DEFAULT_THRESHOLD,
     Calibration,
     fit,
     sayable,
@@ -28,6 +27,7 @@ from edge_asr._calibrate.calibration import (
 )
 from edge_asr._calibrate.trials import Clip as Heard
 from edge_asr._calibrate.trials import TrialMaker
+from edge_asr._runtime.decoder import DEFAULT_THRESHOLD
 from edge_asr._train.augmentation import CONDITIONS, Augmenter
 from edge_asr._train.learned.store import in_shards
 from tools.recipes.calibration_scenes import Stage, cut_phrases, in_streams
