@@ -5,7 +5,7 @@ comes to the same.
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import lru_cache
 from typing import Literal, NamedTuple
@@ -18,7 +18,7 @@ from edge_asr._compile.blob import rerate_blob
 from edge_asr._compile.blob.container import split_sections
 from edge_asr._compile.talk import Stream, talk_for
 from edge_asr._native import lib
-from edge_asr._runtime.decoder import Decoder
+from edge_asr._runtime.decoder import DEFAULT_THRESHOLD, Decoder
 from edge_asr._runtime.reading import WOKEN
 
 Gate = Literal["command", "wake", "spot"]  # the first decision that talk must get past
@@ -40,7 +40,7 @@ _HIGHEST_RATE = 3600
 
 
 class Trial(NamedTuple):
-    """What talk made a blob accept, at a lenient threshold."""
+    """What talk made a blob accept, or nearly."""
 
     logits: tuple[float, ...]  # highest first, and at least a tail of them
     hours: float
@@ -106,21 +106,34 @@ def _roughly(rate: float) -> str:
 
 @lru_cache(maxsize=8)
 def _trial(blob: bytes, gate: Gate, work: float) -> Trial | None:
-    quantizer = split_sections(blob)["QUAN"]
-    if not (talk := talk_for(quantizer)):
+    if not (talk := talk_for(split_sections(blob)["QUAN"])):
         return None
+    found, ms = _played(blob, talk, gate, _LENIENT, work)
+    # A doubtful result that is accepted ends its utterance, so the next words pass as a command of
+    # their own. Those that are many enough to be counted are therefore found again without that.
+    if sum(chance >= DEFAULT_THRESHOLD for chance in found) > _TAIL:
+        sure, ms = _played(blob, talk, gate, DEFAULT_THRESHOLD, work)
+        found = sure + [chance for chance in found if chance < DEFAULT_THRESHOLD]
+    found += [_LENIENT] * _TAIL
+    chances = np.minimum(sorted(found, reverse=True), 1 - 0.5 / lib.EASR_CERTAIN)
+    return Trial(tuple(np.log(chances / (1 - chances)).tolist()), ms / 3_600_000)
+
+
+def _played(
+    blob: bytes, talk: Sequence[Stream], gate: Gate, threshold: float, work: float
+) -> tuple[list[float], int]:
+    """The confidences of what passed the gate, and the milliseconds that were heard."""
     decoder = Decoder(blob)
-    decoder.set(lib.EASR_THRESHOLD, round(_LENIENT * lib.EASR_CERTAIN))
+    decoder.set(lib.EASR_THRESHOLD, round(threshold * lib.EASR_CERTAIN))
     decoder.set(lib.EASR_SPOT, gate == "spot")
     decoder.set(lib.EASR_REPORT_WAKING, gate == "wake")
-    found, ms = [_LENIENT] * _TAIL, 0
+    found, ms = list[float](), 0
     for stream in talk:
         found += _false(decoder, stream, gate)
         ms += decoder.count(lib.EASR_AUDIO_MS)
         if (work := work - decoder.count(lib.EASR_TOKEN_FRAMES)) < 0:
             break
-    chances = np.minimum(sorted(found, reverse=True), 1 - 0.5 / lib.EASR_CERTAIN)
-    return Trial(tuple(np.log(chances / (1 - chances)).tolist()), ms / 3_600_000)
+    return found, ms
 
 
 def _false(decoder: Decoder, stream: Stream, gate: Gate) -> Iterator[float]:

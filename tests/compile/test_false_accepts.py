@@ -46,7 +46,7 @@ def test_a_report_changes_nothing_and_tells_the_count():
     blob, (line,) = reported(SHORT_WORDS)
     assert blob == edge_asr.compile(SHORT_WORDS)
     rate = float(re.fullmatch(r"about (\d+) false accepts in an hour of talk", line)[1])
-    assert 0.75 <= rate / accepted_in_talk(blob) <= 2 and rate > 5
+    assert rate == pytest.approx(accepted_in_talk(blob), rel=0.2) and rate > 5
 
 
 def test_a_rate_that_is_asked_for_is_kept():
