@@ -53,6 +53,25 @@ static uint32_t speaker_start(const easr_listener *l) {
                  : (uint32_t)search->frame;
 }
 
+/* Talk may match a decoy such as "never", which would veto the command that follows. It is dropped
+ * if the look-ahead shows it to be background. A speaker's own soft word has no pause after it. */
+static void yield_to_louder(easr_listener *l, uint8_t coming) {
+    easr_search *search = &l->search;
+    const easr_scorer *scorer = search->blob->scorer;
+    const easr_token *best = search->tokens;
+    if (!search->count || !easr_is_pause(easr_node_of(search, best)) ||
+        !easr_at(search, best->history)->meaning.decoy) {
+        return;
+    }
+    const uint32_t pause = easr_age(search, best->history),
+                   age = easr_since(search,
+                                    easr_history_origin(&search->history, best->history)->frame);
+    if (pause >= search->gap && age <= l->judge.store.count &&
+        coming >= easr_peak(&l->judge, pause, age, 0) + scorer->faint_db - scorer->ramp_db) {
+        easr_search_drop(search, pause, 0);
+    }
+}
+
 /* Whether some path that began soon after the sentence is explaining the speech there. */
 static bool has_follower(const easr_listener *l, const easr_path *sentence) {
     const easr_search *search = &l->search;
@@ -223,6 +242,7 @@ static void examine_in_time(easr_listener *l) {
 EASR_COLD void easr_endpoint_frame(easr_listener *l, const easr_kernels *kernels,
                                    const uint8_t *codes, uint8_t level, uint8_t coming) {
     easr_search *search = &l->search;
+    yield_to_louder(l, coming);
     easr_search_score(search, kernels, codes);
     easr_search_step(search, easr_hear_frame(&l->judge, codes, level, coming, speaker_start(l)));
     l->coming = coming;

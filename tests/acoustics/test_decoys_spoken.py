@@ -82,6 +82,18 @@ def test_a_decoy_wins_in_all_voices_but_one_that_the_model_mishears(heard, rule,
     assert len(values(streams)) <= 1
 
 
+@pytest.mark.parametrize(("below_db", "accepted"), [(0, 0), (12, 0), (30, len(VOICES))])
+def test_only_the_speakers_own_negation_vetoes_a_command(tmp_path, below_db, accepted):
+    require_tool("flite")
+    recognizer, streams = Recognizer(f"public <a> = {SWITCH};"), []
+    for voice in VOICES:
+        samples = spoken("do not [0.4] turn on the kitchen lights", voice, tmp_path)
+        negation = samples[: len(spoken("do not", voice, tmp_path)) - 2 * 16000]
+        negation[:] = negation * 10 ** (-below_db / 20)
+        streams.append(list(recognizer.stream(samples)))
+    assert len(values(streams)) == accepted
+
+
 @pytest.mark.parametrize("model", ["english", "english-large"])
 def test_please_is_no_colour(heard, model):
     (streams,) = heard(LIGHTS, ["turn on the kitchen lights please"], model=model)
