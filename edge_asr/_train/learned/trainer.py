@@ -36,7 +36,9 @@ from edge_asr._train.workspace import Workspace
 _CALIBRATION_EXAMPLES = 128
 _WARM_START_EXAMPLES = 256
 _CHECKPOINT_STEPS = 250
-_MOST_TABLE_STEPS = 1600  # A short fit leaves the tables worse than plain rounding does.
+_MOST_TABLE_STEPS = 1600  # More gain nothing.
+# With fewer, a trained model's tables end up worse than plain rounding leaves them.
+_FEWEST_REFITTING_STEPS = 300
 _REPLAY_GAP = 150
 _FINE_TUNING_PART = 7
 _FINE_TUNING_RATE = 0.375  # share of the rate
@@ -82,7 +84,7 @@ class Trainer:
     ) -> None:
         self._shape, self._augmenter, self._workspace = shape, augmenter, workspace
         self._seed, self._device = seed, check_device(device)
-        self.step, self.steps, self._rate = 0, steps, 1.0
+        self.step, self.steps, self._rate, self._is_new = 0, steps, 1.0, True
         self.fine_tuning_step = steps - steps // _FINE_TUNING_PART
         torch.manual_seed(seed)
         self.network = Network(senones, shape).to(self._device)
@@ -106,7 +108,7 @@ class Trainer:
     def go_on_from(self, model: Model, earlier_steps: int) -> None:
         """Train further a model of this shape and these senones. A full rate would undo much of
         its `earlier_steps`, so the rate is that of a run which had cooled over all the steps."""
-        self._rate = self.steps / (self.steps + earlier_steps)
+        self._rate, self._is_new = self.steps / (self.steps + earlier_steps), False
         if self.step == 0:
             rng = np.random.default_rng([self._seed, 2**30])
             restore_network(
@@ -148,7 +150,7 @@ class Trainer:
             mels, targets = self._examples.batch(size, rng)
             return np.concatenate([model.quantizer.quantize(mel)[1] for mel in mels]), targets
 
-        if model.table_bits == 4:
+        if model.table_bits == 4 and (self._is_new or steps >= _FEWEST_REFITTING_STEPS):
             numbers = track(range(steps), "Fitting tables", steps)
             batches = (coded(self._shape.batch_size, number) for number in numbers)
             tables = fit_coarse_tables(
