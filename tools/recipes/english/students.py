@@ -48,7 +48,7 @@ LARGE, TINY = "english-large", "english-tiny"
 STUDENTS = {
     LARGE: Student(SIZES["large"], 3000, beam=50, word_penalty=6),
     "english": Student(SIZES["small"], 2500, beam=40, word_penalty=6),
-    TINY: Student(SIZES["tiny"], 360, beam=40, word_penalty=3, is_new=True),
+    TINY: Student(SIZES["tiny"], 900, beam=40, word_penalty=3, is_new=True),
 }
 
 
