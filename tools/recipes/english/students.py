@@ -47,7 +47,7 @@ class Student(NamedTuple):
 LARGE, TINY = "english-large", "english-tiny"
 STUDENTS = {
     LARGE: Student(SIZES["large"], 3000, beam=50, word_penalty=6),
-    "english": Student(SIZES["small"], 2500, beam=40, word_penalty=6),
+    "english": Student(SIZES["small"], 700, beam=40, word_penalty=6),
     TINY: Student(SIZES["tiny"], 900, beam=40, word_penalty=3, is_new=True),
 }
 
