@@ -41,7 +41,7 @@ class DecoyGraph:
     words_before: Mapping[int, list[str]] = field(default_factory=dict)  # of the graph's states
     # The first words of the decoys that follow a word into a state, by rank, where they are few.
     words_after: dict[tuple[str, int], list[str]] = field(default_factory=dict)
-    # The words, with their targets, that come before a command and not in place of a part of it.
+    # The words, with their targets, that are added to a command, and replace no part of it.
     leading: set[tuple[str, int]] = field(default_factory=set)
     before_pause: set[int] = field(default_factory=set)  # states at which people often stop
     pronunciations: dict[str, list[Units]] = field(default_factory=dict)

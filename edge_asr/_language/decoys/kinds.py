@@ -19,6 +19,7 @@ from edge_asr._language.wildcard import WILDCARD
 # What a path pays for leaving the grammar, in the nats of a grammar's weights.
 COSTS = {
     "negations": 3.0,
+    "inner negations": 0.5,  # A pause can swallow so short a word, and pays no word penalty.
     "opposites": 0.5,
     "near wake phrases": 1.5,
     "near phrases": 1.5,
@@ -32,7 +33,7 @@ COSTS = {
 }
 AFTER_WAKING_COST = 8.0  # of a negation: clatter during the wait must not pass for one
 SPOTTED_COST = 2.0  # of a negation: its rival there is talk, which pays no word penalty
-LEADING = ("negations", "near wake phrases")
+LEADING = ("negations", "inner negations", "near wake phrases")
 _CONTRARY = ("opposites", "numbers", "units")  # too like a command to leave to a wildcard
 _LIKELIEST = 6  # Of a list, this many rank above the rest.
 _SHORTEST_REVERSED = 3  # letters
@@ -62,7 +63,7 @@ class Kinds:
         numbers = sorted(self._numbers.outside(), key=len)
         for kind, found in [
             ("negations", self._negations(lists.negations[first])),
-            ("negations", self._inner_negations(lists.inner_negations[:1])),
+            ("inner negations", self._inner_negations(lists.inner_negations[:1])),
             ("opposites", self._opposites(slice(1))),
             ("near wake phrases", near_wake_phrases(self._gaps, self._sounds, lists)),
             ("near phrases", self._near_phrases() if spotted else ()),
@@ -73,7 +74,7 @@ class Kinds:
             ("courtesies", self._courtesies(lists.courtesies[:1])),
             ("opposites", self._opposites(slice(1, None))),
             ("negations", self._negations(lists.negations[rest])),
-            ("negations", self._inner_negations(lists.inner_negations[1:])),
+            ("inner negations", self._inner_negations(lists.inner_negations[1:])),
             ("misplaced words", self._misplaced(alike=True)),
             ("sound-alikes", self._sound_alikes(self._is_command)),
             ("numbers", (own for own in numbers if len(own) > _MOST_NUMBER_BRANCHES)),
