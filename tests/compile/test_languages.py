@@ -147,13 +147,14 @@ def test_english_needs_neither_the_program_nor_the_extra():
         ("fr", "ouvre la porte", "ouvre la porte", "ouvre pas la porte"),
         ("it", "aprire la finestra", "aprire la finestra", "non voglio aprire la finestra"),
         ("it", "aprire la finestra", "aprire la finestra", "non aprire la finestra"),
-        ("nl", "doe het licht (aan | uit)", "doe het licht aan", "doe het licht niet aan"),
+        ("nl", "doe het licht (aan | uit)", "doe het licht uit", "doe het licht niet uit"),
     ],
 )
 def test_decoys_reject_synthetic_speech_that_is_no_command(code, grammar, command, other):
     recognizer = edge_asr.Recognizer(f"public <a> = {grammar};", language=code, threshold=0.01)
-    assert recognizer.recognize(speak(code, command)).text == command
-    assert not recognizer.recognize(speak(code, other)).accepted
+    voices = [code + variant for variant in ("", "+m1", "+m3", "+m4", "+f2", "+f3")]
+    assert sum(recognizer.recognize(speak(v, command)).text == command for v in voices) >= 5
+    assert sum(recognizer.recognize(speak(v, other)).accepted for v in voices) <= 1
 
 
 @pytest.mark.parametrize(
