@@ -109,9 +109,9 @@ def _trial(blob: bytes, gate: Gate, work: float) -> Trial | None:
     if not (talk := talk_for(split_sections(blob)["QUAN"])):
         return None
     found, ms = _played(blob, talk, gate, _LENIENT, work)
-    # A doubtful result that is accepted ends its utterance, so the next words pass as a command of
-    # their own. Those that are many enough to be counted are therefore found again without that.
-    if sum(chance >= DEFAULT_THRESHOLD for chance in found) > _TAIL:
+    # A doubtful command that is accepted ends its utterance, so the next words pass as one of their
+    # own. If they are many enough to be counted, they are therefore found again without that.
+    if gate == "command" and sum(chance >= DEFAULT_THRESHOLD for chance in found) > _TAIL:
         sure, ms = _played(blob, talk, gate, DEFAULT_THRESHOLD, work)
         found = sure + [chance for chance in found if chance < DEFAULT_THRESHOLD]
     found += [_LENIENT] * _TAIL
