@@ -33,7 +33,7 @@ def recipe_parser(description: str | None) -> argparse.ArgumentParser:
     add("--large-hours", type=float, metavar="H", help="of augmented audio for english-large")
     add("--small-hours", type=float, metavar="H", help="the same for english")
     add("--tiny-hours", type=float, metavar="H", help="the same for english-tiny")
-    add("--multilingual-hours", type=float, default=150, metavar="H", help="the same for it")
+    add("--multilingual-hours", type=float, default=65, metavar="H", help="the same for it")
     add("--multilingual-large-hours", type=float, default=60, metavar="H", help="the same for it")
     add("--table-hours", type=int, default=16, metavar="H", help="to fit their first tables to")
     add("--further", type=Path, metavar="DIR", help="the models to train on; default: the bundled")
